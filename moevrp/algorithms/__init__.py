@@ -1,0 +1,1 @@
+"""Search algorithms, all behind the one-method `Algorithm` protocol."""

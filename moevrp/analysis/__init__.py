@@ -1,0 +1,1 @@
+"""Results as xarray datasets, indicators, comparisons and choosing a plan."""

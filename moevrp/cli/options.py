@@ -1,0 +1,25 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+InstanceArgument = Annotated[
+    str, Argument(metavar="INSTANCE", help="An instance file, or the name of a bundled example.")
+]
+Model = Annotated[str | None, Option(help="Read the instance as this model.")]
+Objectives = Annotated[
+    str | None, Option(help="One to four measures, comma-separated. Default: the model's.")
+]
+Customers = Annotated[int | None, Option(help="Keep only the first N customers.")]
+Round = Annotated[
+    str | None,
+    Option("--round", help="Round distances: dimacs (down to one decimal) or nearest (whole)."),
+]
+Fleet = Annotated[str | None, Option(help="TOML file with the fleet, roads and prices.")]
+Distances = Annotated[str | None, Option(help="CSV or xlsx matrix of km between the nodes.")]
+Time = Annotated[float | None, Option(help="Seconds of search, compilation excluded.")]
+Generations = Annotated[int | None, Option(help="Stop after N generations; reproducible.")]
+Evaluations = Annotated[int | None, Option(help="Stop after N evaluations.")]
+Seed = Annotated[int, Option(help="Random seed.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier output.")]

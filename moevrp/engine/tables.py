@@ -1,0 +1,162 @@
+"""An instance packed into the arrays that kernels read."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moevrp.model.instance import Instance, Table
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Records = Any  # a structured array, whose rows kernels read by field name
+Record = Any
+
+ROLLING_RESISTANCE = 0.01
+RANGE_LEVELS = 15  # a speed range is searched on this many levels where it cannot be solved
+NEVER = 1e9  # stands for an unlimited time, tank or capacity, so that differences stay finite
+
+# Positions in a vector of measures, in the order of `MEASURES`.
+DISTANCE, DURATION, FUEL, CO2, VEHICLES, EARLINESS, LATENESS, COST, TOTAL_COST = range(9)
+
+
+def record(floats: str = "", ints: str = "") -> np.dtype:
+    """A structured dtype from space-separated field names."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
+    return np.dtype(fields, align=True)
+
+
+NODE = record("demand service ready due soft_ready soft_due refuel_time")
+VEHICLE = record(
+    "capacity tonnes fixed_cost max_work load_time unload_time co2_factor", "count max_trips fuels"
+)
+FUEL_TYPE = record("tank price co2 per_km per_hour per_tonne_km drag")
+
+
+class Tables(NamedTuple):
+    """An instance for kernels. An axis along which a road table does not vary has length 1."""
+
+    nodes: Records  # [node] of NODE
+    vehicles: Records  # [vehicle] of VEHICLE
+    fuels: Records  # [vehicle, fuel] of FUEL_TYPE; all zero for a vehicle without fuels
+    refuel_fee: Floats  # [vehicle, fuel, node]; negative where that fuel is not sold
+    period_cost: Floats  # [vehicle, period]
+    periods: Floats  # start of each period, then infinity
+    levels: Floats  # speeds to choose from, rising; just infinity where traffic sets the speed
+    km: Floats  # [road, i, j]; infinite where there is no road
+    toll: Floats  # [road, i, j]
+    grade: Floats  # [road, i, j]
+    limit: Floats  # [road, i, j, period] km/h
+    emission: Floats  # [road, i, j, period] kg CO2 per km
+    tonnes_per_unit: float
+    wage: float
+    earliness_price: float
+    lateness_price: float
+    co2_price: float
+    flow: bool  # speeds change at each period boundary crossed
+    continuous: bool  # any speed between the first and last level may be driven
+    depot_wait: bool
+    from_departure: bool  # a tour's duration counts from its first loading
+    use_all: bool
+
+
+def pack(instance: Instance) -> Tables:
+    """Pack an instance."""
+    roads, periods = instance.roads, len(instance.periods)
+    km = [instance.km(road) for road in range(len(roads))]
+    for table in km:
+        table[np.isnan(table)] = math.inf
+    slope = np.radians(_by_arc([road.slope for road in roads]))
+    fuels, refuel_fee = _fuels(instance)
+    return Tables(
+        nodes=_nodes(instance),
+        vehicles=_vehicles(instance),
+        fuels=fuels,
+        refuel_fee=refuel_fee,
+        period_cost=np.array([np.full(periods, v.period_cost, float) for v in instance.vehicles]),
+        periods=np.array([*instance.periods, math.inf]),
+        levels=_levels(instance),
+        km=np.stack(km) if len(km) > 1 else km[0][None],
+        toll=_by_arc([road.toll for road in roads]),
+        grade=np.maximum(0, np.cos(slope) + np.sin(slope) / ROLLING_RESISTANCE),
+        limit=_by_period([road.speed for road in roads], periods, math.inf),
+        emission=_by_period([road.co2_per_km for road in roads], periods, 0.0),
+        tonnes_per_unit=instance.kg_per_unit / 1000,
+        wage=float(instance.prices.duration),
+        earliness_price=float(instance.prices.earliness),
+        lateness_price=float(instance.prices.lateness),
+        co2_price=float(instance.prices.co2),
+        flow=instance.traffic == "flow" and periods > 1,
+        continuous=instance.speed_range is not None and not instance.speed_levels,
+        depot_wait=instance.depot_wait,
+        from_departure=instance.duration_from == "departure",
+        use_all=instance.use_all_vehicles,
+    )
+
+
+def _nodes(instance: Instance) -> Records:
+    rows = []
+    for number, node in enumerate(instance.nodes):
+        ready, due = np.clip(node.window, -NEVER, NEVER)
+        if number == 0:
+            rows.append((0.0, 0.0, ready, due, -NEVER, NEVER, 0.0))
+            continue
+        early, late = np.clip(node.soft_window or (-NEVER, NEVER), -NEVER, NEVER)
+        rows.append((node.demand, node.service, ready, due, early, late, node.refuel_time))
+    return np.array(rows, NODE)
+
+
+def _vehicles(instance: Instance) -> Records:
+    most = instance.customers
+    rows = [
+        (
+            *(min(v.capacity, NEVER * NEVER), v.curb_weight / 1000, v.fixed_cost),
+            *(min(v.max_work, NEVER), v.load_time, v.unload_time, v.co2_factor),
+            *(most if v.count is None else min(v.count, most + 1), min(v.max_trips, most)),
+            max(1, len(v.fuels)),
+        )
+        for v in instance.vehicles
+    ]
+    return np.array(rows, VEHICLE)
+
+
+def _fuels(instance: Instance) -> tuple[Records, Floats]:
+    shape = (len(instance.vehicles), max(1, *(len(v.fuels) for v in instance.vehicles)))
+    fuels = np.zeros(shape, FUEL_TYPE)
+    fuels["tank"] = NEVER
+    fees = np.full((*shape, len(instance.nodes)), -1.0)
+    for v, vehicle in enumerate(instance.vehicles):
+        for f, fuel in enumerate(vehicle.fuels):
+            rates = (fuel.per_km, fuel.per_hour, fuel.per_tonne_km, fuel.drag)
+            fuels[v, f] = (min(fuel.tank, NEVER), fuel.price, fuel.co2, *rates)
+            fees[v, f, 1:] = [node.refuel.get(fuel.name, -1.0) for node in instance.nodes[1:]]
+    return fuels, fees
+
+
+def _levels(instance: Instance) -> Floats:
+    if instance.speed_levels:
+        return np.unique(np.array(instance.speed_levels, float))
+    if instance.speed_range:
+        return np.unique(np.linspace(*instance.speed_range, RANGE_LEVELS))
+    return np.array([math.inf])
+
+
+def _stack(tables: list[Floats], diagonal: float) -> Floats:
+    stacked = np.ascontiguousarray(np.stack(np.broadcast_arrays(*tables)), float)
+    if (size := stacked.shape[1]) > 1:
+        stacked[:, range(size), range(size)] = diagonal
+    return stacked
+
+
+def _by_arc(tables: list[Table | None]) -> Floats:
+    return np.nan_to_num(_stack([np.atleast_2d(0.0 if t is None else t) for t in tables], 0.0))
+
+
+def _by_period(tables: list[Table | None], periods: int, default: float) -> Floats:
+    def arrange(table: Table | None) -> Floats:
+        if table is not None and table.ndim == 3:
+            return np.moveaxis(np.where(np.isnan(table), default, table), 0, -1)
+        return np.full((1, 1, periods), default if table is None else table, float)
+
+    return _stack([arrange(table) for table in tables], default)

@@ -1,0 +1,1 @@
+"""Instances, plans, measures and their rules: plain data, no solver."""
