@@ -1,115 +1,237 @@
 """A routing instance. Units: km, minutes, km/h, kg, litres, kg CO2 and one currency."""
 
 import math
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
+from pydantic import (
+    AfterValidator,
+    Field,
+    JsonValue,
+    TypeAdapter,
+    ValidationError,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
+
+from moevrp.model import consistency
+from moevrp.model.cmem import Engine
+from moevrp.model.errors import InputError, located
+from moevrp.model.fields import (
+    Amount,
+    AnyCase,
+    Count,
+    Deadline,
+    Limit,
+    Minutes,
+    Name,
+    Number,
+    Part,
+    Positive,
+    Window,
+    explain,
+    in_order,
+    named_fields,
+)
+from moevrp.model.geography import great_circle_km, map_positions
+from moevrp.model.limits import UNLIMITED
+from moevrp.model.road_tables import ArcTable, PeriodTable, Table
+from moevrp.model.versions import INSTANCE_FORMAT, without_format
+
+__all__ = ["Fuel", "Instance", "Node", "Prices", "Road", "Table", "Vehicle"]
+
+Speed = Annotated[Positive, Field(ge=consistency.SLOWEST)]
+_ONE_COST, _COSTS = TypeAdapter[float](Amount), TypeAdapter(tuple[Amount, ...])
 
 
-def _to_table(value: Any) -> NDArray[np.float64]:
-    return np.array(value, dtype=float)
-
-
-def _from_table(table: NDArray[np.float64]) -> Any:
-    return np.where(np.isnan(table), None, table).tolist()  # type: ignore[call-overload]
-
-
-Table = Annotated[NDArray[np.float64], PlainValidator(_to_table), PlainSerializer(_from_table)]
-"""A float array: 0-d for a number, [i][j] by arc, [period], or [period][i][j]."""
-
-
-class _Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True)
-
-
-class Node(_Part):
+class Node(Part):
     """The depot (node 0) or a customer."""
 
-    name: str | None = None
-    x: float | None = None
-    y: float | None = None
-    latitude: float | None = None
-    longitude: float | None = None
-    demand: float = 0
-    service: float = 0
-    window: tuple[float, float] = (0, math.inf)
-    soft_window: tuple[float, float] | None = None
-    refuel: dict[str, float] = {}
-    refuel_time: float = 0
+    name: Name | None = None
+    x: Number | None = None
+    """In km."""
+    y: Number | None = None
+    """In km."""
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    demand: Amount = 0.0
+    service: Minutes = 0.0
+    window: Window = (0.0, math.inf)
+    """Hard bounds on the start of service. At the depot, the working day."""
+    soft_window: Window | None = None
+    """Earliness and lateness count outside it."""
+    refuel: dict[Name, Amount] = Field(default={})
+    """The fee per stop for each fuel sold here."""
+    refuel_time: Minutes = 0.0
+    """Per fuel filled."""
+    notes: JsonValue = None
+    """Anything of the user's own. It is kept, and never read."""
+
+    @model_validator(mode="after")
+    def _check_position(self) -> Self:
+        for first, second in (("x", "y"), ("latitude", "longitude")):
+            if (getattr(self, first) is None) != (getattr(self, second) is None):
+                raise InputError(f"give both {first} and {second}, or neither")
+        return self
 
 
-class Fuel(_Part):
-    """litres per km = per_km + per_hour / v + per_tonne_km * grade * tonnes + drag * v^2."""
+class Fuel(Part):
+    """litres per km = per_km + per_hour / v + per_tonne_km * grade * tonnes + drag * v^2.
 
-    name: str
-    tank: float = math.inf
-    price: float = 0
-    co2: float = 0
-    per_km: float = 0
-    per_hour: float = 0
-    per_tonne_km: float = 0
-    drag: float = 0
-
-
-class Vehicle(_Part):
-    """A vehicle type. `count` None means any number."""
-
-    name: str
-    count: int | None = None
-    capacity: float = math.inf
-    curb_weight: float = 0
-    fixed_cost: float = 0
-    period_cost: float | tuple[float, ...] = 0
-    max_trips: int = 1
-    max_work: float = math.inf
-    load_time: float = 0
-    unload_time: float = 0
-    co2_factor: float = 1
-    fuels: tuple[Fuel, ...] = ()
-
-
-class Road(_Part):
-    """One of the parallel roads. None means Euclidean `km`, no `speed` limit, or else zero.
-
-    `km` is NaN where this road does not join the pair. Diagonals hold anything and mean nothing.
+    Give the four coefficients, or an `engine` from which to derive them.
     """
 
-    name: str | None = None
-    km: Table | None = None
-    toll: Table | None = None
-    slope: Table | None = None
-    speed: Table | None = None
-    co2_per_km: Table | None = None
+    name: Name
+    tank: Limit = math.inf
+    """In litres."""
+    price: Amount = 0.0
+    """Per litre burnt."""
+    co2: Amount = 0.0
+    """In kg per litre."""
+    per_km: Amount = 0.0
+    per_hour: Amount = 0.0
+    per_tonne_km: Amount = 0.0
+    drag: Amount = 0.0
+
+    @classmethod
+    def _expand(cls, data: Mapping[Any, Any]) -> dict[str, Any]:
+        fields = named_fields(data, cls.model_fields | {"engine": None})
+        if "engine" not in fields:
+            return fields
+        with located("engine"):
+            derived = Engine.from_dict(fields.pop("engine")).coefficients()
+        if both := [key for key in derived if derived[key] and fields.get(key)]:
+            raise InputError(f"give either engine or {both[0]}, which is derived from it")
+        return fields | {key: value for key, value in derived.items() if value}
 
 
-class Prices(_Part):
+class Vehicle(Part):
+    """A vehicle type."""
+
+    name: Name
+    count: Count | None = None
+    """Any number if absent."""
+    capacity: Limit = math.inf
+    """In units of demand."""
+    curb_weight: Amount = 0.0
+    """In kg."""
+    fixed_cost: Amount = 0.0
+    period_cost: Annotated[
+        float | tuple[float, ...],
+        WithJsonSchema({"type": ["number", "array"], "minimum": 0, "items": {"type": "number"}}),
+    ] = 0.0
+    """A number or [period], charged for each period in which the vehicle drives."""
+    max_trips: Annotated[Count, Field(ge=1)] = 1
+    max_work: Deadline = math.inf
+    """Minutes of driving, loading, service and refuelling; waiting is not work."""
+    load_time: Minutes = 0.0
+    """Per trip."""
+    unload_time: Minutes = 0.0
+    """Per unit of demand."""
+    co2_factor: Amount = 1.0
+    """Scales the roads' `co2_per_km`."""
+    fuels: tuple[Fuel, ...] = ()
+    notes: JsonValue = None
+
+    @field_validator("period_cost", mode="before")
+    @classmethod
+    def _check_costs(cls, value: Any) -> Any:
+        try:
+            several = isinstance(value, list | tuple | np.ndarray)
+            return (_COSTS if several else _ONE_COST).validate_python(value)
+        except ValidationError as error:
+            raise explain(error) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON, which always states a capacity."""
+        return {"name": self.name, "capacity": UNLIMITED} | super().to_dict()
+
+
+class Road(Part):
+    """One of the parallel roads. Diagonals are ignored, and stored as 0."""
+
+    name: Name | None = None
+    km: ArcTable | None = None
+    """Euclidean if absent. Null (NaN in an array) where this road does not join the pair."""
+    toll: ArcTable | None = None
+    slope: ArcTable | None = None
+    """In degrees."""
+    speed: PeriodTable | None = None
+    """Of the traffic, or the legal limit, in km/h."""
+    co2_per_km: PeriodTable | None = None
+    """Tabulated emission in kg, before the vehicle's `co2_factor`."""
+
+    @field_validator("km")
+    @classmethod
+    def _infinity_is_no_road(cls, km: Table | None) -> Table | None:
+        if km is not None and km.ndim:
+            km[np.isposinf(km)] = math.nan
+        return km
+
+
+class Prices(Part):
     """Money per minute of duration, earliness and lateness, and per kg of CO2."""
 
-    duration: float = 0
-    earliness: float = 0
-    lateness: float = 0
-    co2: float = 0
+    duration: Amount = 0.0
+    earliness: Amount = 0.0
+    lateness: Amount = 0.0
+    co2: Amount = 0.0
 
 
-class Instance(_Part):
-    """Customers, fleet, roads and prices."""
+class Instance(Part):
+    """Customers, fleet, roads and prices. Node 0 is the depot."""
 
-    name: str = "instance"
-    model: str = "custom"
+    name: Name = "instance"
+    model: Annotated[Name, AnyCase] = "custom"
     nodes: tuple[Node, ...]
-    kg_per_unit: float = 1
+    kg_per_unit: Amount = 1.0
+    """The weight of one unit of demand."""
     vehicles: tuple[Vehicle, ...]
     roads: tuple[Road, ...] = (Road(),)
-    periods: tuple[float, ...] = (0,)
-    traffic: Literal["departure", "flow"] = "departure"
-    speed_levels: tuple[float, ...] | None = None
-    speed_range: tuple[float, float] | None = None
+    periods: tuple[Minutes, ...] = (0.0,)
+    """Start times, rising. A boundary belongs to the later period, and the last never ends."""
+    traffic: Annotated[Literal["departure", "flow"], AnyCase] = "departure"
+    """Whether a leg keeps the period in which it starts, or changes at each boundary crossed."""
+    speed_levels: tuple[Speed, ...] | None = None
+    """The speeds in km/h that a driver may choose."""
+    speed_range: Annotated[tuple[Speed, Speed], AfterValidator(in_order)] | None = None
+    """A driver may choose any speed between these two."""
     depot_wait: bool = True
-    duration_from: Literal["opening", "departure"] = "opening"
+    """If false, every vehicle leaves as soon as the depot opens and it is loaded."""
+    duration_from: Annotated[Literal["opening", "departure"], AnyCase] = "opening"
     use_all_vehicles: bool = False
+    """If true, exactly `count` tours of each type."""
     prices: Prices = Prices()
+    notes: JsonValue = None
+
+    @classmethod
+    def _expand(cls, data: Mapping[Any, Any]) -> dict[str, Any]:
+        fields = super()._expand(without_format(data, INSTANCE_FORMAT))
+        consistency.check_counts(fields)
+        return fields
+
+    @model_validator(mode="after")
+    def _check_whole(self) -> Self:
+        consistency.check_size(self)
+        if all(node.x is None and node.latitude is not None for node in self.nodes):
+            self.__dict__.update(self._from_degrees())
+        consistency.check(self)
+        return self
+
+    def _from_degrees(self) -> dict[str, Any]:
+        """Give map positions to the nodes, and great-circle lengths to roads that have none."""
+        degrees = np.array([(node.latitude, node.longitude) for node in self.nodes])
+        places = zip(self.nodes, map_positions(degrees).tolist(), strict=True)
+        km = great_circle_km(degrees) if any(road.km is None for road in self.roads) else None
+        return {
+            "nodes": tuple(node.model_copy(update={"x": x, "y": y}) for node, (x, y) in places),
+            "roads": tuple(
+                r.model_copy(update={"km": km}) if r.km is None else r for r in self.roads
+            ),
+        }
 
     @property
     def customers(self) -> int:
@@ -128,6 +250,25 @@ class Instance(_Part):
         np.fill_diagonal(km, 0)
         return km
 
-    def replace(self, **changes: Any) -> "Instance":
-        """Return a validated copy with some fields changed."""
-        return Instance(**(dict(self) | changes))
+    def label(self, node: int) -> str:
+        """How messages call a node: `the depot`, `customer 3` or `customer 3 (Selby)`."""
+        name = self.nodes[node].name
+        if node == 0:
+            return "the depot"
+        if not name or name == str(node):
+            return f"customer {node}"
+        return f"customer {node} ({name if name.isprintable() else repr(name)})"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance in the `moevrp-instance/1` format, without defaults."""
+        head = {"format": INSTANCE_FORMAT, "name": self.name, "model": self.model}
+        return head | super().to_dict()
+
+    def __repr__(self) -> str:
+        sizes = {"vehicle types": self.vehicles, "roads": self.roads, "periods": self.periods}
+        counts = ", ".join(f"{what}: {len(parts)}" for what, parts in sizes.items())
+        return (
+            f"<Instance {self.name!r}, model: {self.model}, customers: {self.customers}, {counts}>"
+        )
+
+    __str__ = __repr__

@@ -1,0 +1,151 @@
+"""The rules that tie the fields of an instance together. Each raises InputError by name."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from moevrp.model.errors import InputError, located, nearest, quoted, unknown
+from moevrp.model.limits import LARGEST, check_limit
+from moevrp.model.road_tables import Table
+
+if TYPE_CHECKING:
+    from moevrp.model.instance import Instance, Road
+
+SLOWEST = 0.001  # km/h
+ARC_TABLES = ("km", "toll", "slope")
+PERIOD_TABLES = ("speed", "co2_per_km")
+_COUNTED = {
+    "vehicles": "vehicle types",
+    "roads": "roads",
+    "periods": "periods",
+    "speed_levels": "speed levels",
+}
+
+
+def check_counts(fields: Mapping[str, Any]) -> None:
+    """Refuse lists that are empty or too long, before their items are looked at."""
+    for field, what in _COUNTED.items():
+        if isinstance(items := fields.get(field), list | tuple):
+            with located(field):
+                check_limit(what, len(items))
+                if not items:
+                    raise InputError("must not be empty")
+    if isinstance(nodes := fields.get("nodes"), list | tuple):
+        with located("nodes"):
+            check_limit("customers", len(nodes) - 1)
+
+
+def check_size(instance: Instance) -> None:
+    """Refuse an instance without customers, or whose tables the solver could not hold."""
+    if len(instance.nodes) < 2:
+        raise InputError("nodes: give the depot and at least one customer")
+    layers = 1  # of [road, i, j]; lengths are always held in full
+    for field in (*ARC_TABLES[1:], *PERIOD_TABLES):
+        if any(np.ndim(getattr(road, field)) > 1 for road in instance.roads):
+            layers += len(instance.periods) if field in PERIOD_TABLES else 1
+    with located("roads"):
+        check_limit("table entries", layers * len(instance.roads) * len(instance.nodes) ** 2)
+
+
+def check(instance: Instance) -> None:
+    """Check the periods, the fleet and every road."""
+    for earlier, later in pairwise(instance.periods):
+        if later <= earlier:
+            raise InputError(f"periods: start times must rise, but {later:g} follows {earlier:g}")
+    if instance.speed_levels and instance.speed_range:
+        raise InputError("speed_levels: give either this or speed_range, not both")
+    _check_fleet(instance)
+    _check_fuels_sold(instance)
+    for number, road in enumerate(instance.roads):
+        _check_shapes(instance, road, f"roads[{number}]")
+        _check_values(instance, road, f"roads[{number}]")
+
+
+def _check_distinct(place: str, names: Iterable[str]) -> None:
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f"{place}: the name {quoted(name)} is used {times} times")
+
+
+def _check_fleet(instance: Instance) -> None:
+    _check_distinct("vehicles", (vehicle.name for vehicle in instance.vehicles))
+    for number, vehicle in enumerate(instance.vehicles):
+        place, costs = f"vehicles[{number}]", vehicle.period_cost
+        _check_distinct(f"{place}.fuels", (fuel.name for fuel in vehicle.fuels))
+        with located(f"{place}.fuels"):
+            check_limit("fuels per vehicle", len(vehicle.fuels))
+        if isinstance(costs, tuple) and len(costs) != len(instance.periods):
+            raise InputError(
+                f"{place}.period_cost: has {len(costs)} entries for {len(instance.periods)} periods"
+            )
+        if instance.use_all_vehicles and vehicle.count is None:
+            raise InputError(f"{place}.count: is needed when use_all_vehicles is true")
+
+
+def _check_fuels_sold(instance: Instance) -> None:
+    """A station may sell a fuel that nobody burns, but not a misspelling of one that they do."""
+    burnt = {fuel.name for vehicle in instance.vehicles for fuel in vehicle.fuels}
+    sold = {name: number for number, node in enumerate(instance.nodes) for name in node.refuel}
+    for name, number in sold.items():
+        if name not in burnt and nearest(name.lower(), map(str.lower, burnt - set(sold)), 0.82):
+            raise InputError(f"nodes[{number}].refuel: {unknown('fuel', name, sorted(burnt))}")
+
+
+def _check_shapes(instance: Instance, road: Road, place: str) -> None:
+    nodes, periods = len(instance.nodes), len(instance.periods)
+    for field in (*ARC_TABLES, *PERIOD_TABLES):
+        shapes = [(nodes, nodes)] if field in ARC_TABLES else [(periods,), (periods, nodes, nodes)]
+        shape = np.shape(getattr(road, field))
+        if shape and shape not in shapes:
+            given, *wanted = ("".join(f"[{n}]" for n in s) for s in (shape, *shapes))
+            raise InputError(
+                f"{place}.{field}: has shape {given}, but must be a number or "
+                f"{' or '.join(wanted)} (nodes with the depot: {nodes}, periods: {periods})"
+            )
+    if road.km is None:
+        for number, node in enumerate(instance.nodes):
+            if node.x is None:
+                raise InputError(
+                    f"nodes[{number}]: has no x and y. Give them for every node, or latitude and "
+                    f"longitude for every node, or the distances as {place}.km"
+                )
+
+
+def _check_values(instance: Instance, road: Road, place: str) -> None:
+    chosen = instance.speed_levels or instance.speed_range
+    if road.speed is None and not chosen:
+        raise InputError(
+            f"{place}.speed: nothing sets the speed; give this, speed_levels or speed_range"
+        )
+    fastest = math.inf if chosen else LARGEST
+    amount = (0, LARGEST, f"a number from 0 to {LARGEST:g}")
+    bounds = {
+        "km": amount,
+        "toll": amount,
+        "co2_per_km": amount,
+        "slope": (-90, 90, "between -90 and 90 degrees"),
+        "speed": (SLOWEST, fastest, "a positive, finite speed"),
+    }
+    for field, (low, high, wanted) in bounds.items():
+        if (table := getattr(road, field)) is None:
+            continue
+        wrong = ~((table >= low) & (table <= high))
+        if table.ndim > 1:
+            wrong &= _usable(road.km, len(instance.nodes))
+        if wrong.any():
+            index = np.unravel_index(wrong.argmax(), wrong.shape)
+            where = "".join(f"[{n}]" for n in index)
+            value = "null or NaN" if np.isnan(table[index]) else f"{table[index]:g}"
+            raise InputError(f"{place}.{field}{where}: must be {wanted}, not {value}")
+
+
+def _usable(km: Table | None, nodes: int) -> Any:
+    """[i][j]: whether the road joins two different nodes."""
+    usable = ~np.eye(nodes, dtype=bool)
+    return usable if km is None else usable & ~np.isnan(km)

@@ -1,0 +1,28 @@
+"""The largest inputs accepted. Readers check each limit before they allocate for it."""
+
+from moevrp.model.errors import InputError
+
+LIMITS = {
+    "customers": 10_000,
+    "periods": 288,
+    "roads": 16,
+    "vehicle types": 100,
+    "fuels per vehicle": 8,
+    "speed levels": 100,
+    "table entries": 250_000_000,
+    "bytes": 512 * 2**20,
+    "levels of nesting": 32,
+    "JSON lists and objects": 10_000_000,
+}
+LARGEST = 1e12
+"""No quantity is larger."""
+LATEST = 1e8
+"""No time is later, in minutes, except the end of a window."""
+UNLIMITED = 1e15
+"""A limit this large is no limit. Files hold it where they need a number for infinity."""
+
+
+def check_limit(what: str, count: int) -> None:
+    """Refuse a count that is past its limit."""
+    if count > LIMITS[what]:
+        raise InputError(f"{count:,} {what}, but the limit is {LIMITS[what]:,}")
