@@ -1,6 +1,9 @@
 """A plan: who drives where, when, how fast, on which road and on which fuel."""
 
 from dataclasses import dataclass, field
+from html import escape
+
+from moevrp.model.measures import UNITS
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,10 +37,45 @@ class Tour:
         """The nodes driven to, in order, with a 0 at the end of each trip."""
         return [leg.to for leg in self.legs]
 
+    def __str__(self) -> str:
+        return f"{self.vehicle}: {_route(self)}"
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(frozen=True, slots=True, repr=False)
 class Plan:
     """Tours that serve every customer once, with the nine measures that they add up to."""
 
     tours: tuple[Tour, ...]
     measures: dict[str, float] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<{self._heading()}>"
+
+    def __str__(self) -> str:
+        tours = (f"  tour {number}, {tour}" for number, tour in enumerate(self.tours))
+        return "\n".join([self._heading(), *tours])
+
+    def _repr_html_(self) -> str:
+        left = 'style="text-align:left"'
+        rows = "".join(
+            f"<tr><td>{number}</td><td {left}>{escape(tour.vehicle)}</td>"
+            f"<td {left}>{_route(tour, ' &rarr; ')}</td></tr>"
+            for number, tour in enumerate(self.tours)
+        )
+        return (
+            f"<p>{escape(self._heading())}</p><table><tr><th>tour</th><th {left}>vehicle</th>"
+            f"<th {left}>stops</th></tr>{rows}</table>"
+        )
+
+    def _heading(self) -> str:
+        shown = [
+            f"{name} {value:.2f} {UNITS.get(name, '')}".removesuffix(" currency")
+            for name, value in self.measures.items()
+            if value and name != "vehicles"
+        ]
+        count = len(self.tours)
+        return ", ".join([f"Plan of {count} tour{'s' * (count != 1)}", *shown])
+
+
+def _route(tour: Tour, arrow: str = " > ") -> str:
+    return arrow.join(str(node) for node in [0, *tour.stops])

@@ -1,0 +1,214 @@
+"""The result of one run: a front of plans, and an xarray Dataset that describes it."""
+
+import json
+import os
+import platform
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from moevrp._version import __version__
+from moevrp.algorithms.base import Proof, Snapshot
+from moevrp.analysis import result_file
+from moevrp.analysis.dataset import history_in, plans_in, to_dataset
+from moevrp.model.errors import InputError
+from moevrp.model.instance import Instance
+from moevrp.model.measures import check_objectives
+from moevrp.model.plan import Plan
+from moevrp.model.replay import replay
+from moevrp.model.trace import Trace
+
+if TYPE_CHECKING:
+    from rich.table import Table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The plans of a front, numbered from 0 in order of the first objective.
+
+    `dataset` holds the measures by plan, the schedule by leg, the convergence history and, in its
+    attributes, the seed, settings and versions. docs/figures.md lists its variables.
+    """
+
+    instance: Instance
+    objectives: tuple[str, ...]
+    plans: tuple[Plan, ...]
+    dataset: xr.Dataset
+
+    @classmethod
+    def build(
+        cls,
+        instance: Instance,
+        objectives: Sequence[str],
+        plans: Sequence[Plan],
+        *,
+        history: Sequence[Snapshot] = (),
+        proofs: Sequence[Proof] = (),
+        status: str = "heuristic",
+        notes: Sequence[str] = (),
+        seed: int = 0,
+        settings: Mapping[str, Any] | None = None,
+        traces: Sequence[Trace] | None = None,
+    ) -> "Result":
+        """Sort plans into a result. `proofs` and `traces` run parallel to `plans`.
+
+        Plans are replayed unless their `traces` are given. One that breaks a rule is refused.
+        """
+        names = check_objectives(objectives)
+        if not plans:
+            raise InputError("plans: a result needs at least one plan")
+        replayed = traces or [replay(instance, plan) for plan in plans]
+        for number, trace in enumerate(replayed):
+            if trace.violations:
+                raise InputError(f"plan {number} breaks a rule: {trace.violations[0].message}")
+        plans = [
+            Plan(plan.tours, trace.measures | plan.measures)
+            for plan, trace in zip(plans, replayed, strict=True)
+        ]
+        order = sorted(range(len(plans)), key=lambda k: [plans[k].measures[m] for m in names])
+        ranked = tuple(plans[k] for k in order)
+        proven = [proofs[k] for k in order] if proofs else []
+        dataset = to_dataset(instance, names, ranked, [replayed[k] for k in order], history, proven)
+        dataset.attrs = {
+            "format": result_file.FORMAT,
+            "instance": instance.name,
+            "model": instance.model,
+            "algorithm": str((settings or {}).get("algorithm", "unknown")),
+            "status": status,
+            "notes": json.dumps(list(notes)),
+            "seed": int(seed) if abs(seed) < 2**63 else str(seed),
+            "settings": json.dumps(dict(settings or {}), default=_plain),
+            "versions": json.dumps(_versions()),
+        }
+        return cls(instance, names, ranked, dataset)
+
+    @property
+    def front(self) -> NDArray[np.float64]:
+        """The objective values, [plan, objective]."""
+        return np.column_stack([self.dataset[name].values for name in self.objectives])
+
+    @property
+    def status(self) -> str:
+        """One of heuristic, exact (complete and proven), grid (each point proven), unproven."""
+        return str(self.dataset.attrs["status"])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the algorithm has to say about this front, in sentences."""
+        return tuple(json.loads(self.dataset.attrs["notes"]))
+
+    @property
+    def algorithm(self) -> str:
+        """The name of the algorithm that found the front."""
+        return str(self.dataset.attrs["algorithm"])
+
+    @property
+    def seed(self) -> int:
+        """The run's random seed."""
+        return int(self.dataset.attrs["seed"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The algorithm's settings, and the seconds, generations and evaluations that it used."""
+        return dict(json.loads(self.dataset.attrs["settings"]))
+
+    @property
+    def history(self) -> tuple[Snapshot, ...]:
+        """The front at moments of the run, earliest first."""
+        return history_in(self.dataset)
+
+    def with_reference(self, other: "Result") -> "Result":
+        """Return a copy whose Dataset also holds `other`'s front and the indicators against it."""
+        from moevrp.analysis.indicators import indicators
+
+        if set(other.objectives) != set(self.objectives):
+            raise InputError(
+                f"reference: its objectives are {', '.join(other.objectives)}, "
+                f"but this run's are {', '.join(self.objectives)}"
+            )
+        if other.instance.customers != self.instance.customers:
+            raise InputError(
+                f"reference: {other.instance.name} has {other.instance.customers} customers, "
+                f"but this run's instance has {self.instance.customers}"
+            )
+        other = replace(other, objectives=self.objectives)
+        scores = indicators(self, other)
+        dataset = self.dataset.drop_dims("reference_plan", errors="ignore").assign(scores.data_vars)
+        dataset["reference_front"] = (("reference_plan", "objective"), other.front)
+        dataset.attrs = self.dataset.attrs | {
+            "reference_algorithm": other.algorithm,
+            "reference_status": other.status,
+            "indicators": ",".join(map(str, scores.data_vars)),
+        }
+        return replace(self, dataset=dataset)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one netCDF file from which `load` restores everything, the instance included."""
+        result_file.write(path, self.dataset, self.instance)
+
+    def table(self, rows: int = 12) -> "Table":
+        """Return a Rich table of at most `rows` plans, the ends and the knee among them."""
+        from moevrp.analysis.printing import rich_table
+
+        return rich_table(self, rows)
+
+    def __len__(self) -> int:
+        return len(self.plans)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Result)
+            and self.instance == other.instance
+            and self.dataset.identical(other.dataset)
+        )
+
+    def __rich__(self) -> "Table":
+        return self.table()
+
+    def __repr__(self) -> str:
+        from moevrp.analysis.printing import as_text
+
+        return as_text(self.table())
+
+    def _repr_html_(self) -> str:
+        from moevrp.analysis.printing import as_html
+
+        return as_html(self)
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a saved result: a .nc file, or the output folder of `moevrp solve`."""
+    file = Path(path) / "result.nc" if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise InputError(f"{file}: no such file. Give a result.nc, or the folder that holds one.")
+    try:
+        dataset, instance = result_file.read(file)
+        objectives = check_objectives(dataset["objective"].values.tolist())
+        result = Result(instance, objectives, plans_in(dataset), dataset)
+        _ = result.status, result.notes, result.settings, result.seed, result.history
+    except Exception as error:  # HDF5 reports damage with nearly every kind of exception
+        if isinstance(error, InputError) and str(error).startswith(str(file)):
+            raise
+        raise InputError(f"{file}: damaged, or not a result.nc from moevrp ({error})") from error
+    return result
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
+
+
+@cache
+def _versions() -> dict[str, str]:
+    versions = {"moevrp": __version__, "python": platform.python_version()}
+    for name in ("numpy", "numba", "pymoo", "deap", "highspy", "xarray"):
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions

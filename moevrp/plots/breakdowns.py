@@ -1,0 +1,88 @@
+"""Where the cost and the CO2 of a plan come from."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from moevrp.analysis import tradeoffs
+from moevrp.analysis.picking import plan_number
+from moevrp.analysis.result import Result
+from moevrp.analysis.wording import amount, decimals, noun
+from moevrp.model.errors import InputError
+from moevrp.plots import canvas
+from moevrp.plots.subject import PlanLike, plan_name
+
+TOTALS = {"cost": "total_cost", "co2": "co2"}  # what the sources of each add up to
+NOTHING = {"cost": "The instance has no prices.", "co2": "The instance counts no CO₂."}
+_SOURCES = {
+    "fixed": "vehicles (fixed)",
+    "periods": "period charges",
+    "refuelling": "refuelling fees",
+    "carbon": "carbon price",
+    "base": "base rate per km",
+    "engine": "engine running",
+    "curb weight": "vehicle's weight",
+    "load": "load carried",
+    "drag": "air drag",
+    "tabulated": "road's rate per km",
+}
+_GREY = "#B6BCC6"
+
+
+def sources(result: Result, measure: str) -> dict[str, list[float]]:
+    """The amounts by plan of each source of "cost" or "co2" that is not zero throughout."""
+    shares = result.dataset[f"{measure}_by_source"]
+    names = shares[f"{measure}_source"].values.tolist()
+    return {
+        _SOURCES.get(name.replace("_", " "), name): column.tolist()
+        for name, column in zip(names, shares.values.T, strict=True)
+        if np.abs(column).max() > 1e-9
+    }
+
+
+def breakdown(
+    result: Result, plan: PlanLike = None, *, measure: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw the sources of "cost" or "co2" in a plan (by default the knee) and the cheapest plan.
+
+    Without a `measure`, each that the instance counts gets a panel, and the first is returned.
+    """
+    if measure not in (None, *TOTALS):
+        raise InputError(f"measure: a breakdown is of cost or co2, not {measure!r}")
+    numbers = list(dict.fromkeys([plan_number(result, plan), tradeoffs.cheapest(result)]))
+    shown = [measure] if measure else [m for m in TOTALS if sources(result, m)] or ["cost"]
+    tallest = max(len(sources(result, m)) for m in shown)
+    ax = canvas.axes(ax, 2 + 4.2 * len(shown), 1.6 + 0.45 * max(tallest, 2))
+    panels = canvas.panels(ax, 1, len(shown), [(0, k) for k in range(len(shown))])
+    for panel, name in zip(panels, shown, strict=True):
+        _bars(panel, result, name, numbers, tallest)
+    return ax
+
+
+def _bars(ax: Axes, result: Result, measure: str, numbers: list[int], rows: int) -> None:
+    parts = sorted(sources(result, measure).items(), key=lambda part: -part[1][numbers[0]])
+    if not parts:
+        canvas.notice(ax, NOTHING[measure])
+        return
+    total, height = TOTALS[measure], 0.76 / max(len(numbers), 1.4)
+    places = min(decimals([max(column) for _, column in parts]), 1 + (max(parts[0][1]) < 100))
+    entries: list[tuple[Artist, str]] = []
+    for k, number in enumerate(numbers):
+        values = [column[number] for _, column in parts]
+        at = np.arange(len(parts)) + (k - (len(numbers) - 1) / 2) * height
+        bars = ax.barh(at, values, height, color=_GREY if k else canvas.colour(0))
+        ax.bar_label(bars, [f"{value:,.{places}f}" for value in values], padding=3, fontsize=8)
+        whole = amount(total, result.plans[number].measures[total])
+        entries.append((bars[0], f"{plan_name(result, number)}: {whole} in all"))
+    ax.set_yticks(range(len(parts)), [name for name, _ in parts])
+    ax.set_ylim(max(rows, 2) - 0.4, -0.6)
+    ax.margins(x=0.16)
+    ax.grid(False, axis="y")
+    ax.tick_params(axis="y", length=0)
+    canvas.measure_axis(ax.xaxis, total, 5)
+    handles, labels = zip(*entries, strict=True)
+    ax.legend(handles, labels, loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=8.5)
+    name = canvas.literal(result.instance.name, 24)
+    canvas.titled(
+        ax, f"{name}: sources of {canvas.subscripted(noun(total))}", 14 + 13 * len(numbers)
+    )

@@ -1,0 +1,80 @@
+"""How a leg looks on a map. Figures and the report share it, and so do all plans of a result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moevrp.analysis.result import Result
+from moevrp.analysis.wording import road_name
+from moevrp.model.errors import InputError
+
+COLOUR_BY = ("vehicle", "fuel", "road", "tour")
+_DASHES = ((), (3, 1.6), (1, 1.3), (5, 1.3, 1, 1.3), (7, 2.5), (3, 1.3, 1, 1.3, 1, 1.3), (2, 3.5))
+_THIN, _THICK = 0.8, 3.4  # points
+
+
+@dataclass(frozen=True)
+class Pens:
+    """Each leg's colour and dash pattern, as positions [plan, leg] in the lists that name them.
+
+    Colour shows one of `COLOUR_BY`. Dashes show whichever of road and fuel it does not, where the
+    instance has several. Width shows speed, between the lowest and highest `speeds` driven.
+    """
+
+    colour_by: str
+    colours: NDArray[np.int32]
+    colour_names: list[str]
+    dashes: NDArray[np.intp]
+    dash_names: list[str]
+    speeds: tuple[float, float]
+
+    def width(self, speed: NDArray[np.float64] | float) -> NDArray[np.float64]:
+        """Line widths in points for these speeds."""
+        low, high = self.speeds
+        if high - low < 0.5:
+            return np.full(np.shape(speed), 1.5)
+        return np.interp(np.nan_to_num(speed), self.speeds, (_THIN, _THICK))
+
+    def speed_keys(self) -> list[float]:
+        """The speeds to show in a legend."""
+        low, high = self.speeds
+        return [low] if high - low < 0.5 else [low, high] if high - low < 4 else _thirds(low, high)
+
+
+def _thirds(low: float, high: float) -> list[float]:
+    return [low, float(round((low + high) / 2)), high]
+
+
+def dash(k: int) -> tuple[float, ...]:
+    """Dash pattern `k`, in line widths. The first is solid."""
+    return _DASHES[k] if k < len(_DASHES) else (k, 1.3, *(1, 1.3) * (k % 4))
+
+
+def pens(result: Result, colour_by: str | None = None) -> Pens:
+    """Choose pens. By default colour shows the vehicle type, or else the fuel, road or tour."""
+    data = result.dataset
+    names = {
+        "vehicle": data["vehicle_type"].values.tolist(),
+        "fuel": data["fuel_type"].values.tolist() or ["no fuel"],
+        "road": [road_name(result.instance, k) for k in range(len(result.instance.roads))],
+        "tour": [f"tour {k}" for k in range(int(data["leg_tour"].max()) + 1)],
+    }
+    colour_by = colour_by or next((by for by in COLOUR_BY if len(names[by]) > 1), "tour")
+    if colour_by not in COLOUR_BY:
+        raise InputError(f"colour: choose from {', '.join(COLOUR_BY)}, not {colour_by!r}")
+    index = {by: data[f"leg_{by}"].values for by in COLOUR_BY}
+    if ((index["fuel"] < 0) & (index["tour"] >= 0)).any() and data.sizes["fuel_type"]:
+        names["fuel"].append("no fuel")
+    index["fuel"] = index["fuel"] % len(names["fuel"])
+    index["road"] = np.maximum(index["road"], 0)
+
+    dashes, dash_names = np.zeros(index["tour"].shape, dtype=np.intp), [""]
+    for by in ("road", "fuel"):
+        if by != colour_by and len(names[by]) > 1:
+            dashes = dashes * len(names[by]) + index[by]
+            dash_names = [", ".join(filter(None, [a, b])) for a in dash_names for b in names[by]]
+    speeds = data["leg_speed"].values[data["leg_km"].values > 0]
+    speeds = speeds[np.isfinite(speeds)]
+    extremes = (float(speeds.min()), float(speeds.max())) if speeds.size else (0.0, 0.0)
+    return Pens(colour_by, index[colour_by], names[colour_by], dashes, dash_names, extremes)
