@@ -1,0 +1,152 @@
+"""What the models' generators share: checked parameters, and ways to draw and adapt customers."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator as Random
+from numpy.typing import ArrayLike, NDArray
+from pydantic import BaseModel, ConfigDict, Field
+
+from moevrp.model.instance import Instance, Node, Road, Table, Vehicle
+
+Floats = NDArray[np.float64]
+
+MOST_NODES_BY_ARC = 301  # above this, a table by period has one number per period
+
+
+def parameter(default: Any, description: str, **bounds: Any) -> Any:
+    """Declare a generator parameter. `bounds` are pydantic's: gt, ge, le."""
+    return Field(default, description=description, **bounds)
+
+
+class Generator(BaseModel):
+    """A model's experiment design. The fields of a subclass are its parameters."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    def generate(self, customers: int, rng: Random) -> Instance:
+        """Draw a feasible instance."""
+        raise NotImplementedError
+
+    def dress(self, source: Instance, rng: Random) -> Instance:
+        """Give another instance's customers this model's fleet, roads and prices."""
+        return source
+
+
+def scatter(
+    rng: Random,
+    customers: int,
+    side: float,
+    demand: tuple[int, int],
+    service: float,
+    day: tuple[float, float] = (0, math.inf),
+) -> list[Node]:
+    """Place customers at random in a square of `side` km, with the depot in the middle."""
+    places = rng.uniform(0, side, (customers, 2)).round(2)
+    demands = rng.integers(*demand, size=customers, endpoint=True)
+    return [Node(x=side / 2, y=side / 2, window=day)] + [
+        Node(x=x, y=y, demand=units, service=service, window=day)
+        for (x, y), units in zip(places.tolist(), demands.tolist(), strict=True)
+    ]
+
+
+def plain_instance(nodes: Sequence[Node], capacity: float, km: Table | None = None) -> Instance:
+    """Any number of vehicles of one capacity, at a km a minute: ready to be dressed."""
+    truck = Vehicle(name="truck", capacity=capacity)
+    return Instance(nodes=nodes, vehicles=[truck], roads=[Road(km=km, speed=60)])
+
+
+def km_from_depot(nodes: Sequence[Node]) -> Floats:
+    """The straight-line distance of each node from the depot."""
+    places = np.array([(node.x, node.y) for node in nodes], dtype=float)
+    return np.hypot(*(places - places[0]).T)
+
+
+def with_windows(
+    rng: Random, nodes: Sequence[Node], speed: float, width: float, share: float = 1.0
+) -> list[Node]:
+    """Give a share of the customers a window of `width` minutes, by Solomon's method.
+
+    Its centre is a random time at which a vehicle of this speed could call and still get back.
+    """
+    opening, closing = nodes[0].window
+    drives = 60 * km_from_depot(nodes) / speed
+    limited = set(rng.permutation(range(1, len(nodes)))[: round(share * (len(nodes) - 1))].tolist())
+    result = [nodes[0]]
+    for number, node in enumerate(nodes[1:], 1):
+        first = opening + drives[number]
+        last = math.ceil(max(first, closing - drives[number] - node.service - 1))
+        window = (opening, last)
+        if number in limited:
+            centre = first + rng.random() * (last - first)
+            ready = max(opening, math.floor(centre - width / 2))
+            window = (ready, min(last, math.ceil(centre + width / 2)))
+        result.append(node.replace(window=window))
+    return result
+
+
+def within_reach(nodes: Sequence[Node], out: Floats, back: Floats) -> tuple[Node, ...]:
+    """Close windows, and the depot, just late enough for each customer to be served alone.
+
+    `out` and `back` are the minutes between the depot and each node.
+    """
+    opening, closing = nodes[0].window
+    customers = []
+    for node, there, home in zip(nodes[1:], out[1:], back[1:], strict=True):
+        ready, due = node.window
+        start = max(ready, opening + there)
+        customers.append(node if start <= due else node.replace(window=(ready, math.ceil(start))))
+        if (end := start + node.service + home) > closing:
+            closing = math.ceil(end)
+    return (nodes[0].replace(window=(opening, closing)), *customers)
+
+
+def bare_nodes(source: Instance) -> list[Node]:
+    """The nodes of an instance, without soft windows and fuel stations."""
+    return [node.replace(soft_window=None, refuel={}, refuel_time=0) for node in source.nodes]
+
+
+def shortest_road(source: Instance) -> Road:
+    """One road with nothing but the shortest length that the instance has for each pair."""
+    if len(source.roads) == 1:
+        return Road(km=source.roads[0].km)
+    return Road(km=np.fmin.reduce([source.km(road) for road in range(len(source.roads))]))
+
+
+def depot_km(source: Instance) -> tuple[Floats, Floats]:
+    """The km from the depot to each node, and back. 0 where no road joins them."""
+    table = shortest_road(source).km
+    if table is None:
+        return (km_from_depot(source.nodes),) * 2
+    km = np.broadcast_to(table, (len(source.nodes),) * 2)
+    out, back = np.nan_to_num(km[0]), np.nan_to_num(km[:, 0])
+    out[0] = back[0] = 0
+    return out, back
+
+
+def reachable_nodes(source: Instance, speed: float) -> tuple[Node, ...]:
+    """The bare nodes, with windows that a vehicle of this speed can keep."""
+    out, back = depot_km(source)
+    return within_reach(bare_nodes(source), 60 * out / speed, 60 * back / speed)
+
+
+def capacity_of(source: Instance) -> float:
+    """The largest capacity in the fleet or, where that is no limit, room for ten customers."""
+    capacity = max(vehicle.capacity for vehicle in source.vehicles)
+    if 0 < capacity < math.inf:
+        return capacity
+    demands = [node.demand for node in source.nodes[1:]]
+    return max(1, *demands, math.ceil(10 * sum(demands) / len(demands)))
+
+
+def by_period(rng: Random, ranges: ArrayLike, nodes: int, decimals: int) -> Floats:
+    """Draw a table [period][i][j] from one (low, high) range per period.
+
+    Large instances get each range's midpoint instead, so that their files stay small.
+    """
+    low, high = np.array(ranges, dtype=float).T[:, :, None, None]
+    if nodes > MOST_NODES_BY_ARC:
+        return ((low + high) / 2).ravel().round(decimals)
+    return rng.uniform(low, high, (len(low), nodes, nodes)).round(decimals)
