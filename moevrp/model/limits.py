@@ -11,6 +11,9 @@ LIMITS = {
     "speed levels": 100,
     "table entries": 250_000_000,
     "bytes": 512 * 2**20,
+    "characters of TOML": 4_000_000,
+    "bytes unpacked": 128 * 2**20,
+    "characters in a row": 1_000_000,
     "levels of nesting": 32,
     "JSON lists and objects": 10_000_000,
 }

@@ -1,0 +1,153 @@
+"""The fleet, roads and prices that go with a table of customers, from TOML or a dict."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from moevrp.formats.customers import Sites
+from moevrp.formats.matrix import read_matrix
+from moevrp.formats.text import FilePath
+from moevrp.formats.toml_text import read_toml
+from moevrp.model.consistency import ARC_TABLES, PERIOD_TABLES, check_counts
+from moevrp.model.errors import InputError, located
+from moevrp.model.fields import named_fields, plain_key
+from moevrp.model.fuel import SPEED_LEVELS, TRUCKS, truck
+from moevrp.model.instance import Fuel, Instance, Node, Road, Vehicle
+from moevrp.model.limits import UNLIMITED, check_limit
+from moevrp.model.versions import without_format
+
+Fleet = FilePath | Mapping[str, Any] | Sequence[Vehicle]
+FLEET_FORMAT = "moevrp-fleet/1"
+DIESEL_PRICE = 1.4  # a litre, for the presets
+_SETTINGS = {field: None for field in Instance.model_fields if field != "nodes"}
+
+
+def fleet_name(fleet: Fleet) -> str:
+    """How messages call a fleet."""
+    return str(fleet) if isinstance(fleet, str | os.PathLike) else "fleet"
+
+
+def read_fleet(fleet: Fleet, sites: Sites, kg_per_unit: float = 1) -> dict[str, Any]:
+    """Return the instance fields that a fleet sets, with presets and matrix files resolved."""
+    if isinstance(fleet, str | os.PathLike):
+        document, folder = read_toml(fleet), Path(fleet).parent
+    else:
+        document, folder = (
+            dict(fleet) if isinstance(fleet, Mapping) else {"vehicles": fleet},
+            Path(),
+        )
+    with located(fleet_name(fleet)):
+        fields = named_fields(without_format(document, FLEET_FORMAT), _SETTINGS)
+        check_counts(fields)
+        if "kg_per_unit" in fields:
+            kg_per_unit = fields["kg_per_unit"] = _kg_per_unit(fields["kg_per_unit"])
+        if "vehicles" in fields:
+            fields["vehicles"] = _each(fields, "vehicles", lambda v: _vehicle(v, kg_per_unit))
+        if "roads" in fields:
+            fields["roads"] = _each(fields, "roads", _RoadReader(folder, sites))
+    return fields
+
+
+def with_defaults(fields: dict[str, Any]) -> dict[str, Any]:
+    """Add the three trucks, their speed levels and a model, where a fleet leaves them open."""
+    defaults: dict[str, Any] = {"model": "custom" if "prices" in fields else "hetero"}
+    if "vehicles" not in fields:
+        defaults["vehicles"] = [_vehicle(name, fields.get("kg_per_unit", 1)) for name in TRUCKS]
+    roads = fields.get("roads", [Road()])
+    if "speed_range" not in fields and any(road.speed is None for road in roads):
+        defaults["speed_levels"] = SPEED_LEVELS
+    return defaults | fields
+
+
+def _kg_per_unit(value: Any) -> float:
+    try:
+        return Node(demand=value).demand
+    except InputError as error:
+        raise InputError(str(error).replace("demand", "kg_per_unit", 1)) from None
+
+
+def _each(fields: dict[str, Any], key: str, read: Any) -> list[Any]:
+    items = fields[key] if isinstance(fields[key], list | tuple) else [fields[key]]
+    parts = []
+    for number, item in enumerate(items):
+        with located(f"{key}[{number}]"):
+            parts.append(read(item))
+    return parts
+
+
+def _vehicle(item: Any, kg_per_unit: float) -> Vehicle:
+    if isinstance(item, str):
+        item = {"preset": item}
+    if not isinstance(item, Mapping):
+        return Vehicle.from_dict(item)
+    fields = named_fields(item, Vehicle.model_fields | {"preset": None})
+    if "preset" not in fields:
+        return Vehicle.from_dict(fields)
+    preset = truck(str(fields.pop("preset")).strip().lower(), price=DIESEL_PRICE)
+    if "fuels" in fields:
+        fields["fuels"] = _each(fields, "fuels", lambda fuel: _fuel(fuel, preset.fuels[0]))
+    if kg_per_unit == 0 and "capacity" not in fields:
+        raise InputError("capacity: is needed when kg_per_unit is 0")
+    return preset.replace(**{"capacity": preset.capacity / (kg_per_unit or 1)} | fields)
+
+
+def _fuel(item: Any, diesel: Fuel) -> Fuel:
+    """A preset's diesel keeps whatever is not changed. Any other fuel starts from nothing."""
+    if not isinstance(item, Mapping):
+        return Fuel.from_dict(item)
+    given = {plain_key(key): value for key, value in item.items()}
+    if str(given.get("name", diesel.name)).strip().lower() != diesel.name:
+        return Fuel.from_dict(item)
+    rates_given = given.keys() & {"engine", "per_km"}
+    kept = diesel.model_dump(include={"name", "price", "co2"} if rates_given else None)
+    return Fuel.from_dict(kept | given)
+
+
+class _RoadReader:
+    """Reads roads whose tables may be the names of matrix files."""
+
+    def __init__(self, folder: Path, sites: Sites) -> None:
+        self.folder, self.sites, self.entries = folder, sites, 0
+
+    def __call__(self, item: Any) -> Road:
+        if not isinstance(item, Mapping):
+            return self._in_node_order(Road.from_dict(item))
+        fields = named_fields(item, Road.model_fields)
+        files = {}
+        for key in (*ARC_TABLES, *PERIOD_TABLES):
+            value = fields.get(key)
+            with located(key):
+                if isinstance(value, str):
+                    files[key] = self._stack([fields.pop(key)])[0]
+                elif isinstance(value, list) and any(isinstance(entry, str) for entry in value):
+                    files[key] = self._stack(fields.pop(key))
+        return self._in_node_order(Road.from_dict(fields)).replace(**files)
+
+    def _stack(self, entries: list[Any]) -> Any:
+        size = len(self.sites.nodes)
+        self.entries += len(entries) * size * size
+        check_limit("table entries", self.entries)
+        stack = np.empty((len(entries), size, size))
+        for layer, entry in zip(stack, entries, strict=True):
+            if isinstance(entry, str):
+                layer[:] = read_matrix(self.folder / entry.replace("\\", "/"), self.sites)
+            elif type(entry) in (int, float) and abs(entry) <= UNLIMITED:
+                layer[:] = entry
+            else:
+                raise InputError("each entry must be a number or the name of a file")
+        return stack
+
+    def _in_node_order(self, road: Road) -> Road:
+        """Tables written out follow the rows of the customers, where the depot may be anywhere."""
+        rows = self.sites.rows
+        moved = {
+            key: table[..., rows, :][..., rows]
+            for key, table in road
+            if rows[0] != 0
+            and isinstance(table, np.ndarray)
+            and table.shape[-2:] == (len(rows),) * 2
+        }
+        return road.replace(**moved) if moved else road

@@ -1,0 +1,161 @@
+"""A square table between the nodes, from CSV, xlsx, a DataFrame or an array."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moevrp.formats.columns import best_header_score
+from moevrp.formats.customers import Sites
+from moevrp.formats.numbers import is_number
+from moevrp.formats.sheets import Cell, Row, Sheet, cell_text, read_sheet
+from moevrp.formats.text import FilePath
+from moevrp.model.errors import InputError, located, quoted, unknown
+from moevrp.model.instance import Road, Table
+
+NO_ROAD = ("", "-", "–", "x", "null", "none", "inf")
+
+
+class _Parsed(NamedTuple):
+    """A row whose first cell may be a label or a number."""
+
+    place: str
+    first: Cell
+    rest: Table
+    width: int  # with trailing empty cells
+
+
+def read_matrix(path: FilePath, sites: Sites) -> Table:
+    """Read a file, and return its [i][j] in the order of the nodes. NaN stands for no road."""
+    size = len(sites.nodes)
+    with located(path):
+        sheet = read_sheet(path, _score)
+        header, rows = _rows(sheet, size)
+        labelled = any(len(row.rest) >= size or not _is_value(row.first) for row in rows)
+        matrix = np.full((size, size), math.nan)
+        for values, row in zip(matrix, rows, strict=True):
+            with located(row.place):
+                found = row.rest if labelled else [*_values([row.first], sheet), *row.rest.tolist()]
+                if len(found) > size:
+                    raise InputError(f"has {len(found)} values, but there are {size} nodes")
+                values[: len(found)] = found
+        if not _mirror_triangle(matrix) and sheet.delimiter:
+            for row in rows:
+                if (width := row.width - labelled) < size:
+                    raise InputError(f"{row.place}: has {width} values, but there are {size} nodes")
+        down = [row.first for row in rows] if labelled else None
+        across = header.filled[-size:] if header else None
+        return _arrange(matrix, down or across, across or down, sites)
+
+
+def matrix_from(table: Any, sites: Sites) -> Table:
+    """Put an array in the order of the nodes. A DataFrame is matched by its labels."""
+    matrix, size = Road(km=table).km, len(sites.nodes)
+    if matrix is None or matrix.shape != (size, size):
+        raise InputError(f"has shape {np.shape(table)}, but there are {size} nodes")
+    if hasattr(table, "columns"):  # its diagonal may lie anywhere
+        return _arrange(table.to_numpy(dtype=float), list(table.index), list(table.columns), sites)
+    return _arrange(matrix, None, None, sites)
+
+
+def _score(rows: list[Row]) -> float:
+    if best_header_score(rows) > 2:  # the customers, in the same workbook
+        return -1
+    return sum(is_number(cell) for row in rows for cell in row.cells[:50])
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_number(cell) or str(cell).lower() in (*NO_ROAD, "nan")
+
+
+def _holds_values(row: Row) -> bool:
+    cells = row.filled
+    return any(map(is_number, cells)) or (len(cells) > 1 and all(map(_is_value, cells[1:])))
+
+
+def _rows(sheet: Sheet, size: int) -> tuple[Row | None, list[_Parsed]]:
+    """Skip any title, and return the header, if there is one, and the rows of numbers."""
+    header = first = None
+    later: list[_Parsed] = []
+    for row in sheet.rows():
+        if first is not None:
+            if len(later) == size:
+                raise InputError(f"{row.place}: is a row too many for {size} nodes")
+            later.append(_parse(row, sheet))
+        elif _holds_values(row):
+            first = row
+        else:
+            header = row
+    if first is None or len(later) < size - 1:
+        found = len(later) + (first is not None)
+        raise InputError(f"has {found} rows of numbers, but there are {size} nodes with the depot")
+    if len(later) == size:
+        if len(first.filled) < size:
+            raise InputError(f"has {size + 1} rows of numbers, but there are {size} nodes")
+        return first, later
+    return header if header and len(header.filled) >= size else None, [_parse(first, sheet), *later]
+
+
+def _parse(row: Row, sheet: Sheet) -> _Parsed:
+    with located(row.place):
+        return _Parsed(row.place, row.cells[0], _values(row.filled[1:], sheet), len(row.cells))
+
+
+def _values(cells: Sequence[Cell], sheet: Sheet) -> Table:
+    """Parse a row at once where it is all plain numbers, and else cell by cell."""
+    try:
+        plain = cells
+        if sheet.delimiter not in (None, ",") and "," in (joined := "\n".join(map(str, cells))):
+            plain = joined.replace(",", ".").split("\n") if sheet.numbers.decimal_commas else ["?"]
+        values = np.array(plain, dtype=float)
+        if len(values) == len(cells) and np.isfinite(values).all():
+            return values
+    except (ValueError, OverflowError):
+        pass
+    read = sheet.numbers.read
+    return np.array([math.nan if str(c).lower() in NO_ROAD else read(c, True) for c in cells])
+
+
+def _mirror_triangle(matrix: Table) -> bool:
+    """Fill in a symmetric matrix of which one whole half was left empty."""
+    lower, empty = np.tri(len(matrix), k=-1, dtype=bool), np.isnan(matrix)
+    for half in (lower, lower.T):
+        if empty[half].all():
+            matrix[half] = matrix.T[half]
+            return True
+    return False
+
+
+def _arrange(
+    matrix: Table, down: Sequence[Cell] | None, across: Sequence[Cell] | None, sites: Sites
+) -> Table:
+    rows, columns = _positions(down, sites), _positions(across, sites)
+    if rows == columns == list(range(len(matrix))):
+        return matrix
+    return matrix[np.ix_(rows, columns)]
+
+
+def _positions(labels: Sequence[Cell] | None, sites: Sites) -> list[int]:
+    """Where each node stands among the labels: by name, by id, or else by its row."""
+    if labels is None:
+        return list(sites.rows)
+    given = [cell_text(label).strip().casefold() for label in labels]
+    names = [(node.name or "").casefold() for node in sites.nodes]
+    where = {label: position for position, label in enumerate(given)}
+    for keys in (names, [key.casefold() for key in sites.ids]):
+        if len(where) == len(given) and set(keys) == where.keys():
+            return [where[key] for key in keys]
+    counted = any(given == [str(k + base) for k in range(len(given))] for base in (0, 1))
+    if counted or given == [name for _, name in sorted(zip(sites.rows, names, strict=True))]:
+        return list(sites.rows)
+    if not any(names) and not all(map(is_number, given)):
+        return list(sites.rows)
+    known = {*names, *sites.ids}
+    for label in given:
+        if label not in known:
+            advice = (
+                unknown("label", label, names) if any(names) else f"has the label {quoted(label)}"
+            )
+            raise InputError(f"{advice} (it needs one row and one column for each node)")
+    raise InputError("has a label twice; give each node its own name, or leave the labels out")

@@ -1,0 +1,47 @@
+"""Reading an instance from a file in any format, which is recognised from its content."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from moevrp.formats.columns import best_header_score
+from moevrp.formats.customers import Sites, read_customers
+from moevrp.formats.json_text import is_json, parse_json
+from moevrp.formats.prplib import is_prplib, parse_prplib
+from moevrp.formats.sheets import csv_sheet, is_workbook, workbook_sheet
+from moevrp.formats.solomon import FLEET_HEADING, parse_solomon
+from moevrp.formats.text import FilePath, decode, read_bytes
+from moevrp.formats.vrplib import SIGNATURE, parse_vrplib
+from moevrp.model.errors import InputError, located
+from moevrp.model.instance import Instance
+
+HDF5 = b"\x89HDF"
+START = 20_000  # characters in which a format must show itself
+
+
+class Content(NamedTuple):
+    """What a file holds: an instance, or just customers. `model` is the default for its format."""
+
+    data: Instance | Sites
+    model: str | None = None
+
+
+def read_content(path: FilePath) -> Content:
+    """Read JSON, Solomon, VRPLIB, PRPLIB, CSV or xlsx, whatever the file is called."""
+    with located(path):
+        data = read_bytes(path)
+        if data.startswith(HDF5):
+            raise InputError("is a saved result; its instance is in instance.json beside it")
+        if is_workbook(data):
+            return Content(read_customers(workbook_sheet(data, best_header_score)))
+        text = decode(data, path)
+        del data
+        start, name = text[:START], Path(path).stem
+        if is_json(text):
+            return Content(Instance.from_dict(parse_json(text)))
+        if SIGNATURE.search(start):
+            return Content(parse_vrplib(text, name), "hetero")
+        if FLEET_HEADING.search(start):
+            return Content(parse_solomon(text, name), "hetero")
+        if is_prplib(start):
+            return Content(parse_prplib(text, name))
+        return Content(read_customers(csv_sheet(text, best_header_score)))

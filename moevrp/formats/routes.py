@@ -1,0 +1,149 @@
+"""A user's own routes: customer orders alone, in text or JSON, or a VRPLIB solution."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from numbers import Integral
+from typing import Any
+
+from moevrp.formats.numbers import Line, lines_until_eof
+from moevrp.model.errors import InputError, located, quoted, unknown
+from moevrp.model.instance import Instance
+
+_ROUTE = re.compile(r"(?:route|tour)\s*+\d++\s*+(?:\(([^)]*)\)\s*+)?[:,;]", re.I)
+_ARROW = re.compile(r"->|→|[,;\t>]| - ")
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Each vehicle's customers in order, with 0 between trips, and its type if all are stated."""
+
+    orders: list[list[int]]
+    vehicles: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class _Written:
+    place: str
+    stops: Sequence[Any]
+    vehicle: str | None = None
+
+
+def parse_routes(text: str, instance: Instance) -> Routes:
+    """Read a VRPLIB solution, or one route a line, by the numbers or names of its customers."""
+    found = list(lines_until_eof(re.sub(r"(?i)(route|tour)[^\S\n]*+#", r"\1 ", text)))
+    names = _names(instance)
+    if solution := [(line, match) for line in found if (match := _ROUTE.match(line.text))]:
+        written = [
+            _Written(line.place, _stops(line.text[match.end() :], names), match[1])
+            for line, match in solution
+        ]
+        return _resolve(written, instance, prefer_names=False)
+    return _resolve([_plain_route(line, names) for line in found], instance, prefer_names=True)
+
+
+def routes_from(orders: Any, instance: Instance) -> Routes:
+    """Read a list of routes. Each is a list of customers, or has a `vehicle` and `customers`."""
+    if isinstance(orders, str | dict) or not isinstance(orders, Iterable):
+        raise InputError(f"routes: must be a list of routes, not {quoted(orders)}")
+    written = []
+    for number, route in enumerate(orders):
+        place, vehicle = f"routes[{number}]", None
+        if isinstance(route, dict) and route.keys() <= {"vehicle", "customers"}:
+            vehicle, route = route.get("vehicle"), route.get("customers")
+        if isinstance(route, str | dict) or not isinstance(route, Iterable):
+            raise InputError(f"{place}: must be a list of customers, not {quoted(route)}")
+        written.append(_Written(place, list(route), None if vehicle is None else str(vehicle)))
+    return _resolve(written, instance, prefer_names=True)
+
+
+def _names(instance: Instance) -> dict[str, list[int]]:
+    names: dict[str, list[int]] = {}
+    for number, node in enumerate(instance.nodes):
+        if node.name:
+            names.setdefault(node.name.casefold(), []).append(number)
+    return {"depot": [0]} | names
+
+
+def _plain_route(line: Line, names: dict[str, list[int]]) -> _Written:
+    vehicle, colon, stops = line.text.partition(":")
+    if colon and _stops(line.text, names)[0].casefold() not in names:
+        return _Written(line.place, _stops(stops, names), vehicle)
+    return _Written(line.place, _stops(line.text, names))
+
+
+def _stops(text: str, names: dict[str, list[int]]) -> list[str]:
+    """Cut a route into stops. Spaces and hyphens separate them, except within a name."""
+    stops = []
+    for part in (part.strip(' \xa0"[]') for part in _ARROW.split(text)):
+        words = part.split()
+        if part.casefold() in names:
+            stops.append(part)
+        elif re.fullmatch(r"\d++(?:-\d++)++", part):
+            stops += part.split("-")
+        elif all(word.casefold() in names or _index(word) is not None for word in words):
+            stops += words
+        else:
+            stops += [part] if any(" " in name for name in names) else words
+    return stops or [""]
+
+
+def _index(stop: Any) -> int | None:
+    if isinstance(stop, Integral) and not isinstance(stop, bool):
+        return int(stop)
+    match = re.fullmatch(r"(-?\d{1,9})(?:\.0*)?", str(stop))
+    return int(match[1]) if match else None
+
+
+def _resolve(written: list[_Written], instance: Instance, prefer_names: bool) -> Routes:
+    names = _names(instance)
+    stops = [stop for route in written for stop in route.stops if stop != ""]
+    by_name = prefer_names and _reads_as_names(stops, names, instance.customers)
+    orders, vehicles = [], []
+    for route in written:
+        with located(route.place):
+            nodes = [_node(s, names, by_name, instance.customers) for s in route.stops if s != ""]
+            trips = [[*trip, 0] for away, trip in groupby(nodes, bool) if away]
+            if trips:
+                orders.append([node for trip in trips for node in trip][:-1])
+                vehicles.append(_vehicle(route.vehicle, instance))
+    if not orders:
+        raise InputError("holds no routes")
+    stated = [name for name in vehicles if name is not None]
+    if stated and len(stated) < len(orders):
+        raise InputError("name the vehicle of every route, or of none")
+    return Routes(orders, stated or None)
+
+
+def _reads_as_names(stops: list[Any], names: dict[str, list[int]], customers: int) -> bool:
+    """Where names are numbers too, take the reading under which more customers are served."""
+    if not all(isinstance(stop, str) for stop in stops):
+        return False
+    named = {names[stop.casefold()][0] for stop in stops if stop.casefold() in names}
+    return len(named - {0}) >= len({_index(stop) for stop in stops} & {*range(1, customers + 1)})
+
+
+def _node(stop: Any, names: dict[str, list[int]], by_name: bool, customers: int) -> int:
+    index, key = _index(stop), str(stop).strip().casefold()
+    if key in names and (by_name or index is None):
+        if len(names[key]) > 1:
+            raise InputError(f"{quoted(stop)} is the name of nodes {names[key]}; use their numbers")
+        return names[key][0]
+    if index is None:
+        if len(names) > 1:
+            raise InputError(unknown("customer", key, names))
+        raise InputError(f"{quoted(stop)} is not the number of a customer")
+    if not 0 <= index <= customers:
+        raise InputError(f"there is no customer {index}; they are numbered 1 to {customers}")
+    return index
+
+
+def _vehicle(name: str | None, instance: Instance) -> str | None:
+    if name is None:
+        return None
+    names = [vehicle.name for vehicle in instance.vehicles]
+    for match in (name.strip().__eq__, lambda known: known.casefold() == name.strip().casefold()):
+        if found := next(filter(match, names), None):
+            return found
+    raise InputError(unknown("vehicle", name.strip(), names))

@@ -1,0 +1,41 @@
+"""The two changes that benchmarks make to an instance: fewer customers and rounded distances."""
+
+import numpy as np
+
+from moevrp.model.errors import InputError, unknown
+from moevrp.model.instance import Instance, Road
+
+ROUNDINGS = {  # (units per km, what is added before rounding down)
+    "dimacs": (10, 1e-9),
+    "nearest": (1, 0.5),
+}
+
+
+def first_customers(instance: Instance, customers: int) -> Instance:
+    """Keep the depot and the first customers."""
+    if not 1 <= customers <= instance.customers:
+        raise InputError(f"customers: must be from 1 to {instance.customers}, not {customers}")
+
+    def cut(road: Road) -> Road:
+        tables = {key: t for key, t in road if isinstance(t, np.ndarray) and t.ndim > 1}
+        kept = slice(customers + 1)
+        return road.replace(**{key: table[..., kept, kept] for key, table in tables.items()})
+
+    return instance.replace(
+        nodes=instance.nodes[: customers + 1], roads=[cut(road) for road in instance.roads]
+    )
+
+
+def rounded(instance: Instance, rounding: str) -> Instance:
+    """Round every length, and so every travel time: `dimacs` down to 0.1 km, `nearest` to 1 km."""
+    if (key := rounding.strip().lower()) not in ROUNDINGS:
+        raise InputError(f"round: {unknown('rounding', rounding, ROUNDINGS)}")
+    units, offset = ROUNDINGS[key]
+    roads = []
+    for number, road in enumerate(instance.roads):
+        km = instance.km(number)
+        km *= units
+        km += offset
+        np.divide(np.floor(km, out=km), units, out=km)
+        roads.append(road.replace(km=km))
+    return instance.replace(roads=roads)
