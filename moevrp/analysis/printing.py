@@ -1,11 +1,12 @@
-"""A result as a short table, for the terminal and the notebook."""
+"""A result as short tables, for the terminal, the notebook and the report."""
 
 import io
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -17,67 +18,57 @@ from moevrp.analysis.wording import STATUS, counted, decimals, heading, noun, pr
 if TYPE_CHECKING:
     from moevrp.analysis.result import Result
 
-Columns = dict[str, list[str]]
 _WORDS = ("Note", "Proof", "Trade-off")  # the columns that are not numbers
 
 
-def title(result: "Result") -> str:
-    """One line that says what was solved, by what, and how far the front can be trusted."""
-    status = STATUS.get(result.status, result.status)
-    plans = counted(len(result), "plan")
-    return printable(f"{result.instance.name}: {plans} by {result.algorithm} ({status})")
+class Listing(NamedTuple):
+    """A table of plain strings, with a note to go under it."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+    def rich(self) -> Table:
+        """The table for Rich. Names in it are never read as markup."""
+        table = Table(
+            title=Text(printable(self.title), style="bold"),
+            caption=Text(self.note, style="dim") if self.note else None,
+            title_justify="left",
+            caption_justify="left",
+            box=box.SIMPLE_HEAD,
+            show_edge=False,
+            pad_edge=False,
+            min_width=min(len(self.title), 78),
+        )
+        for column in self.header:
+            name = Text(column.replace(" (", "\n("))
+            table.add_column(name, justify="left" if column in _WORDS else "right", overflow="fold")
+        for cells in self.rows:
+            table.add_row(*map(Text, cells))
+        return table
+
+    def text(self) -> str:
+        """The table as plain text."""
+        text = io.StringIO()
+        Console(file=text, width=110, color_system=None, force_jupyter=False).print(self.rich())
+        return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+    def html(self) -> str:
+        """The table in HTML."""
+
+        def row(tag: str, cells: Iterable[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        body = "".join(row("td", cells) for cells in self.rows)
+        return (
+            f"<p><b>{escape(self.title)}</b></p><table><thead>{row('th', self.header)}</thead>"
+            f"<tbody>{body}</tbody></table><p>{escape(self.note)}</p>"
+        )
 
 
-def rich_table(result: "Result", rows: int = 12) -> Table:
+def front_listing(result: "Result", rows: int = 12) -> Listing:
     """The objectives and main measures of at most `rows` plans."""
-    return _table(title(result), *_front(result, rows))
-
-
-def abatement_table(result: "Result", rows: int = 12) -> Table | None:
-    """The marginal abatement cost in at most `rows` steps, or None if there is no trade-off."""
-    curve = tradeoffs.abatement(result)
-    total = curve.sizes["plan"]
-    if total == 1:
-        return None
-    curve = curve.isel(plan=_spread(total, rows, ()))
-    cost, emission = curve.attrs["cost"], curve.attrs["emission"]
-    marginal = np.diff(curve["extra"]) / np.diff(curve["saved"])
-    columns = {
-        "Plan": [str(k) for k in curve["plan"].values],
-        **{heading(m): _cells(result.dataset[m].values[curve["plan"]]) for m in (cost, emission)},
-        f"Marginal ({curve['marginal'].units})": ["", *(f"{value:,.3f}" for value in marginal)],
-        "Trade-off": curve["words"].values.tolist(),
-    }
-    footer = (
-        f"Marginal: extra {noun(cost)} per {curve['saved'].units} saved, against the row above."
-        + (f" {rows} of {total} steps shown." if total > rows else "")
-    )
-    return _table(f"What less {noun(emission)} costs", columns, footer)
-
-
-def as_text(table: Table) -> str:
-    """A table as plain text."""
-    text = io.StringIO()
-    Console(file=text, width=110, color_system=None, force_jupyter=False).print(table)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
-
-
-def as_html(result: "Result", rows: int = 20) -> str:
-    """The table of `rich_table` in HTML."""
-    columns, footer = _front(result, rows)
-
-    def row(tag: str, cells: Iterable[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-    body = "".join(row("td", cells) for cells in zip(*columns.values(), strict=True))
-    notes = "".join(f"<p>{escape(note)}</p>" for note in (footer, *result.notes) if note)
-    return (
-        f"<p><b>{escape(title(result))}</b></p>"
-        f"<table><thead>{row('th', columns)}</thead><tbody>{body}</tbody></table>{notes}"
-    )
-
-
-def _front(result: "Result", rows: int) -> tuple[Columns, str]:
     marks = tradeoffs.landmarks(result)
     shown = _spread(len(result), rows, marks)
     extras = [tradeoffs.cost_measure(result), tradeoffs.emission_measure(result), "vehicles"]
@@ -92,38 +83,54 @@ def _front(result: "Result", rows: int) -> tuple[Columns, str]:
         ]
     if marks:
         columns["Note"] = [marks.get(k, "") for k in shown]
-    hidden = len(shown) < len(result)
-    return columns, f"{len(shown)} of {len(result)} plans shown." if hidden else ""
+    status = STATUS.get(result.status, result.status)
+    return _listing(
+        f"{result.instance.name}: {counted(len(result), 'plan')} by {result.algorithm} ({status})",
+        columns,
+        f"{len(shown)} of {len(result)} plans shown." if len(shown) < len(result) else "",
+    )
+
+
+def abatement_listing(result: "Result", rows: int = 12) -> Listing | None:
+    """The marginal abatement cost in at most `rows` steps, or None if there is no trade-off."""
+    curve = tradeoffs.abatement(result)
+    total = curve.sizes["plan"]
+    if total == 1:
+        return None
+    plans = curve["plan"].values.tolist()
+    marked = [plans.index(k) for k in tradeoffs.landmarks(result) if k in plans]
+    curve = curve.isel(plan=_spread(total, rows, marked))
+    cost, emission = curve.attrs["cost"], curve.attrs["emission"]
+    marginal = np.diff(curve["extra"]) / np.diff(curve["saved"])
+    columns = {
+        "Plan": [str(k) for k in curve["plan"].values],
+        **{heading(m): _cells(result.dataset[m].values[curve["plan"]]) for m in (cost, emission)},
+        f"Marginal ({curve['marginal'].units})": ["", *(f"{value:,.3f}" for value in marginal)],
+        "Trade-off": curve["words"].values.tolist(),
+    }
+    note = f"Marginal: extra {noun(cost)} per {curve['saved'].units} saved since the row above."
+    if not result.dataset["cost"].any():
+        note += f" The instance has no prices, so {noun(cost)} stands in for cost."
+    if total > rows:
+        note += f" {rows} of {total} steps shown."
+    return _listing(f"What less {noun(emission)} costs", columns, note)
+
+
+def _listing(title: str, columns: dict[str, list[str]], note: str) -> Listing:
+    return Listing(title, list(columns), list(zip(*columns.values(), strict=True)), note)
 
 
 def _spread(total: int, rows: int, keep: Iterable[int]) -> list[int]:
     """At most `rows` of `total` positions: the ends, those to keep, then each widest gap halved."""
+    if total <= rows:
+        return list(range(total))
     chosen = sorted({0, total - 1, *keep})
-    while len(chosen) < min(rows, total):
+    while len(chosen) < rows:
         widest = int(np.diff(chosen).argmax())
         chosen.insert(widest + 1, (chosen[widest] + chosen[widest + 1]) // 2)
     return chosen
 
 
-def _cells(values: Sequence[float] | np.ndarray) -> list[str]:
+def _cells(values: NDArray[np.float64]) -> list[str]:
     places = decimals(values)
     return [f"{value:,.{places}f}" for value in values]
-
-
-def _table(name: str, columns: Columns, footer: str) -> Table:
-    table = Table(
-        title=Text(name, style="bold"),
-        caption=Text(footer, style="dim") if footer else None,
-        title_justify="left",
-        caption_justify="left",
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-        min_width=min(len(name), 78),
-    )
-    for column in columns:
-        side = "left" if column in _WORDS else "right"
-        table.add_column(Text(column.replace(" (", "\n(")), justify=side, overflow="fold")  # type: ignore[arg-type]
-    for cells in zip(*columns.values(), strict=True):
-        table.add_row(*map(Text, cells))
-    return table

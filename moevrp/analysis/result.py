@@ -7,27 +7,27 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
+from html import escape
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from rich.table import Table
 
 from moevrp._version import __version__
 from moevrp.algorithms.base import Proof, Snapshot
 from moevrp.analysis import result_file
 from moevrp.analysis.dataset import history_in, plans_in, to_dataset
+from moevrp.analysis.printing import front_listing
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.model.measures import check_objectives
 from moevrp.model.plan import Plan
 from moevrp.model.replay import replay
 from moevrp.model.trace import Trace
-
-if TYPE_CHECKING:
-    from rich.table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,11 +154,9 @@ class Result:
         """Write one netCDF file from which `load` restores everything, the instance included."""
         result_file.write(path, self.dataset, self.instance)
 
-    def table(self, rows: int = 12) -> "Table":
+    def table(self, rows: int = 12) -> Table:
         """Return a Rich table of at most `rows` plans, the ends and the knee among them."""
-        from moevrp.analysis.printing import rich_table
-
-        return rich_table(self, rows)
+        return front_listing(self, rows).rich()
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -170,18 +168,15 @@ class Result:
             and self.dataset.identical(other.dataset)
         )
 
-    def __rich__(self) -> "Table":
+    def __rich__(self) -> Table:
         return self.table()
 
     def __repr__(self) -> str:
-        from moevrp.analysis.printing import as_text
-
-        return as_text(self.table())
+        return "\n".join([front_listing(self).text(), *self.notes])
 
     def _repr_html_(self) -> str:
-        from moevrp.analysis.printing import as_html
-
-        return as_html(self)
+        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        return front_listing(self, rows=20).html() + notes
 
 
 def load(path: str | os.PathLike[str]) -> Result:

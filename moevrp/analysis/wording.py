@@ -68,7 +68,7 @@ def counted(count: int, thing: str) -> str:
 def clock(minutes: float) -> str:
     """Minutes from midnight as hours and minutes. Hours run on past 24."""
     hours, rest = divmod(round(abs(minutes)), 60)
-    return f"{'-' * (minutes <= -0.5)}{hours:02}:{rest:02}"
+    return f"{'-' if minutes < -0.5 else ''}{hours:02}:{rest:02}"
 
 
 def printable(name: str) -> str:

@@ -11,7 +11,7 @@ from moevrp.model.errors import InputError
 
 COLOUR_BY = ("vehicle", "fuel", "road", "tour")
 _DASHES = ((), (3, 1.6), (1, 1.3), (5, 1.3, 1, 1.3), (7, 2.5), (3, 1.3, 1, 1.3, 1, 1.3), (2, 3.5))
-_THIN, _THICK = 0.8, 3.4  # points
+_THIN, _THICK = 1.1, 3.8  # points
 
 
 @dataclass(frozen=True)

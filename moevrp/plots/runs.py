@@ -46,3 +46,11 @@ def reference_label(result: Result) -> str:
     """What to call the reference front of a result: exact only if it is proven complete."""
     exact = result.dataset.attrs["reference_status"] == "exact"
     return "exact front" if exact else "reference front"
+
+
+def some_instances(study: xr.Dataset, instance: str | None) -> tuple[xr.Dataset, str]:
+    """The part of a study about one instance or, by default, all; and what to call that part."""
+    name = one_instance(study, instance)["instance"].item()
+    if instance is None and study.sizes["instance"] > 1:
+        return study, f"{study.sizes['instance']} instances"
+    return study.sel(instance=[name]), name

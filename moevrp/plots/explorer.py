@@ -1,0 +1,160 @@
+"""The data behind the interactive part of the report, which page/*.js draws.
+
+A *case* is an instance with one or more *series* of plans. Plans share tours, so each distinct
+tour is stored once, and a plan lists positions in `tours`.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from moevrp.analysis import tradeoffs
+from moevrp.analysis.result import Result
+from moevrp.analysis.wording import decimals, heading, node_name, road_name
+from moevrp.model.measures import MEASURES
+from moevrp.model.plan import Plan, Tour
+from moevrp.model.replay import replay
+from moevrp.plots import breakdowns, canvas, timetables
+from moevrp.plots.layout import layout
+from moevrp.plots.pens import dash, pens
+from moevrp.plots.route_map import CROWDED, NAMED_UP_TO
+from moevrp.plots.subject import uses_clock
+
+Json = dict[str, Any]
+LEG_BUDGET = 30_000  # in one result's page: enough for 100 plans of 250 customers
+_NEVER = 1e9  # minutes; JSON has no infinity
+
+STYLE = {
+    "colours": canvas.COLOURS,
+    "bars": [[kind, *look] for kind, look in timetables.BARS.items()],
+    "driving": timetables.DRIVING,
+    "namedRows": timetables.NAMED_ROWS,
+    "namedNodes": NAMED_UP_TO,
+    "crowded": CROWDED,
+    "headings": [[name, canvas.subscripted(heading(name))] for name in MEASURES],
+}
+
+
+def case(
+    name: str, results: Mapping[str, Result], reference: Json | None, budget: int = LEG_BUDGET
+) -> Json:
+    """Describe results for one instance, with the schedules of as many plans as `budget` holds.
+
+    `reference` has a `label`, and `values` by measure.
+    """
+    first = next(iter(results.values()))
+    instance, places = first.instance, layout(first.instance)
+    return {
+        "name": name,
+        "objectives": first.objectives,
+        "reference": reference,
+        "decimals": {
+            m: min(decimals(v for r in results.values() for v in r.dataset[m].values.tolist()), 2)
+            for m in MEASURES
+        },
+        "series": [_series(label, r, budget // len(results)) for label, r in results.items()],
+        "names": [node_name(instance, k) for k in range(len(instance.nodes))],
+        "points": places.points.round(6).tolist(),
+        "axes": places.labels,
+        "aspect": places.aspect,
+        "layoutNote": places.note,
+        "clock": uses_clock(instance),
+        "opening": instance.nodes[0].window[0],
+        "periods": instance.periods,
+        "periodLabels": timetables.period_labels(instance),
+        "roads": [road_name(instance, k) for k in range(len(instance.roads))],
+    }
+
+
+def _series(label: str, result: Result, budget: int) -> Json:
+    base, marks = tradeoffs.cheapest(result), tradeoffs.landmarks(result)
+    telling = tradeoffs.telling(result)
+    kept, tours = _within_budget(result, [base, *marks], budget)
+    style = pens(result)
+    return {
+        "label": label,
+        "base": base,
+        "baseName": tradeoffs.superlative(tradeoffs.cost_measure(result)),
+        "knee": tradeoffs.knee(result),
+        "plans": [
+            {
+                "measures": {name: round(plan.measures[name], 6) for name in MEASURES},
+                "mark": marks.get(k, ""),
+                "words": canvas.subscripted(tradeoffs.difference(result, k, base, telling)),
+                "tours": kept.get(k),
+            }
+            for k, plan in enumerate(result.plans)
+        ],
+        "sources": {
+            total: [
+                [name, np.round(values, 3).tolist()]
+                for name, values in breakdowns.sources(result, measure).items()
+            ]
+            for measure, total in breakdowns.TOTALS.items()
+        },
+        "tours": list(_tours(result, tours)),
+        "pens": {
+            "by": style.colour_by,
+            "colours": style.colour_names,
+            "dashes": [[name, dash(k)] for k, name in enumerate(style.dash_names)],
+            "speeds": [[round(v), float(style.width(v))] for v in style.speed_keys()],
+        },
+    }
+
+
+def _within_budget(
+    result: Result, first: list[int], budget: int
+) -> tuple[dict[int, list[int]], dict[Tour, tuple[int, int, int]]]:
+    """Take the `first` plans, then others spread along the front while their legs fit.
+
+    Returns each kept plan's tours by position, and each tour's position, plan and first leg.
+    """
+    count = len(result)
+    halving = sorted(range(count), key=lambda k: f"{k:0{count.bit_length()}b}"[::-1])
+    kept: dict[int, list[int]] = {}
+    tours: dict[Tour, tuple[int, int, int]] = {}
+    for k in dict.fromkeys([*first, 0, count - 1, *halving]):
+        plan = result.plans[k]
+        budget -= sum(len(tour.legs) for tour in plan.tours if tour not in tours)
+        if budget < 0 and k not in first:
+            break
+        kept[k], leg = [], 0
+        for tour in plan.tours:
+            kept[k].append(tours.setdefault(tour, (len(tours), k, leg))[0])
+            leg += len(tour.legs)
+    return kept, tours
+
+
+def _tours(result: Result, tours: dict[Tour, tuple[int, int, int]]) -> Iterator[Json]:
+    style = pens(result)
+    kinds = [*timetables.BARS, "driving"]
+    # These tours are no plan together, but each replays as it does in its own.
+    traces = replay(result.instance, Plan(tuple(tours))).tours
+    for (tour, (_, plan, first)), trace in zip(tours.items(), traces, strict=True):
+        legs = slice(first, first + len(tour.legs))
+        marks = timetables.tour_marks(result.instance, tour, trace)
+        yield {
+            "vehicle": tour.vehicle,
+            "to": tour.stops,
+            "colour": style.colours[plan, legs].tolist(),
+            "dash": style.dashes[plan, legs].tolist(),
+            "width": style.width(np.array([leg.speed for leg in trace.legs])).round(1).tolist(),
+            "road": [leg.road for leg in trace.legs],
+            "fuel": [leg.fuel for leg in trace.legs],
+            "speed": [round(leg.speed) for leg in trace.legs],
+            "km": [round(leg.km, 1) for leg in trace.legs],
+            "arrival": [round(leg.arrival, 1) for leg in trace.legs],
+            "start": [round(leg.start, 1) for leg in trace.legs],
+            "refuel": {
+                k: " and ".join(leg.refuel) for k, leg in enumerate(tour.legs) if leg.refuel
+            },
+            "marks": [
+                [kinds.index(kind), _minutes(a), _minutes(b), round(top, 2), round(bottom, 2)]
+                for kind, a, b, top, bottom in marks
+            ],
+        }
+
+
+def _minutes(time: float) -> float:
+    return round(max(-_NEVER, min(time, _NEVER)), 1)

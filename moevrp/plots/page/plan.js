@@ -1,0 +1,176 @@
+// One plan: its map, its timetable, and the sources of its cost and CO2.
+
+const time = (problem, minutes) => (problem.clock ? clock(minutes) : `${number(minutes, 0)} min`);
+const penSize = (problem) => Math.min(1, Math.max(0.35, (style.namedNodes / problem.names.length) ** 0.3));
+const dashes = (pattern, width) => pattern.map((length) => length * width).join(" ") || "none";
+const depotMark = (x, y) => shape(4, x, y, 7.5, { fill: INK, stroke: "#fff" }, Math.PI / 4);
+const customerMark = (x, y, size) =>
+  shape(0, x, y, 3.2 * size, { fill: "#fff", stroke: INK, "stroke-width": size });
+const refuelMark = (x, y, size) => shape(4, x, y, 7 * size, { fill: ACCENT, stroke: INK });
+
+function mapScales(problem, width) {
+  const [xs, ys] = [0, 1].map((axis) => padded(extent(problem.points.map((p) => p[axis])), 0.08));
+  const [left, right] = [52, width - 6], [wide, tall] = [xs[1] - xs[0], (ys[1] - ys[0]) * problem.aspect];
+  const height = Math.round((right - left) * Math.min(1, Math.max(0.55, tall / wide)));
+  const unit = Math.max(wide / (right - left), tall / height);
+  const around = ([low, high], span) => [(low + high - span) / 2, (low + high + span) / 2];
+  return [
+    scale(around(xs, unit * (right - left)), left, right),
+    scale(around(ys, (unit * height) / problem.aspect), height + 6, 6),
+  ];
+}
+
+function drawMap(width, problem, series, tours) {
+  const [x, y] = mapScales(problem, width), size = penSize(problem);
+  const at = problem.points.map(([a, b]) => [x(a), y(b)]);
+  const chart = svg("svg", { width, height: y.from + 38, role: "img", "aria-label": "Route map" });
+  chart.append(axes(x, y, problem.axes, x.ticks(55), y.ticks(45), "#f3f4f6"));
+  const stops = svg("g"), ink = [...at];
+  tours.forEach((tour, t) => {
+    const group = chart.appendChild(svg("g", { "data-tour": t }));
+    tour.to.forEach((to, k) => {
+      const from = k ? tour.to[k - 1] : 0, [[x1, y1], [x2, y2]] = [at[from], at[to]];
+      const stroke = colour(series.pens.by === "tour" ? t : tour.colour[k]), thick = 1.15 * size * tour.width[k];
+      const faint = !(from && to) && at.length > style.crowded + 1;
+      const leg = line(x1, y1, x2, y2, {
+        stroke, "stroke-width": thick, opacity: faint ? 0.22 : 1,
+        "stroke-dasharray": dashes(series.pens.dashes[tour.dash[k]][1], thick),
+      });
+      const road = problem.roads.length > 1 && problem.roads[tour.road[k]];
+      const how = [`${tour.km[k]} km`, `${tour.speed[k]} km/h`, road, tour.fuel[k]].filter(Boolean);
+      const where = `${problem.names[from]} → ${problem.names[to]}`;
+      leg.append(svg("title", {}, `Tour ${t}, ${tour.vehicle}: ${where}\n${how.join(", ")}`));
+      group.append(leg);
+      const along = (share) => [x1 + share * (x2 - x1), y1 + share * (y2 - y1)];
+      if (!faint && Math.hypot(x2 - x1, y2 - y1) > 26 * size) {
+        const turn = Math.atan2(y2 - y1, x2 - x1), reach = 4.5 * size + thick;
+        const head = svg("path", { d: `M${reach} 0L${-reach} ${0.62 * reach}V${-0.62 * reach}Z`, fill: stroke });
+        group.append(filled(head, { transform: `translate(${along(0.6)}) rotate(${(turn * 180) / Math.PI})` }, []));
+      }
+      if (at.length <= style.namedNodes + 1) for (let i = 1; i < 30; i++) ink.push(along(i / 30));
+      if (!to) return;
+      const mark = (tour.refuel[k] ? refuelMark : customerMark)(x2, y2, size);
+      stops.append(filled(mark, {}, [svg("title", {}, stopWords(problem, tour, t, k))]));
+    });
+  });
+  chart.append(stops, filled(depotMark(...at[0]), {}, [svg("title", {}, problem.names[0])]));
+  if (at.length <= style.namedNodes + 1) chart.append(...nodeNames(problem, at, ink, x));
+  return chart;
+}
+
+function stopWords(problem, tour, t, k) {
+  const times = `arrives ${time(problem, tour.arrival[k])}` +
+    (tour.to[k] ? `, served ${time(problem, tour.start[k])}` : "");
+  const refuels = tour.refuel[k] ? `, refuels ${tour.refuel[k]}` : "";
+  return `${problem.names[tour.to[k]]} (tour ${t}): ${times}${refuels}`;
+}
+
+// Each name goes on the side of its node where it covers least: other names above all, then nodes.
+function nodeNames(problem, at, ink, x) {
+  const placed = [];
+  return at.slice(1).map(([a, b], k) => {
+    const name = shorten(problem.names[k + 1], 14), half = 3.2 * name.length + 1;
+    const covers = (p, points) => points.filter(([u, v]) => Math.abs(u - p[0]) < half + 2 && Math.abs(v - p[1]) < 8).length;
+    const cost = (p) => covers(p, ink) + 20 * covers(p, at) + 100 * (p[0] - half < x.from || p[0] + half > x.to) +
+      60 * placed.filter(([u, v, h]) => Math.abs(u - p[0]) < half + h && Math.abs(v - p[1]) < 12).length;
+    const sides = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+    const spots = sides.map(([dx, dy]) => [a + dx * (half + (dy ? 3 : 6)), b + dy * (dx ? 9 : 12)]);
+    const [u, v] = spots.reduce((best, p) => (cost(p) < cost(best) ? p : best));
+    placed.push([u, v, half]);
+    return text(u, v + 4, name, "middle", "halo");
+  });
+}
+
+function mapKey(problem, { pens }, tours) {
+  const used = (field) => [...new Set(tours.flatMap((tour) => tour[field]))].sort((a, b) => a - b);
+  const fuels = [...new Set(tours.flatMap((tour) => Object.values(tour.refuel)))];
+  const colours = pens.by === "tour"
+    ? [keyEntry(null, "colours tell tours apart")]
+    : used("colour").map((k) => keyEntry(keyLine({ stroke: colour(k), "stroke-width": 3 }), pens.colours[k]));
+  const patterns = pens.dashes.length < 2 ? [] : used("dash").map((k) => pens.dashes[k]);
+  const size = penSize(problem);
+  return [
+    ...colours,
+    ...patterns.map(([name, pattern]) => keyEntry(keyLine({ "stroke-dasharray": dashes(pattern, 2) }), name)),
+    ...pens.speeds.map(([v, w]) => keyEntry(keyLine({ "stroke-width": 1.15 * size * w }), `${v} km/h`)),
+    keyEntry(depotMark(12, 8), "depot"),
+    keyEntry(customerMark(12, 8, 1), "customer"),
+    ...(fuels.length ? [keyEntry(refuelMark(12, 8, 1), `refuels (${fuels.join("; ")})`)] : []),
+    ...(problem.names.length > style.crowded + 1 ? [keyEntry(keyLine({ opacity: 0.25 }), "to or from the depot")] : []),
+    ...(problem.layoutNote ? [keyEntry(null, problem.layoutNote)] : []),
+  ];
+}
+
+// Both timetables share `span` (minutes) and `named`, so that they can be compared by eye.
+function drawTimetable(width, problem, tours, span, named) {
+  const row = named ? 14 : 3.5, top = 32, left = 104, gap = named ? 1 : 3;
+  const height = top + row * tours.reduce((rows, tour) => rows + tour.to.length + 1 + gap, 0);
+  const x = scale(padded(span, 0.02), left, width - 12), inside = (t) => Math.min(x.to, Math.max(left, x(t)));
+  const chart = svg("svg", { width, height: height + 38, role: "img", "aria-label": "Timetable" });
+  for (const [value, label] of x.ticks(48, problem.clock ? [1, 5, 15, 30, 60, 120, 240, 360, 720] : null)) {
+    const words = problem.clock ? clock(value) : label;
+    chart.append(text(x(value), height + 14, words), line(x(value), top, x(value), height + 3, { stroke: "#f0f1f4" }));
+    chart.append(text(x(value), problem.periods.length > 1 ? 11 : top - 5, words));
+  }
+  const unit = problem.clock ? "Time of day (h:min)" : "Time (min)";
+  chart.append(text((left + x.to) / 2, height + 31, unit, "middle", "label"));
+  let first = top + (row * (gap + 1)) / 2;
+  tours.forEach((tour, t) => {
+    const group = chart.appendChild(svg("g", { "data-tour": t })), y = (r) => first + r * row;
+    const paths = [...style.bars, "driving"].map(() => "");
+    for (const [kind, a, b, r1, r2] of tour.marks) {
+      const bar = style.bars[kind], half = bar && (row * Math.max(bar[2], named ? 0 : 0.6)) / 2;
+      paths[kind] += bar
+        ? `M${inside(a)} ${y(r1) - half}H${Math.max(inside(b), inside(a) + 0.8)}v${2 * half}H${inside(a)}Z`
+        : `M${x(a)} ${y(r1)}L${x(b)} ${y(r2)}`;
+    }
+    const edge = y(tour.to.length + (gap + 1) / 2);
+    group.append(...style.bars.map(([, fill], kind) => svg("path", { d: paths[kind], fill })));
+    group.append(svg("path", { d: paths.at(-1), stroke: style.driving, "stroke-width": named ? 1.5 : 1 }));
+    group.append(line(0, edge, x.to, edge, { stroke: "#c5cad3" }));
+    const name = shorten(`tour ${t}, ${tour.vehicle}`, 15);
+    group.append(text(left - 5, y(named ? 0 : tour.to.length / 2) + 4, name, "end", "strong"));
+    tour.to.forEach((to, k) => {
+      if (named) group.append(text(left - 5, y(k + 1) + 4, shorten(problem.names[to], 15), "end"));
+      const band = { x: 0, y: y(k + 0.5), width, height: row, fill: "transparent" };
+      group.append(svg("rect", band, svg("title", {}, stopWords(problem, tour, t, k))));
+    });
+    first = y(tour.to.length + 1 + gap);
+  });
+  if (problem.periods.length > 1) {
+    const edges = [left, ...problem.periods.slice(1).map(inside), x.to];
+    problem.periodLabels.forEach((label, k) => {
+      const [a, b] = edges.slice(k);
+      if (left < a && a < x.to) chart.append(line(a, 16, a, height, { stroke: MUTED, "stroke-dasharray": "4 3" }));
+      if (b - a > 6 * label.length) chart.append(text((a + b) / 2, top - 5, label));
+    });
+  }
+  return chart;
+}
+
+function timetableKey(problem, tours) {
+  const used = new Set(tours.flatMap((tour) => tour.marks.map(([kind]) => kind)));
+  const swatch = (fill) => svg("rect", { x: 2, y: 3, width: 20, height: 10, fill });
+  const period = "traffic period" + (problem.periodLabels[0].endsWith("km/h") ? ", with mean road speed" : "");
+  return [
+    keyEntry(keyLine({ stroke: style.driving }), "driving"),
+    ...style.bars.filter((_, kind) => used.has(kind)).map(([name, fill]) => keyEntry(swatch(fill), name)),
+    ...(problem.periods.length > 1 ? [keyEntry(keyLine({ "stroke-dasharray": "4 3", "stroke-width": 1 }), period)] : []),
+    keyEntry(null, "One row a stop. Point at a tour to find it on the map."),
+  ];
+}
+
+function drawSources(problem, series, k, fill) {
+  return Object.entries(series.sources).flatMap(([total, sources]) => {
+    if (!sources.length) {
+      const nothing = total === "co2" ? "counts no CO₂" : "has no prices";
+      return [html("p", { class: "hint" }, `The instance ${nothing}.`)];
+    }
+    const [, largest] = extent(sources.flatMap(([, values]) => values)), places = problem.decimals[total];
+    const rows = [...sources].sort((a, b) => b[1][series.base] - a[1][series.base]).map(([name, values]) => {
+      const bar = html("i", { style: `width: ${(100 * values[k]) / largest}%; background: ${fill}` });
+      return html("div", { class: "source" }, html("span", {}, name), bar, html("span", {}, number(values[k], places)));
+    });
+    return [html("h4", {}, `${headings.get(total)}: ${number(series.plans[k].measures[total], places)}`), ...rows];
+  });
+}
