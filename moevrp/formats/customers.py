@@ -17,7 +17,7 @@ from moevrp.model.limits import check_limit
 YES = ("1", "x", "y", "yes", "true", "depot", "ja", "oui", "si", "sí", "wahr", "vrai", "✓")
 NO = ("0", "n", "no", "false", "customer", "nein", "non", "falsch", "faux", "-")
 COORDINATES = ("x", "y", "latitude", "longitude")
-TOTALS = ("total", "totals", "sum", "grand total")
+TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
 
 
 @dataclass(frozen=True)
@@ -51,12 +51,13 @@ def read_customers(sheet: Sheet) -> Sites:
         columns = read_header(header.cells)
     sites: list[_Site] = []
     for row in islice(sheet.rows(), top.index(header) + 1, None):
+        if row.filled == header.filled:  # repeated where two exports were joined
+            continue
         with located(row.place):
             check_limit("customers", len(sites))
-            if row.filled != header.filled and not cell_text(row.cells[0]).startswith("# "):
-                if sheet.delimiter:
-                    _check_width(row, header, columns, first=not sites)
-                sites.append(_site(row, columns, sheet.numbers))
+            if sheet.delimiter:
+                _check_width(row, header, columns, first=not sites)
+            sites.append(_site(row, columns, sheet.numbers))
     if len(sites) < 2:
         raise InputError(f"{header.place}: the depot and at least one customer must follow")
     return _depot_first(sites)
@@ -84,12 +85,8 @@ def _site(row: Row, columns: list[Column], numbers: Numbers) -> _Site:
             fields |= found | {"refuel": fees}
     key, marked = fields.pop("id", ""), fields.pop("depot", False) | fields.pop("type", False)
     fields.setdefault("name", key or None)
-    located_by = [c.field for c in columns if c.field in COORDINATES]
-    if not any(field in fields for field in located_by):
-        if str(fields["name"]).lower().rstrip(":") in TOTALS:
-            raise InputError("looks like a row of totals; delete it")
-        if located_by and not fields.get("demand") and not marked and len(row.filled) == 1:
-            raise InputError(f"{quoted(row.cells[0])} is no customer; delete the row")
+    if cell_text(fields["name"] or row.cells[0]).lower().rstrip(":") in TOTALS:
+        raise InputError("looks like a row of totals; delete it, or give the customer another name")
     lacks_demand = "demand" not in fields and any(c.field == "demand" for c in columns)
     return _Site(row.place, node_from(fields), key, marked, lacks_demand)
 

@@ -19,7 +19,7 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 def is_json(text: str) -> bool:
     """Whether a text starts like a JSON object or list, and not like a [heading]."""
-    return bool(re.match(r'\s*+(?:\{|\[\s*+(?:[\]{"\d]|\[\s*+[^a-zA-Z]))', text))
+    return bool(re.match(r'\s*+(?://.*+\s*+)*+(?:\{|\[\s*+(?:[\]{"\d]|\[\s*+[^a-zA-Z]))', text))
 
 
 def parse_json(text: str) -> Any:

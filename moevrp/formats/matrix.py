@@ -10,7 +10,7 @@ from moevrp.formats.columns import best_header_score
 from moevrp.formats.customers import Sites
 from moevrp.formats.numbers import is_number
 from moevrp.formats.sheets import Cell, Row, Sheet, cell_text, read_sheet
-from moevrp.formats.text import FilePath
+from moevrp.formats.text import FilePath, log
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.instance import Road, Table
 
@@ -44,9 +44,12 @@ def read_matrix(path: FilePath, sites: Sites) -> Table:
             for row in rows:
                 if (width := row.width - labelled) < size:
                     raise InputError(f"{row.place}: has {width} values, but there are {size} nodes")
-        down = [row.first for row in rows] if labelled else None
+        down = [row.first for row in rows] if labelled and rows[-1].first != "" else None
         across = header.filled[-size:] if header else None
-        return _arrange(matrix, down or across, across or down, sites)
+        matrix = _arrange(matrix, down or across, across or down, sites)
+    if missing := np.isnan(matrix).sum() - np.isnan(matrix.diagonal()).sum():
+        log.warning("note: %s has no value, and so no road, for %d pairs of nodes", path, missing)
+    return matrix
 
 
 def matrix_from(table: Any, sites: Sites) -> Table:

@@ -84,7 +84,7 @@ class Numbers:
         whole = text.replace(mark, "")
         raise InputError(
             f"{text!r} could be {whole} or {float(text.replace(',', '.')):g}; "
-            f"write {whole} or {text}0"
+            f"write {whole}, or add a zero: {text}0"
         )
 
 

@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any
 
 from moevrp.formats.numbers import Line, lines_until_eof
+from moevrp.formats.text import tidy
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.instance import Instance
 
@@ -62,7 +63,7 @@ def _names(instance: Instance) -> dict[str, list[int]]:
     names: dict[str, list[int]] = {}
     for number, node in enumerate(instance.nodes):
         if node.name:
-            names.setdefault(node.name.casefold(), []).append(number)
+            names.setdefault(tidy(node.name).casefold(), []).append(number)
     return {"depot": [0]} | names
 
 
@@ -76,7 +77,7 @@ def _plain_route(line: Line, names: dict[str, list[int]]) -> _Written:
 def _stops(text: str, names: dict[str, list[int]]) -> list[str]:
     """Cut a route into stops. Spaces and hyphens separate them, except within a name."""
     stops = []
-    for part in (part.strip(' \xa0"[]') for part in _ARROW.split(text)):
+    for part in (part.strip(' "[]') for part in _ARROW.split(tidy(text))):
         words = part.split()
         if part.casefold() in names:
             stops.append(part)
@@ -125,7 +126,7 @@ def _reads_as_names(stops: list[Any], names: dict[str, list[int]], customers: in
 
 
 def _node(stop: Any, names: dict[str, list[int]], by_name: bool, customers: int) -> int:
-    index, key = _index(stop), str(stop).strip().casefold()
+    index, key = _index(stop), tidy(str(stop)).casefold()
     if key in names and (by_name or index is None):
         if len(names[key]) > 1:
             raise InputError(f"{quoted(stop)} is the name of nodes {names[key]}; use their numbers")

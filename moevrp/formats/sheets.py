@@ -14,7 +14,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from moevrp.formats.numbers import Numbers
-from moevrp.formats.text import INVISIBLE, FilePath, decode, read_bytes
+from moevrp.formats.text import FilePath, decode, read_bytes, tidy
 from moevrp.model.errors import InputError
 from moevrp.model.limits import check_limit
 
@@ -22,7 +22,6 @@ Cell = str | float  # an empty cell is ""
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 DELIMITERS = ";\t,| "
 SAMPLE_ROWS = 30
-_PADDING = f" \t\n\xa0\u202f\u3000{INVISIBLE}"
 
 
 class Row(NamedTuple):
@@ -74,7 +73,7 @@ def is_workbook(data: bytes) -> bool:
 def to_cell(value: Any) -> Cell:
     """Trim text, and write times as clock times."""
     if isinstance(value, str):
-        return value.strip(_PADDING)
+        return tidy(value)
     if value is None:
         return ""
     if isinstance(value, datetime.datetime) and value.year <= 1900:  # Excel's times past 24:00
@@ -123,7 +122,7 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
     line = 1
     try:
         for texts in reader:
-            cells: list[Any] = [cell.strip(_PADDING) for cell in texts]
+            cells: list[Any] = [c.strip() if c.isascii() else tidy(c) for c in texts]
             if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
                 yield Row(f"line {line}", cells)
             line = reader.line_num + 1

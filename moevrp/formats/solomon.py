@@ -43,7 +43,7 @@ def _fleet(rest: Iterator[Line], numbers: Numbers) -> tuple[Vehicle, Line]:
     for line in rest:
         words = line.words
         if vehicle:
-            if any(map(is_number, words)):
+            if sum(map(is_number, words)) >= len(words) / 2:
                 return vehicle, line
             continue
         with located(line.place):

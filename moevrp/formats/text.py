@@ -4,6 +4,7 @@ import codecs
 import logging
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 from moevrp.model.errors import InputError
@@ -21,7 +22,7 @@ MARKS = {
 OTHER_SCRIPTS = [
     "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950",
 ]  # fmt: skip
-INVISIBLE = "\ufeff\u200b\u200e\u200f"  # byte-order, zero-width and direction marks
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))  # order and direction marks
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -53,6 +54,8 @@ def decode(data: bytes, source: object = "the file") -> str:
     text = text.rstrip("\x1a\0")  # the end-of-file mark of DOS, and padding
     if "\0" in text:
         raise InputError("is not a text file")
+    if text.startswith("```"):  # pasted with its Markdown fence
+        text = re.sub(r"(?m)^```\w*", "", text)
     if not text or text.isspace():
         raise InputError("is empty")
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -61,6 +64,11 @@ def decode(data: bytes, source: object = "the file") -> str:
 def read_text(path: FilePath) -> str:
     """Read and decode a file."""
     return decode(read_bytes(path), path)
+
+
+def tidy(text: str) -> str:
+    """Trim a name or cell, and give text that looks the same the same characters."""
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE).replace("\xa0", " ")).strip()
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -79,23 +87,27 @@ def _decode_code_page(data: bytes, source: object) -> str:
     """No file says which code page it is in. The guess is announced, and affects only names."""
     if b"\0" in data:
         raise InputError("is not a text file")
-    words = b" ".join(
-        re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", _sample(data))
-    )
-    encoding = "cp1252"
-    if len(re.findall(rb"[\x80-\xff]", words)) > 2 * len(re.findall(rb"[A-Za-z]", words)):
-        from charset_normalizer import from_bytes
-
-        guess = from_bytes(words, cp_isolation=OTHER_SCRIPTS).best() if len(words) > 3 else None
-        encoding = guess.encoding if guess else encoding
+    encoding = _guess_encoding(data[:200_000])
     log.warning(
-        "note: %s is not Unicode and was read as %s; if names look wrong, save it as UTF-8",
+        "note: %s is not valid Unicode and was read as %s; if names look wrong, save it as UTF-8",
         source,
         encoding,
     )
-    return data.decode(encoding, errors="replace")
+    if encoding != "utf-8":
+        return data.decode(encoding, errors="replace")
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return data.decode("utf-8-sig", errors="surrogateescape").translate(strays)
 
 
-def _sample(data: bytes) -> bytes:
-    """The start of the file, with long runs of letters cut so that matching stays linear."""
-    return re.sub(rb"[A-Za-z]{40,}", b" ", data[:200_000])
+def _guess_encoding(sample: bytes) -> str:
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall(r"[^\0-\x7f]", as_utf8)) > 3 * as_utf8.count("\ufffd") > 0:
+        return "utf-8"  # with a few bytes pasted in from elsewhere
+    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()]
+    letters = b"".join(words)
+    if sum(byte > 127 for byte in letters) < max(4, len(letters) / 2):
+        return "cp1252"  # mostly Latin letters
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(b" ".join(words), cp_isolation=OTHER_SCRIPTS).best()
+    return guess.encoding if guess else "cp1252"
