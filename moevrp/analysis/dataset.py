@@ -46,6 +46,14 @@ _CHOSEN = {
 }
 
 
+def check_whole(dataset: xr.Dataset) -> None:
+    """Raise KeyError for a variable that `to_dataset` makes and this Dataset lacks."""
+    legs = [f"leg_{name}" for name in _DRIVEN | _CHOSEN]
+    for name in (*MEASURES, "cost_by_source", "co2_by_source", *legs):
+        if name not in dataset:
+            raise KeyError(name)
+
+
 def fuel_names(instance: Instance) -> list[str]:
     """Every fuel that some vehicle burns, in order of first mention."""
     return list(dict.fromkeys(f.name for vehicle in instance.vehicles for f in vehicle.fuels))

@@ -20,7 +20,7 @@ from rich.table import Table
 from moevrp._version import __version__
 from moevrp.algorithms.base import Proof, Snapshot
 from moevrp.analysis import result_file
-from moevrp.analysis.dataset import history_in, plans_in, to_dataset
+from moevrp.analysis.dataset import check_whole, history_in, plans_in, to_dataset
 from moevrp.analysis.printing import front_listing
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
@@ -186,6 +186,7 @@ def load(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{file}: no such file. Give a result.nc, or the folder that holds one.")
     try:
         dataset, instance = result_file.read(file)
+        check_whole(dataset)
         objectives = check_objectives(dataset["objective"].values.tolist())
         result = Result(instance, objectives, plans_in(dataset), dataset)
         _ = result.status, result.notes, result.settings, result.seed, result.history

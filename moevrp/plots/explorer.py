@@ -36,9 +36,7 @@ STYLE = {
 }
 
 
-def case(
-    name: str, results: Mapping[str, Result], reference: Json | None, budget: int = LEG_BUDGET
-) -> Json:
+def case(name: str, results: Mapping[str, Result], reference: Json | None, budget: int) -> Json:
     """Describe results for one instance, with the schedules of as many plans as `budget` holds.
 
     `reference` has a `label`, and `values` by measure.

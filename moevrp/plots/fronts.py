@@ -184,8 +184,9 @@ def _companion(scene: _Scene, objective: str) -> str:
 def _scene(fronts: Fronts, instance: str | None) -> _Scene:
     if isinstance(fronts, xr.Dataset):
         return _study_scene(runs.one_instance(fronts, instance))
+    labelled: list[tuple[str, Result]]
     if isinstance(fronts, Mapping):
-        labelled = list(fronts.items())
+        labelled = list(fronts.items())  # type: ignore[arg-type]
     else:
         labelled = _labelled([fronts] if isinstance(fronts, Result) else list(fronts))
     if not labelled:

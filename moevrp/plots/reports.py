@@ -75,7 +75,9 @@ def _result_page(result: Result) -> Page:
         "title": instance.name,
         "facts": facts,
         "notes": result.notes,
-        "cases": [explorer.case(instance.name, {result.algorithm: result}, reference)],
+        "cases": [
+            explorer.case(instance.name, {result.algorithm: result}, reference, explorer.LEG_BUDGET)
+        ],
         "lead": [],
         "tables": [_typeset(listing) for listing in listings if listing],
         "figures": figures,

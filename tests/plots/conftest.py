@@ -1,0 +1,42 @@
+from dataclasses import replace
+
+import pytest
+
+from moevrp.analysis.result import Result
+
+AWKWARD = "</script><img src=x> $x_$ {{7*7}}"
+
+
+@pytest.fixture(scope="session")
+def awkward(exact_result):
+    """A result whose instance, nodes, roads and vehicles have names that look like markup."""
+    result = exact_result("multigraph-6")
+    instance = result.instance.replace(
+        name=AWKWARD,
+        nodes=[node.replace(name=f"_$x_$<b>{k}") for k, node in enumerate(result.instance.nodes)],
+        roads=[road.replace(name=f"$x_$<i>{k}") for k, road in enumerate(result.instance.roads)],
+        vehicles=[result.instance.vehicles[0].replace(name="_$x_$<u>")],
+    )
+    plans = [
+        replace(plan, tours=tuple(replace(tour, vehicle="_$x_$<u>") for tour in plan.tours))
+        for plan in result.plans
+    ]
+    return Result.build(instance, result.objectives, plans, settings={"algorithm": "_$x_$"})
+
+
+@pytest.fixture(scope="session")
+def study_folder(reference, tmp_path_factory):
+    """A saved study of two algorithms and three seeds on two models."""
+    from moevrp.analysis.comparison import compare
+
+    folder = tmp_path_factory.mktemp("study")
+    instances = [reference / "hetero-9.json", reference / "multigraph-6.json"]
+    compare(instances, ["nsga2", "moead"], seeds=3, generations=2, workers=0, out=folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def study(study_folder):
+    from moevrp.analysis.study import load_study
+
+    return load_study(study_folder)
