@@ -1,0 +1,159 @@
+"""The `exact` algorithm: choose a formulation, find its front, and say what is proven."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from moevrp.algorithms.base import Budget, Outcome, Run
+from moevrp.algorithms.exact.compact.milp import Compact
+from moevrp.algorithms.exact.epsilon import EpsilonConstraint, Front, on_grid
+from moevrp.algorithms.exact.formulation import (
+    RESOLUTION,
+    Formulation,
+    Point,
+    TooLargeError,
+    objective_rates,
+    with_levels,
+)
+from moevrp.algorithms.exact.routes.enumeration import enumerate_tours, obstacle
+from moevrp.algorithms.exact.routes.merging import Merger
+from moevrp.algorithms.exact.routes.partition import Partition
+from moevrp.algorithms.exact.verdict import as_points, verdict
+from moevrp.model.errors import InfeasibleError, InputError, unknown
+from moevrp.model.instance import Instance, Node, Road, Vehicle
+from moevrp.model.plan import Plan
+
+if TYPE_CHECKING:
+    from moevrp.problems.problem import RoutingProblem
+
+FORMULATIONS = ("auto", "enumeration", "compact")
+MOST_CUSTOMERS = 200
+HOPEFUL_LEGS = 15_000  # "auto" does not turn to a compact MILP with more leg variables
+LEGS_PER_GB = 100_000  # what a compact MILP may have if it is asked for
+RESCUE_SECONDS = 0.5
+ADVICE = "Try fewer customers (--customers N), or the default algorithm, which has no such limit."
+
+
+@dataclass(frozen=True)
+class Exact:
+    """The exact front, by the augmented ε-constraint method on HiGHS.
+
+    `formulation` is "enumeration" (routes, then set partitioning), "compact" (the papers' MILP) or
+    "auto": enumeration where it applies and fits. `memory` is the most GB that a formulation may
+    take. `range_levels` is the number of speeds that stand in for a `speed_range`. `warm_up` is the
+    number of NSGA-II generations that give the compact MILP its first plans; with 0 no heuristic is
+    ever used. Of the budget, only `time` applies.
+    """
+
+    formulation: str = "auto"
+    memory: float = 2.0
+    range_levels: int = 8
+    warm_up: int = 10
+
+    def __post_init__(self) -> None:
+        if self.formulation not in FORMULATIONS:
+            raise InputError(unknown("formulation", self.formulation, FORMULATIONS))
+        if not 0 < self.memory < math.inf:
+            raise InputError(f"memory: must be a positive number of GB, not {self.memory}")
+        for name, least in (("range_levels", 2), ("warm_up", 0)):
+            if not isinstance(value := getattr(self, name), int) or value < least:
+                raise InputError(f"{name}: must be a whole number from {least}, not {value!r}")
+
+    def prepare(self, problem: "RoutingProblem") -> None:
+        """Compile the kernels, by solving two customers."""
+        _check_size(problem)
+        nodes = tuple(Node(x=x, y=0) for x in range(3))
+        tiny = Instance(nodes=nodes, vehicles=(Vehicle(name="van"),), roads=(Road(speed=60),))
+        Exact("enumeration", 1e-3).search(type(problem)(tiny, ("distance", "duration")), Run())
+        if self.warm_up:
+            _heuristic().prepare(problem)
+
+    def search(self, problem: "RoutingProblem", run: Run) -> Outcome:
+        """Find at most `run.points` points, or all of them for 0, unless halted first."""
+        _check_size(problem)
+        if problem.n_obj == 3 and not run.points:
+            raise InputError("points: three objectives are solved on a grid, so 0 is not enough")
+        try:
+            formulation = self._formulate(problem, run)
+        except (TooLargeError, OverflowError) as error:
+            raise InputError(f"too large for the exact method: {error}. {ADVICE}") from None
+        scouted = list(run.start)
+        if isinstance(formulation, Compact) or problem.tables.continuous:
+            scouted += self._scout(
+                problem, Run(Budget(generations=self.warm_up or 1), run.seed, halt=run.halt)
+            )
+        front = _front(formulation, problem, run, scouted) if formulation else Front("unproven")
+        if front.status == "unproven" and len(scouted) == len(run.start):
+            scouted += self._scout(problem, Run(Budget(RESCUE_SECONDS), run.seed))
+        if not front.points and front.status == "exact" and not problem.tables.continuous:
+            raise InfeasibleError("no plan keeps every rule: the exact method has proven it")
+        return verdict(problem, run, formulation, front, scouted)
+
+    def _formulate(self, problem: "RoutingProblem", run: Run) -> Formulation | None:
+        """None if halted before there was one."""
+        t = with_levels(problem.tables, self.range_levels)
+        rates, most = objective_rates(t, problem.objectives), int(self.memory * LEGS_PER_GB)
+        if self.formulation == "compact":
+            return Compact(problem.instance, t, problem.objectives, most, run.halt)
+        if (reason := obstacle(t, rates)) and self.formulation == "enumeration":
+            raise InputError(
+                f"route enumeration does not cover this instance: {reason}. "
+                'Use formulation "auto" or "compact".'
+            )
+        try:
+            if reason:
+                raise TooLargeError(f"route enumeration does not apply, since {reason}")
+            tours = enumerate_tours(t, rates, self.memory * 1e9, run.halt)
+        except TooLargeError as first:
+            if self.formulation == "enumeration":
+                raise
+            try:
+                most = min(most, HOPEFUL_LEGS)
+                return Compact(problem.instance, t, problem.objectives, most, run.halt)
+            except TooLargeError as second:
+                raise TooLargeError(f"{first}, and {second}") from None
+        return tours and Partition(problem.instance, t, tours, self.memory * 1e9, run.halt)
+
+    def _scout(self, problem: "RoutingProblem", run: Run) -> Sequence[Plan]:
+        return _heuristic().search(problem, run).plans if self.warm_up else ()
+
+
+def _front(
+    formulation: Formulation, problem: "RoutingProblem", run: Run, scouted: Sequence[Plan]
+) -> Front:
+    """Merge the tours' fronts where that finishes, and otherwise solve one program per point."""
+
+    def report(points: Sequence[Point]) -> float:
+        run.record(np.array([point.values for point in points]).reshape(-1, problem.n_obj), 1)
+        return run.seconds
+
+    known: list[Point] = []
+    if isinstance(formulation, Compact) and not problem.tables.continuous:
+        known = as_points(problem, scouted, run.seconds)
+    if isinstance(formulation, Partition) and Merger.applies(formulation):
+        whole = np.array(problem.objectives) == "vehicles"
+        for known, complete in Merger(formulation, np.where(whole, 1 - RESOLUTION, 1e-7)).fronts():
+            seconds = report(known)
+            known[:] = [point._replace(seconds=point.seconds or seconds) for point in known]
+            if complete:
+                points = [point._replace(proven=True) for point in on_grid(known, run.points)]
+                return Front("exact" if len(points) == len(known) else "grid", points)
+    return EpsilonConstraint(formulation, problem.n_obj, report, known).run(run.points)
+
+
+def _check_size(problem: "RoutingProblem") -> None:
+    if problem.n_obj > 3:
+        raise InputError(
+            "objectives: the exact method takes one to three. Drop one, or use the default algorithm."
+        )
+    if (customers := problem.instance.customers) > MOST_CUSTOMERS:
+        raise InputError(f"too large for the exact method: {customers} customers. {ADVICE}")
+
+
+def _heuristic() -> Any:
+    from moevrp.algorithms.registry import algorithm_for
+
+    return algorithm_for("nsga2")

@@ -1,0 +1,1 @@
+"""The compact MILPs of the five papers, assembled from shared blocks."""

@@ -1,0 +1,138 @@
+"""Solving a compact MILP for the ε-constraint driver, and reading plans from its solutions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from moevrp.algorithms.exact import highs
+from moevrp.algorithms.exact.compact.blocks import flow_speeds
+from moevrp.algorithms.exact.compact.network import network
+from moevrp.algorithms.exact.compact.papers import assemble
+from moevrp.algorithms.exact.formulation import Answer, Point, TooLargeError, objective_rates
+from moevrp.algorithms.exact.program import Matrices, Terms
+from moevrp.engine.tables import Floats, Ints, Tables
+from moevrp.model.instance import Instance
+from moevrp.model.plan import Leg, Plan, Tour
+
+
+class Compact:
+    """The compact formulation. A solution is a value for each variable, or a plan to start from."""
+
+    def __init__(
+        self, instance: Instance, t: Tables, objectives: Sequence[str], most_ways: int, halt: Ints
+    ) -> None:
+        net = network(t)
+        if (ways := len(net.ways) * (len(net.starts) if t.flow else 1)) > most_ways:
+            raise TooLargeError(f"the compact MILP would have {ways:,} variables for its legs")
+        self.instance, self.halt = instance, halt
+        self.model = m = assemble(t, net, instance.model)
+        self.columns = []  # of the objectives, whose upper bounds are the ε
+        for name, rates in zip(objectives, objective_rates(t, objectives), strict=True):
+            terms = (measure * rate for measure, rate in zip(m.measures, rates, strict=True))
+            total = m.variables(name)
+            m.equal(f"define_{name}", total, sum(terms, Terms.zeros(1)))
+            self.columns.append(int(total.columns[0]))
+        self.matrices = m.matrices()
+
+    def subproblem(self, weights: Floats, caps: Floats) -> tuple[Matrices, Floats]:
+        """The program with capped objectives, and its cost vector."""
+        cost, upper = np.zeros(self.model.width), self.matrices.upper.copy()
+        cost[self.columns], upper[self.columns] = weights, caps
+        return self.matrices._replace(upper=upper), cost
+
+    def minimise(self, weights: Floats, caps: Floats, start: Point | None) -> Answer:
+        """Minimise a weighted sum of the objectives, with each at most its cap."""
+        model, cost = self.subproblem(weights, caps)
+        warm = start.solution if start else None
+        if isinstance(warm, Plan):
+            warm = highs.minimise(self._along(warm, model), cost, self.halt).x
+        x, proven, bound, _ = highs.minimise(model, cost, self.halt, warm)
+        if x is None:
+            return Answer(None, proven, bound)
+        x = self._rounded(x, model, cost)
+        return Answer(Point(x[self.columns], x), proven, bound)
+
+    def plan(self, point: Point) -> Plan:
+        """The plan behind a point, with nothing done later than its objectives ask for."""
+        if isinstance(point.solution, Plan):
+            return point.solution
+        m = self.model
+        model, _ = self.subproblem(np.zeros(len(self.columns)), point.values)
+        times = (m.start.sum() + m.depart.sum() + m.arrive.sum()).widened(m.width).toarray()[0]
+        return _Reader(self, self._rounded(point.solution, model, times)).plan()
+
+    def _along(self, plan: Plan, model: Matrices) -> Matrices:
+        """The program restricted to a plan's arcs and vehicle types."""
+        names, w = [vehicle.name for vehicle in self.instance.vehicles], self.model.ways
+        driven = np.zeros((len(names), *self.model.t.km.shape[1:]), bool)
+        for tour in plan.tours:
+            driven[names.index(tour.vehicle), [0, *tour.stops[:-1]], tour.stops] = True
+        upper = model.upper.copy()
+        upper[self.model.x.columns] = driven[w.vehicle, w.i, w.j]
+        return model._replace(upper=upper)
+
+    def _rounded(self, x: Floats, model: Matrices, cost: Floats) -> Floats:
+        """Make the binaries exactly whole and solve for the rest, so no time leaks through them."""
+        fixed = model._replace(
+            lower=np.where(model.whole, x.round(), model.lower),
+            upper=np.where(model.whole, x.round(), model.upper),
+            whole=np.zeros_like(model.whole),
+        )
+        exact = highs.minimise(fixed, cost).x
+        return x if exact is None else exact
+
+
+class _Reader:
+    """Follows the driven arcs of one solution."""
+
+    def __init__(self, compact: Compact, x: Floats) -> None:
+        self.instance, self.m = compact.instance, compact.model
+        m = self.m
+        self.driven = np.flatnonzero(m.x.at(x) > 0.5)
+        self.depart, self.start = m.depart.at(x)[m.net.arc], m.start.at(x)
+        self.next_trip = dict(m.links[:2, m.link.at(x) > 0.5].T.tolist())
+        self.filled = m.stations[:, m.refuel.at(x) > 0.5].T.tolist()
+        self.minutes = None
+        if m.parts is not None:
+            km = m.parts.at(x).reshape(len(m.ways), -1) * m.ways.km[:, None]
+            self.minutes = np.where(km > 1e-7, 60 * km / flow_speeds(m), 0)
+
+    def plan(self) -> Plan:
+        w, tours = self.m.ways, []
+        leaving = {int(w.i[way]): way for way in self.driven if w.i[way]}
+        outward = {int(w.j[way]): way for way in self.driven if not w.i[way]}
+        for first in sorted(outward.keys() - self.next_trip.values()):
+            ways = [outward[first]]
+            while (last := w[ways[-1]]).j or last.i in self.next_trip:
+                ways.append(leaving[last.j] if last.j else outward[self.next_trip[last.i]])
+            name = self.instance.vehicles[last.vehicle].name
+            tours.append(Tour(name, tuple(self._leg(way, way == ways[0]) for way in ways)))
+        return Plan(tuple(tours))
+
+    def _leg(self, number: int, first: bool) -> Leg:
+        way, t = self.m.ways[number], self.m.t
+        fuels = [fuel.name for fuel in self.instance.vehicles[way.vehicle].fuels]
+        depart = float(np.clip(self.depart[number], way.earliest, way.latest))
+        pauses = self._pauses(number, depart)
+        if pauses and pauses[0][0] == depart and (t.depot_wait or not first):
+            depart = pauses.pop(0)[1]
+        return Leg(
+            to=int(way.j),
+            depart=depart,
+            start=float(self.start[way.j]) if way.j else None,
+            speed=float(t.levels[way.level]) if np.isfinite(t.levels[way.level]) else None,
+            road=int(way.road),
+            fuel=fuels[way.fuel] if fuels else None,
+            refuel=tuple(fuels[f] for j, _, f in self.filled if j == way.j),
+            pauses=tuple(pauses),
+        )
+
+    def _pauses(self, number: int, time: float) -> list[tuple[float, float]]:
+        """Drive each period's part as early as possible, and stand still in between."""
+        pauses = []
+        for period, minutes in enumerate(() if self.minutes is None else self.minutes[number]):
+            if minutes:
+                start = max(time, float(self.m.net.starts[period]))
+                pauses += [(time, start)] if start > time + 1e-8 else []
+                time = start + float(minutes)
+        return pauses

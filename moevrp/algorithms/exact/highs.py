@@ -1,0 +1,113 @@
+"""Running HiGHS so that a deadline or Ctrl-C stops it."""
+
+import math
+import threading
+import time
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from moevrp.algorithms.exact.program import Matrices
+from moevrp.engine.tables import Floats, Ints
+
+GRACE = 1.5  # seconds that a halted solver gets before its last incumbent is taken instead
+OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 1e-9,
+    "mip_abs_gap": 1e-7,
+    "mip_feasibility_tolerance": 1e-7,
+    # On these models, sub-MIPs, restarts, strong branching and old cuts cost more than they save.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 10,
+    "mip_lp_age_limit": 3,
+}
+_Status = highspy.HighsModelStatus
+_SETTLED = (_Status.kOptimal, _Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+
+
+class Solved(NamedTuple):
+    """`proven` with no `x` means infeasible. `duals` are the row prices of a linear program."""
+
+    x: Floats | None
+    proven: bool
+    bound: float
+    duals: Floats | None = None
+
+
+def load(model: Matrices, cost: Floats, names: tuple[list[str], list[str]] | None = None) -> Any:
+    """A HiGHS object that holds this minimisation."""
+    lp, matrix = highspy.HighsLp(), model.matrix.tocsc()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = cost, model.lower, model.upper
+    lp.row_lower_, lp.row_upper_ = model.row_lower, model.row_upper
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    if model.whole.any():
+        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+        lp.integrality_ = [kinds[whole] for whole in model.whole.tolist()]
+    if names:
+        lp.col_names_, lp.row_names_ = names
+    highs = highspy.Highs()
+    codes = [highs.setOptionValue(name, value) for name, value in OPTIONS.items()]
+    if highspy.HighsStatus.kError in (*codes, highs.passModel(lp)):
+        raise OverflowError("HiGHS cannot take the model, whose numbers are too large")
+    return highs
+
+
+def minimise(
+    model: Matrices, cost: Floats, halt: Ints | None = None, start: Floats | None = None
+) -> Solved:
+    """Solve to optimality, or until `halt[0]` is set."""
+    if halt is not None and halt[0]:
+        return Solved(None, False, -math.inf)
+    highs = load(model, cost)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    if (abandoned := _run(highs, np.zeros(1, np.int64) if halt is None else halt)) is not None:
+        return abandoned
+    info, solution = highs.getInfo(), highs.getSolution()
+    proven = highs.getModelStatus() in _SETTLED
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Solved(None, proven, math.inf if proven else _bound(model, info))
+    bound = info.objective_function_value if proven else _bound(model, info)
+    return Solved(np.array(solution.col_value), proven, bound, np.array(solution.row_dual))
+
+
+def _bound(model: Matrices, info: Any) -> float:
+    return info.mip_dual_bound if model.whole.any() else -math.inf
+
+
+def _run(highs: Any, halt: Ints) -> Solved | None:
+    """Solve in a thread, which leaves this one free for signal handlers.
+
+    HiGHS does not look for interrupts in every phase. If it is slow to stop, return its incumbent.
+    """
+    latest, stop = [Solved(None, False, -math.inf)], threading.Event()
+
+    def poll(event: Any) -> None:
+        event.interrupt(bool(halt[0]) or stop.is_set())
+
+    def keep(event: Any) -> None:
+        found = event.data_out
+        latest[0] = Solved(np.array(found.mip_solution), False, found.mip_dual_bound)
+
+    highs.cbMipInterrupt.subscribe(poll)
+    highs.cbMipImprovingSolution.subscribe(keep)
+    worker = threading.Thread(target=highs.run, name="highs")
+    worker.start()
+    give_up = math.inf
+    try:
+        while worker.is_alive() and time.monotonic() < give_up:
+            worker.join(0.05)
+            if halt[0]:
+                give_up = min(give_up, time.monotonic() + GRACE)
+    finally:
+        stop.set()
+    return latest[0] if worker.is_alive() else None

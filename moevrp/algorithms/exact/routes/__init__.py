@@ -1,0 +1,1 @@
+"""The route formulation: enumerate the tours worth driving, then partition the customers."""

@@ -1,0 +1,112 @@
+"""Set partitioning: choose tours that serve each customer once, within the fleet."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from moevrp.algorithms.exact import highs
+from moevrp.algorithms.exact.formulation import Answer, Point
+from moevrp.algorithms.exact.program import Matrices
+from moevrp.algorithms.exact.routes.enumeration import Tours
+from moevrp.engine.tables import Floats, Ints, Tables
+from moevrp.model.instance import Instance
+from moevrp.model.plan import Plan
+
+ENTERING = 300  # columns added to the linear program in each round of pricing
+CORE = 1000  # columns in the first integer program
+PENALTY = 100  # price of breaking a row of the linear program, in dearest tours
+
+
+class Relaxation(NamedTuple):
+    """Any plan costs at least `bound` plus the `reduced` costs of its tours."""
+
+    bound: float
+    reduced: Floats
+    values: Floats  # the objectives of the fractional optimum
+
+
+class Partition:
+    """The formulation over enumerated tours. A solution is an array of their numbers."""
+
+    def __init__(
+        self, instance: Instance, t: Tables, tours: Tours, memory: float, halt: Ints
+    ) -> None:
+        self.instance, self.tables, self.tours = instance, t, tours
+        self.memory, self.halt = memory, halt
+        customers, counts = instance.customers, t.vehicles["count"]
+        rows = [tours.served >> j & 1 > 0 for j in range(1, customers + 1)]
+        rows += [tours.vehicle == vehicle for vehicle in range(len(counts))]
+        self._matrix = sparse.vstack(
+            [sparse.csr_array(row[None], dtype=float) for row in (*rows, *tours.values.T)], "csc"
+        )
+        self._lower = np.r_[np.ones(customers), counts * t.use_all, np.zeros(tours.values.shape[1])]
+        self._upper = np.r_[np.ones(customers), counts]
+        self._priced = np.flatnonzero(np.bitwise_count(tours.served) == 1)
+
+    def plan(self, point: Point) -> Plan:
+        """The plan behind a point."""
+        return Plan(tuple(self.tours.tour(c, self.instance, self.tables) for c in point.solution))
+
+    def point(self, columns: Ints) -> Point:
+        """The point of a choice of tours."""
+        return Point(self.tours.values[columns].sum(axis=0), columns)
+
+    def minimise(self, weights: Floats, caps: Floats, start: Point | None) -> Answer:
+        """Solve over the tours of least reduced cost, and add more until none left out can help."""
+        cost = self.tours.values @ weights
+        if not len(cost):
+            return Answer(None, True, math.inf)
+        floor, reduced, _ = self.relax(weights, caps)
+        order, best, size = np.argsort(reduced), start, CORE
+        ranked, bound = np.append(reduced[order], math.inf), floor
+        while True:
+            useful = len(order)
+            if best is not None:
+                useful = int(np.searchsorted(ranked, weights @ best.values - floor + 1e-7))
+            size = min(size, useful)
+            columns = np.union1d(order[:size], best.solution) if best else order[:size]
+            warm = np.isin(columns, best.solution).astype(float) if best else None
+            solved = highs.minimise(self._model(columns, caps), cost[columns], self.halt, warm)
+            if solved.x is not None:
+                best = self.point(columns[solved.x > 0.5])
+            beyond = floor + ranked[size]
+            bound = max(bound, min(solved.bound, beyond))
+            if not solved.proven or solved.bound <= beyond or size == useful:
+                return Answer(best, solved.proven, bound)
+            size *= 4
+
+    def relax(self, weights: Floats, caps: Floats) -> Relaxation:
+        """Solve the linear relaxation, pricing tours into it a few hundred at a time."""
+        cost, rows = self.tours.values @ weights, len(self._lower)
+        # Each row may be broken at a price, so that there are duals even where it is infeasible.
+        breaches = sparse.hstack([sparse.eye_array(rows), -sparse.eye_array(rows)])
+        penalties = np.full(2 * rows, PENALTY * (1 + cost.max()))
+        duals, values, columns = np.zeros(rows), np.zeros(len(caps)), self._priced
+        while True:
+            model, size = self._model(columns, caps), len(columns) + 2 * rows
+            elastic = model._replace(
+                matrix=sparse.hstack([model.matrix, breaches]),
+                lower=np.zeros(size),
+                upper=np.full(size, math.inf),
+                whole=np.zeros(size, bool),
+            )
+            solved = highs.minimise(elastic, np.append(cost[columns], penalties), self.halt)
+            if solved.x is not None and solved.duals is not None:
+                duals = np.where(np.isinf(model.row_upper), 0, solved.duals)
+                values = solved.x[: len(columns)] @ self.tours.values[columns]
+            reduced = cost - duals @ self._matrix
+            entering = np.setdiff1d(np.flatnonzero(reduced < -1e-7), columns)
+            if not solved.proven or not len(entering):
+                break
+            columns = np.append(columns, entering[np.argsort(reduced[entering])[:ENTERING]])
+        self._priced = columns[np.argsort(reduced[columns])[:CORE]]
+        # This bound holds for any duals, so also where pricing was cut short.
+        bound = duals @ np.where(duals < 0, model.row_upper, model.row_lower)
+        bound += self.instance.customers * min(0.0, reduced.min())
+        return Relaxation(bound, np.maximum(reduced, 0), values)
+
+    def _model(self, columns: Ints, caps: Floats) -> Matrices:
+        ones, upper = np.ones(len(columns)), np.append(self._upper, caps)
+        return Matrices(self._matrix[:, columns], self._lower, upper, 0 * ones, ones, ones > 0)

@@ -1,0 +1,102 @@
+"""Turning points into plans, each checked by replay and labelled with what is known of it."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from moevrp.algorithms.base import Outcome, Proof, Run
+from moevrp.algorithms.exact.epsilon import Front, on_grid
+from moevrp.algorithms.exact.formulation import RESOLUTION, Formulation, Point, efficient
+from moevrp.model.plan import Plan
+from moevrp.model.replay import replay
+
+if TYPE_CHECKING:
+    from moevrp.problems.problem import RoutingProblem
+
+
+def as_points(problem: "RoutingProblem", plans: Sequence[Plan], seconds: float) -> list[Point]:
+    """The plans that keep every rule, as unproven points with their replayed measures."""
+    points = []
+    for plan in plans:
+        if not (trace := replay(problem.instance, plan)).violations:
+            values = np.array([trace.measures[name] for name in problem.objectives])
+            points.append(Point(values, Plan(plan.tours, trace.measures), seconds=seconds))
+    return points
+
+
+def verdict(
+    problem: "RoutingProblem",
+    run: Run,
+    formulation: Formulation | None,
+    front: Front,
+    scouted: Sequence[Plan],
+) -> Outcome:
+    """The outcome of a run. Heuristic plans fill in wherever the front is not proven."""
+    points = _replayed(problem, formulation, front) if formulation else []
+    status = front.status
+    if sum(point.proven for point in points) < len(front.points):
+        status = "unproven"
+    if problem.tables.continuous:
+        status, front = "unproven", front._replace(floors=())
+        scouted = [*scouted, *(_retimed(problem, point.solution) for point in points[-1:])]
+        points = [point._replace(proven=False) for point in points]
+    if status == "unproven":
+        points.sort(key=lambda point: not point.proven)
+        points += as_points(problem, scouted, run.seconds)
+        values = np.array([point.values for point in points])
+        points = on_grid([points[k] for k in efficient(values, RESOLUTION / 4)], run.points)
+    return Outcome(
+        plans=[point.solution for point in points],
+        proofs=[_proof(point, front) for point in points],
+        status=status,
+        notes=_notes(problem, run, status, front, points),
+    )
+
+
+def _replayed(problem: "RoutingProblem", formulation: Formulation, front: Front) -> list[Point]:
+    """A point stays proven only if its plan, replayed, is what the formulation took it for."""
+    points = []
+    for point in front.points:
+        plan = point.solution if isinstance(point.solution, Plan) else formulation.plan(point)
+        for true in as_points(problem, [plan], point.seconds):
+            agrees = np.allclose(true.values, point.values, rtol=10 * RESOLUTION, atol=1e-4)
+            points.append(true._replace(proven=point.proven and agrees))
+    return points
+
+
+def _retimed(problem: "RoutingProblem", plan: Plan) -> Plan:
+    """The same routes at the best continuous speeds for the last objective."""
+    routes, vehicles = [tour.stops for tour in plan.tours], [tour.vehicle for tour in plan.tours]
+    return problem.schedule(routes, vehicles, {problem.objectives[-1]: 1.0})
+
+
+def _proof(point: Point, front: Front) -> Proof:
+    """The bound is on the first objective, over all plans that are no worse in the others."""
+    value = float(point.values[0])
+    if point.proven:
+        return Proof("optimal", value, 0.0, point.seconds)
+    floors = (floor for caps, floor in front.floors if (point.values[1:] <= caps[1:] + 1e-9).all())
+    bound = min(value, max([0.0, *floors]))
+    return Proof("feasible", bound, 1 - bound / value if value else 0.0, point.seconds)
+
+
+def _notes(
+    problem: "RoutingProblem", run: Run, status: str, front: Front, points: Sequence[Point]
+) -> list[str]:
+    notes = []
+    if problem.tables.continuous:
+        notes.append(
+            "speed_range is continuous and was searched on a grid of speeds, so no point is "
+            "proven. Give speed_levels for an exact front."
+        )
+    elif status == "unproven":
+        cause = "The run was stopped early" if run.halt[0] else "The solver's precision ran out"
+        proven = sum(point.proven for point in points)
+        notes.append(f"{cause}: {proven} of {len(points)} points are proven, and more may exist.")
+    elif front.continuous:
+        notes.append("Waiting makes part of this front continuous, so it is given on a grid.")
+    elif status == "grid":
+        more = "--points 0 gives the complete front" if problem.n_obj == 2 else "more may exist"
+        notes.append(f"Each point is proven, on a grid of at most {run.points}; {more}.")
+    return notes
