@@ -4,9 +4,11 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+from pydantic_core import from_json, to_json
 
 from moevrp.formats.atomic import atomic
 from moevrp.formats.text import FilePath
@@ -14,6 +16,7 @@ from moevrp.model.errors import InputError, quoted
 from moevrp.model.limits import check_limit
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.S)
+_LONG_ROW = re.compile(r"\[[^\[\]{\"]{200,}+\]")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -25,6 +28,10 @@ def is_json(text: str) -> bool:
 def parse_json(text: str) -> Any:
     """Parse a document. Its size and depth are measured first."""
     _check_extent(text)
+    with suppress(ValueError, TypeError):  # the standard parser below explains any error
+        document = from_json(text)  # several times faster on tables, but blind to repeated keys
+        json.loads(_LONG_ROW.sub("[]", text), object_pairs_hook=_object)
+        return document
     try:
         return json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
@@ -69,8 +76,12 @@ def _is_record(value: Any) -> bool:
 
 def _pieces(value: Any, indent: str) -> Iterator[str]:
     if _is_record(value):
-        separators = (",", ":") if isinstance(value, list) and len(value) > 20 else None
-        yield json.dumps(value, ensure_ascii=False, allow_nan=False, separators=separators)
+        row = isinstance(value, list) and len(value) > 20
+        yield (
+            to_json(value).decode()
+            if row
+            else json.dumps(value, ensure_ascii=False, allow_nan=False)
+        )
         return
     named = isinstance(value, dict)
     yield "{" if named else "["

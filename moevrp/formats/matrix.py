@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from moevrp.formats.columns import best_header_score
 from moevrp.formats.customers import Sites
-from moevrp.formats.numbers import is_number
+from moevrp.formats.numbers import is_number, plain_numbers
 from moevrp.formats.sheets import Cell, Row, Sheet, cell_text, read_sheet
 from moevrp.formats.text import FilePath, log
 from moevrp.model.errors import InputError, located, quoted, unknown
@@ -107,17 +107,20 @@ def _parse(row: Row, sheet: Sheet) -> _Parsed:
 
 def _values(cells: Sequence[Cell], sheet: Sheet) -> Table:
     """Parse a row at once where it is all plain numbers, and else cell by cell."""
-    try:
-        plain = cells
-        if sheet.delimiter not in (None, ",") and "," in (joined := "\n".join(map(str, cells))):
-            plain = joined.replace(",", ".").split("\n") if sheet.numbers.decimal_commas else ["?"]
-        values = np.array(plain, dtype=float)
-        if len(values) == len(cells) and np.isfinite(values).all():
-            return values
-    except (ValueError, OverflowError):
-        pass
-    read = sheet.numbers.read
-    return np.array([math.nan if str(c).lower() in NO_ROAD else read(c, True) for c in cells])
+    words = cast(Sequence[str], cells) if sheet.delimiter else list(map(str, cells))
+    values = plain_numbers(words)
+    if values is None and sheet.numbers.decimal_commas:
+        values = plain_numbers([word.replace(",", ".") for word in words])
+    if values is not None:
+        return values
+    absent = np.array([word.lower() in NO_ROAD for word in words])
+    values = plain_numbers(["0" if gap else word for word, gap in zip(words, absent, strict=True)])
+    if values is None:
+        read = sheet.numbers.read
+        values = np.array(
+            [0.0 if gap else read(c, True) for c, gap in zip(cells, absent, strict=True)]
+        )
+    return np.where(absent, math.nan, values)
 
 
 def _mirror_triangle(matrix: Table) -> bool:

@@ -2,9 +2,13 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic_core import from_json
 
 from moevrp.model.errors import InputError, quoted
 
@@ -28,6 +32,18 @@ def is_number(cell: object) -> bool:
         return isinstance(cell, int | float)
     text = _tidy(cell)
     return any(form.fullmatch(text) for form in (_PLAIN, _BY_COMMAS, _BY_POINTS))
+
+
+def plain_numbers(words: Sequence[str]) -> NDArray[np.float64] | None:
+    """Read a long run quickly, with a JSON parser. None unless all are plain, finite numbers."""
+    text = ",".join(words)
+    if any(letter in text for letter in 'tf"[{'):
+        return None
+    try:
+        values = np.array(from_json(f"[{text}]"), dtype=float)
+    except (ValueError, OverflowError):
+        return None
+    return values if len(values) == len(words) and np.isfinite(values).all() else None
 
 
 class Numbers:
@@ -56,6 +72,8 @@ class Numbers:
 
     def read(self, cell: object, fractional: bool = False) -> float:
         """Read one finite number. `fractional` is for a quantity that often has three decimals."""
+        if isinstance(cell, str) and cell.isdecimal() and len(cell) < 16:
+            return float(cell)
         if not is_number(cell) or isinstance(cell, bool):
             raise InputError(f"{quoted(cell)} is not a number")
         text = _tidy(str(cell))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from moevrp.formats.numbers import Line, Numbers, lines
+from moevrp.formats.numbers import Line, Numbers, lines, plain_numbers
 from moevrp.model.errors import InputError, located, quoted
 from moevrp.model.instance import Instance, Node, Road, Table, Vehicle
 from moevrp.model.limits import check_limit
@@ -73,11 +73,8 @@ def distance_run(text: str, first_line: int, numbers: Numbers) -> Table:
     while start < len(text):
         end = text.find("\n", start + CHUNK) + 1 or len(text)
         chunk = text[start:end]
-        try:
-            run = np.array(chunk.split(), dtype=float)
-        except ValueError:
-            run = None
-        if run is None or not np.isfinite(run).all():
+        commas = "," in chunk and numbers.decimal_commas
+        if (run := plain_numbers((chunk.replace(",", ".") if commas else chunk).split())) is None:
             run = np.array(
                 [km for line in lines(chunk, first_line) for km in _slowly(line, numbers)]
             )

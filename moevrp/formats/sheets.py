@@ -122,7 +122,7 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
     line = 1
     try:
         for texts in reader:
-            cells: list[Any] = [c.strip() if c.isascii() else tidy(c) for c in texts]
+            cells: list[Any] = list(map(str.strip if "".join(texts).isascii() else tidy, texts))
             if any(cells) and not (cells[0].startswith("#") and not any(cells[1:])):
                 yield Row(f"line {line}", cells)
             line = reader.line_num + 1
