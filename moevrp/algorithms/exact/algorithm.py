@@ -18,9 +18,10 @@ from moevrp.algorithms.exact.formulation import (
     objective_rates,
     with_levels,
 )
-from moevrp.algorithms.exact.routes.enumeration import enumerate_tours, obstacle
+from moevrp.algorithms.exact.routes.enumeration import enumerate_tours
 from moevrp.algorithms.exact.routes.merging import Merger
 from moevrp.algorithms.exact.routes.partition import Partition
+from moevrp.algorithms.exact.routes.rules import obstacle
 from moevrp.algorithms.exact.verdict import as_points, verdict
 from moevrp.model.errors import InfeasibleError, InputError, unknown
 from moevrp.model.instance import Instance, Node, Road, Vehicle

@@ -9,10 +9,12 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from moevrp.engine.tables import CO2, COST, DURATION, EARLINESS, LATENESS, Floats, Tables
 from moevrp.model.errors import InputError
+from moevrp.model.instance import Vehicle
 from moevrp.model.measures import MEASURES
-from moevrp.model.plan import Plan
+from moevrp.model.plan import Leg, Plan
 
 RESOLUTION = 1e-6  # objective values closer than this share of their size count as equal
+MARGIN = 1e-5  # minutes by which a departure stays short of the next period's start
 
 
 class TooLargeError(InputError):
@@ -74,6 +76,53 @@ def quickest_minutes(t: Tables) -> tuple[Floats, Floats]:
         minutes = np.where(np.isfinite(t.km), 60 * t.km / speed, math.inf).min(axis=0)
     graph = csgraph_from_dense(minutes, null_value=math.inf)
     return shortest_path(graph, indices=0), shortest_path(graph.T, indices=0)
+
+
+def horizon(t: Tables) -> float:
+    """The depot's closing, or the last reason to wait plus the slowest way to serve everyone."""
+    nodes, trucks = t.nodes, t.vehicles
+    speed = np.minimum(t.limit.min(axis=3), t.levels[0])
+    slowest = (60 * np.where(np.isfinite(t.km), t.km, 0) / speed).max(axis=0)
+    driving = slowest.max(axis=0).sum() + slowest[:, 0].sum() * (trucks["max_trips"] > 1).any()
+    stops = nodes["service"] + trucks["unload_time"].max() * nodes["demand"]
+    stops += t.fuels.shape[1] * nodes["refuel_time"] + trucks["load_time"].max()
+    last_wait = max(t.periods[-2], nodes["ready"].max(), nodes["soft_ready"].max())
+    return float(min(nodes["due"][0], last_wait + driving + stops.sum()))
+
+
+def pauses_between(starts: Floats, minutes: Floats, time: float) -> list[tuple[float, float]]:
+    """Leave at `time`, drive each period's minutes as early as possible, and stand still between."""
+    pauses = []
+    for period in np.flatnonzero(minutes):
+        start = max(time, float(starts[period]))
+        pauses += [(time, start)] if start > time + 1e-8 else []
+        time = start + float(minutes[period])
+    return pauses
+
+
+def make_leg(
+    vehicle: Vehicle,
+    to: int,
+    road: int,
+    speed: float,
+    fuel: int,
+    refuel: Sequence[int],
+    depart: float,
+    start: float | None,
+    pauses: Sequence[tuple[float, float]],
+) -> Leg:
+    """A leg from the numbers that the tables use."""
+    fuels = [fuel.name for fuel in vehicle.fuels]
+    return Leg(
+        to=int(to),
+        depart=float(depart),
+        start=float(start) if to and start is not None else None,
+        speed=float(speed) if speed < math.inf else None,
+        road=int(road),
+        fuel=fuels[fuel] if fuels else None,
+        refuel=tuple(fuels[tank] for tank in refuel),
+        pauses=tuple((float(stop), float(resume)) for stop, resume in pauses),
+    )
 
 
 def efficient(values: Floats, tolerance: float = 1e-9) -> list[int]:

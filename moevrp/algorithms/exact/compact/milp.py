@@ -8,7 +8,14 @@ from moevrp.algorithms.exact import highs
 from moevrp.algorithms.exact.compact.blocks import flow_speeds
 from moevrp.algorithms.exact.compact.network import network
 from moevrp.algorithms.exact.compact.papers import assemble
-from moevrp.algorithms.exact.formulation import Answer, Point, TooLargeError, objective_rates
+from moevrp.algorithms.exact.formulation import (
+    Answer,
+    Point,
+    TooLargeError,
+    make_leg,
+    objective_rates,
+    pauses_between,
+)
 from moevrp.algorithms.exact.program import Matrices, Terms
 from moevrp.engine.tables import Floats, Ints, Tables
 from moevrp.model.instance import Instance
@@ -92,7 +99,7 @@ class _Reader:
         self.depart, self.start = m.depart.at(x)[m.net.arc], m.start.at(x)
         self.next_trip = dict(m.links[:2, m.link.at(x) > 0.5].T.tolist())
         self.filled = m.stations[:, m.refuel.at(x) > 0.5].T.tolist()
-        self.minutes = None
+        self.minutes = np.zeros((len(m.ways), 0))  # in each period, where traffic flows
         if m.parts is not None:
             km = m.parts.at(x).reshape(len(m.ways), -1) * m.ways.km[:, None]
             self.minutes = np.where(km > 1e-7, 60 * km / flow_speeds(m), 0)
@@ -111,28 +118,11 @@ class _Reader:
 
     def _leg(self, number: int, first: bool) -> Leg:
         way, t = self.m.ways[number], self.m.t
-        fuels = [fuel.name for fuel in self.instance.vehicles[way.vehicle].fuels]
         depart = float(np.clip(self.depart[number], way.earliest, way.latest))
-        pauses = self._pauses(number, depart)
+        pauses = pauses_between(self.m.net.starts, self.minutes[number], depart)
         if pauses and pauses[0][0] == depart and (t.depot_wait or not first):
             depart = pauses.pop(0)[1]
-        return Leg(
-            to=int(way.j),
-            depart=depart,
-            start=float(self.start[way.j]) if way.j else None,
-            speed=float(t.levels[way.level]) if np.isfinite(t.levels[way.level]) else None,
-            road=int(way.road),
-            fuel=fuels[way.fuel] if fuels else None,
-            refuel=tuple(fuels[f] for j, _, f in self.filled if j == way.j),
-            pauses=tuple(pauses),
-        )
-
-    def _pauses(self, number: int, time: float) -> list[tuple[float, float]]:
-        """Drive each period's part as early as possible, and stand still in between."""
-        pauses = []
-        for period, minutes in enumerate(() if self.minutes is None else self.minutes[number]):
-            if minutes:
-                start = max(time, float(self.m.net.starts[period]))
-                pauses += [(time, start)] if start > time + 1e-8 else []
-                time = start + float(minutes)
-        return pauses
+        refuel = [fuel for j, _, fuel in self.filled if j == way.j]
+        choices = (way.j, way.road, t.levels[way.level], way.fuel, refuel)
+        vehicle = self.instance.vehicles[way.vehicle]
+        return make_leg(vehicle, *choices, depart, self.start[way.j], pauses)

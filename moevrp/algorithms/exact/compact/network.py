@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import TooLargeError, quickest_minutes
+from moevrp.algorithms.exact.formulation import MARGIN, TooLargeError, horizon, quickest_minutes
 from moevrp.engine.legs import SLACK
 from moevrp.engine.tables import NEVER, Floats, Ints, Records, Tables
 
-MARGIN = 1e-5  # minutes by which a departure stays short of the next period's start
 MOST_CANDIDATES = 5_000_000  # ways times periods, before the impossible ones are removed
 
 
@@ -44,12 +43,12 @@ def network(t: Tables) -> Network:
     shape = (size, size, len(fleet), len(t.km), t.fuels.shape[1], len(t.levels))
     if (candidates := math.prod(shape) * periods) > MOST_CANDIDATES:
         raise TooLargeError(f"the compact MILP would have up to {candidates:,} binary variables")
-    horizon = _horizon(t)
-    edges = np.clip(np.r_[-math.inf, t.periods[1:]], t.nodes["ready"][0], horizon)
-    ways = _ways(t, fleet, np.indices((*shape, 1 if t.flow else periods)).reshape(7, -1), horizon)
+    closing = horizon(t)
+    edges = np.clip(np.r_[-math.inf, t.periods[1:]], t.nodes["ready"][0], closing)
+    ways = _ways(t, fleet, np.indices((*shape, 1 if t.flow else periods)).reshape(7, -1), closing)
     arcs, arc = np.unique(ways.i * size + ways.j, return_inverse=True)
     tail, head = np.divmod(arcs, size)
-    return Network(ways, arc, tail, head, fleet, individual, edges[:-1], edges[1:], horizon)
+    return Network(ways, arc, tail, head, fleet, individual, edges[:-1], edges[1:], closing)
 
 
 def on_ways(table: Floats, ways: Records) -> Floats:
@@ -64,7 +63,7 @@ def stop_minutes(t: Tables, node: Ints, vehicle: Ints) -> Floats:
     return np.where(node == 0, trucks["load_time"], unloading)
 
 
-def _ways(t: Tables, fleet: Ints, indices: Ints, horizon: float) -> Records:
+def _ways(t: Tables, fleet: Ints, indices: Ints, closing: float) -> Records:
     names = ["i", "j", "k", "road", "fuel", "level", "period", "vehicle"]
     ways = np.rec.fromarrays([*indices, fleet[indices[2]]], names=names)
     km, trucks, demand = on_ways(t.km, ways), t.vehicles[ways.vehicle], t.nodes["demand"]
@@ -79,7 +78,7 @@ def _ways(t: Tables, fleet: Ints, indices: Ints, horizon: float) -> Records:
     opens = np.maximum(t.nodes["ready"], t.nodes["ready"][0] + outward)
     earliest = opens[ways.i] + stop_minutes(t, ways.i, ways.vehicle)
     busy = np.where(ways.j > 0, stop_minutes(t, ways.j, ways.vehicle), 0)
-    closes = np.minimum(t.nodes["due"][ways.j], horizon - homeward[ways.j] - busy)
+    closes = np.minimum(t.nodes["due"][ways.j], closing - homeward[ways.j] - busy)
     latest = closes - 60 * km / speed
     if not t.flow:
         earliest = np.maximum(earliest, np.r_[-math.inf, t.periods[1:]][ways.period])
@@ -102,15 +101,3 @@ def _ways(t: Tables, fleet: Ints, indices: Ints, horizon: float) -> Records:
     return np.rec.fromarrays(columns, names=[*names, "km", "speed", "earliest", "latest", "due"])[
         useful
     ]
-
-
-def _horizon(t: Tables) -> float:
-    """The depot's closing, or the last reason to wait plus the slowest way to serve everyone."""
-    nodes, trucks = t.nodes, t.vehicles
-    speed = np.minimum(t.limit.min(axis=3), t.levels[0])
-    slowest = (60 * np.where(np.isfinite(t.km), t.km, 0) / speed).max(axis=0)
-    driving = slowest.max(axis=0).sum() + slowest[:, 0].sum() * (trucks["max_trips"] > 1).any()
-    stops = nodes["service"] + trucks["unload_time"].max() * nodes["demand"]
-    stops += t.fuels.shape[1] * nodes["refuel_time"] + trucks["load_time"].max()
-    last_wait = max(t.periods[-2], nodes["ready"].max(), nodes["soft_ready"].max())
-    return float(min(nodes["due"][0], last_wait + driving + stops.sum()))

@@ -1,36 +1,29 @@
 """Every tour worth driving: for each vehicle type and set of customers, the front of its tours."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import TooLargeError, quickest_minutes
-from moevrp.algorithms.exact.routes import labelling
-from moevrp.algorithms.exact.routes.labelling import FINISHED, NODES, SUMS, Rules, extend_labels
-from moevrp.algorithms.exact.routes.pool import FULL, SIZE, Pool, new_pool, next_round
-from moevrp.engine.tables import (
-    COST,
-    DURATION,
-    EARLINESS,
-    LATENESS,
-    NEVER,
-    Floats,
-    Ints,
-    Records,
-    Tables,
-)
+from moevrp.algorithms.exact.formulation import TooLargeError, make_leg
+from moevrp.algorithms.exact.routes import segments, steps
+from moevrp.algorithms.exact.routes.pool import BATCH, EFFORT, FULL, SIZE, Pool, next_round
+from moevrp.algorithms.exact.routes.rules import FINISHED, NODES, Rules, free_timing, rules_for
+from moevrp.algorithms.exact.routes.segments import extend_segment
+from moevrp.algorithms.exact.routes.steps import extend_step
+from moevrp.engine.jit import by_reference, entry
+from moevrp.engine.tables import Floats, Ints, Records, Tables
 from moevrp.model.instance import Instance
-from moevrp.model.plan import Leg, Tour
-
-MOST_FUELS = 8
+from moevrp.model.plan import Tour
 
 
 class _Tree(NamedTuple):
     """The labels that lead to one vehicle type's tours. Label 0 is the start of the day."""
 
     labels: Records
-    depart: Floats
+    values: Floats
+    sloped: bool
     tanks: int
 
 
@@ -45,49 +38,38 @@ class Tours:
     trees: list[_Tree]
 
     def tour(self, column: int, instance: Instance, t: Tables) -> Tour:
-        """Spell out one tour."""
-        vehicle, label = instance.vehicles[self.vehicle[column]], self.last[column]
-        tree, legs = self.trees[self.vehicle[column]], []
-        names = [fuel.name for fuel in vehicle.fuels]
+        """Spell out one tour, from its end backwards."""
+        vehicle, tree = instance.vehicles[self.vehicle[column]], self.trees[self.vehicle[column]]
+        label, j, ready_by, legs = self.last[column], 0, math.inf, []
         while label:
-            step = tree.labels[label]
-            way, filled = divmod(int(step["choice"]), 1 << tree.tanks)
-            way, fuel = divmod(way, max(1, len(names)))
+            parent, values = tree.labels["parent"][label], tree.values[label]
+            i = int(tree.labels["state"][parent] % NODES)
+            way, filled = divmod(int(tree.labels["choice"][label]), 1 << tree.tanks)
+            way, fuel = divmod(way, max(1, len(vehicle.fuels)))
             road, level = divmod(way, len(t.levels))
-            leg = Leg(
-                to=0 if step["state"] == FINISHED else int(step["state"] % NODES),
-                depart=float(tree.depart[label]),
-                speed=float(t.levels[level]) if np.isfinite(t.levels[level]) else None,
-                road=road,
-                fuel=names[fuel] if names else None,
-                refuel=tuple(name for k, name in enumerate(names) if filled >> k & 1),
-            )
-            legs.append(leg)
-            label = step["parent"]
+            times: tuple = (values[steps.DEPART], None, [])
+            if tree.sloped:
+                limit = t.limit[road, i, j] if t.limit.shape[1] > 1 else t.limit[road, 0, 0]
+                speeds = np.minimum(t.levels[level], limit)
+                times = segments.timing(t, values, ready_by, t.km[road, i, j], speeds)
+            if not parent and not t.depot_wait and t.flow:
+                gate = t.nodes["ready"][0] + vehicle.load_time
+                times = (gate, times[1], [(gate, times[0])] * int(times[0] > gate) + times[2])
+            refuel = [tank for tank in range(tree.tanks) if filled >> tank & 1]
+            legs.append(make_leg(vehicle, j, road, t.levels[level], fuel, refuel, *times))
+            label, j, ready_by = parent, i, times[0] - (0 if i else vehicle.load_time)
         return Tour(vehicle.name, tuple(reversed(legs)))
-
-
-def obstacle(t: Tables, rates: Floats) -> str | None:
-    """Why enumeration could miss a best tour, or None. It tries only finitely many waits."""
-    if t.flow:
-        return "flowing traffic makes every wait and pause a choice"
-    if rates[:, EARLINESS].any() and (t.nodes["soft_ready"] > t.nodes["ready"]).any():
-        return "earliness counts, which makes every start of service a choice"
-    if rates[:, DURATION].any() and t.from_departure and t.depot_wait:
-        return "duration counts from a departure time that is free to choose"
-    if t.fuels.shape[1] > MOST_FUELS:
-        return f"a vehicle has more than {MOST_FUELS} fuels"
-    return None
 
 
 def enumerate_tours(t: Tables, rates: Floats, memory: float, halt: Ints) -> Tours | None:
     """Enumerate within `memory` bytes, or raise TooLargeError. None if halted."""
     if len(t.nodes) > NODES:
         raise TooLargeError(f"route enumeration takes at most {NODES - 1} customers")
-    parts, trees = [], []
+    parts, trees, sloped = [], [], bool(free_timing(t, rates))
+    objectives = [segments.VALUE] if sloped else steps.SUMS + 2 * np.arange(len(rates))
     for vehicle in range(len(t.vehicles)):
         rules = rules_for(t, rates, vehicle)
-        pool = first_label(t, rules, memory)
+        pool = (segments.first_label if sloped else steps.first_label)(t, rules, memory)
         if t.vehicles[vehicle]["count"]:
             _grow(t, rules, pool, halt)
         if halt[0]:
@@ -95,38 +77,36 @@ def enumerate_tours(t: Tables, rates: Floats, memory: float, halt: Ints) -> Tour
         labels = pool.labels[: pool.counters[SIZE]]
         whole = np.flatnonzero((labels["state"] == FINISHED) & (labels["alive"] > 0))
         kept = _ancestors(labels, whole)
-        tree = _Tree(labels[kept], pool.values[kept, labelling.DEPART], rules.tanks)
+        tree = _Tree(labels[kept], pool.values[kept], sloped, rules.tanks)
         tree.labels["parent"] = np.searchsorted(kept, tree.labels["parent"])
         trees.append(tree)
-        values = pool.values[whole, SUMS : SUMS + 2 * len(rates) : 2]
-        last = np.searchsorted(kept, whole)
+        memory -= tree.labels.nbytes + tree.values.nbytes
+        values, last = pool.values[np.ix_(whole, objectives)], np.searchsorted(kept, whole)
         parts.append((labels["served"][whole], np.full(len(whole), vehicle), values, last))
     served, vehicles, values, last = (np.concatenate(part) for part in zip(*parts, strict=True))
     return Tours(served, vehicles, values, last, trees)
 
 
-def rules_for(t: Tables, rates: Floats, vehicle: int) -> Rules:
-    """Work out which resources matter for one vehicle type."""
-    truck, nodes = t.vehicles[vehicle], t.nodes
-    busy = nodes["service"] + truck["unload_time"] * nodes["demand"]
-    has_deadlines = (nodes["due"] < NEVER).any() or len(t.periods) > 2
-    return Rules(
-        vehicle=vehicle,
-        rates=np.ascontiguousarray(rates),
-        latest=np.minimum(nodes["due"], nodes["due"][0] - busy - quickest_minutes(t)[1]),
-        most_load=float(min(truck["capacity"], nodes["demand"].sum())),
-        tanks=int(truck["fuels"]) if (t.fuels[vehicle]["tank"] < NEVER).any() else 0,
-        timed=bool(has_deadlines or rates[:, [DURATION, LATENESS]].any()),
-        charged=bool(rates[:, COST].any() and t.period_cost[vehicle].any()),
-    )
-
-
-def first_label(t: Tables, rules: Rules, memory: float) -> Pool:
-    """A pool that holds a vehicle at the depot as it opens."""
-    pool = new_pool(SUMS + 2 * (len(rules.rates) + rules.tanks), labelling.TIME, memory)
-    start = [labelling.READY, labelling.MINUS_ROOM, labelling.MINUS_PAID]
-    pool.values[0, start] = t.nodes["ready"][0], -rules.most_load, 1
-    return pool
+@entry
+def extend_labels(t: Tables, rules: Rules, pool: Pool, first: int, stop: int, home: bool) -> int:
+    """Extend labels to the depot, or else to each customer. Returns the first one not yet done."""
+    tables, rule, store = by_reference(t), by_reference(rules), by_reference(pool)
+    pool.counters[EFFORT] = 0
+    for label in range(first, stop):
+        if pool.counters[EFFORT] > BATCH or pool.counters[FULL]:
+            return label
+        origin = pool.labels[label]
+        if not origin.alive or origin.state == FINISHED:
+            continue
+        pool.counters[EFFORT] += 10 * len(t.nodes)
+        for j in range(0 if home else 1, 1 if home else len(t.nodes)):
+            if origin.served >> j & 1:
+                continue
+            if pool.sloped:
+                extend_segment(tables, rule, store, label, j)
+            else:
+                extend_step(tables, rule, store, label, j)
+    return stop
 
 
 def _grow(t: Tables, rules: Rules, pool: Pool, halt: Ints) -> None:

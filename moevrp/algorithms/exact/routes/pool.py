@@ -26,6 +26,7 @@ class Pool(NamedTuple):
     draft: Floats  # [column]: the values of the label about to be offered
     heads: NDArray[np.int32]  # hash table of chains linked by `next`; its size is a power of two
     counters: Ints
+    sloped: bool = False  # the last four columns are a segment: from, until, cost at from, slope
 
 
 def new_pool(columns: int, compared: int, memory: float) -> Pool:
@@ -44,13 +45,29 @@ def next_round(pool: Pool, expected: int) -> Pool:
 
 
 @inline
+def _dips_below(one: Floats, other: Floats) -> bool:
+    """Whether a segment is anywhere cheaper than another, which stays level after its end."""
+    at = len(one) - 4
+    for time in (one[at], one[at + 1]):
+        cost = one[at + 2] + one[at + 3] * (time - one[at])
+        if (
+            cost
+            < other[at + 2] + other[at + 3] * (min(time, other[at + 1]) - other[at]) - TOLERANCE
+        ):
+            return True
+    return False
+
+
+@inline
 def _compare(pool: Pool, label: int) -> tuple[bool, bool]:
     """Whether the draft is better than a label in some column, and whether worse in some."""
-    better = worse = False
-    for column in range(pool.compared, len(pool.draft)):
-        difference = pool.draft[column] - pool.values[label, column]
+    new, old, better, worse = pool.draft, pool.values[label], False, False
+    for column in range(pool.compared, len(new) - 3 * pool.sloped):
+        difference = new[column] - old[column]
         better |= difference < -TOLERANCE
         worse |= difference > TOLERANCE
+    if pool.sloped:
+        return better or _dips_below(new, old), worse or _dips_below(old, new)
     return better, worse
 
 

@@ -1,4 +1,4 @@
-"""Kernels that extend partial tours by one leg, in every way that can be driven.
+"""Labels for any objectives where the only useful waits end as a period starts.
 
 What a leg burns depends on the load for customers who are not yet chosen. It is linear in that
 load, so a label holds each objective, and the litres taken from each tank, twice: if no more is
@@ -6,10 +6,10 @@ delivered on this trip, and if the most is. To be no worse at both ends is to be
 """
 
 import math
-from typing import NamedTuple
 
-from moevrp.algorithms.exact.routes.pool import BATCH, EFFORT, FULL, Pool, offer
-from moevrp.engine.jit import by_reference, entry, inline, kernel
+from moevrp.algorithms.exact.routes.pool import Pool, new_pool, offer
+from moevrp.algorithms.exact.routes.rules import FINISHED, NODES, Rules
+from moevrp.engine.jit import inline, kernel
 from moevrp.engine.legs import SLACK, drive_leg, in_period, period_of
 from moevrp.engine.tables import (
     CO2,
@@ -20,51 +20,27 @@ from moevrp.engine.tables import (
     LATENESS,
     NEVER,
     VEHICLES,
-    Floats,
     Tables,
 )
 
 # A label's columns. Those from TIME on are compared, so the load that the trip can still take and
 # the last period paid for are negated. From SUMS on come the pairs for objectives, then for tanks.
 DEPART, READY, LOAD, TIME, MINUS_ROOM, WORK, MINUS_PAID, SUMS = range(8)
-NODES = 63  # a label's state is its node + NODES * trips finished
-FINISHED = -1  # the state of a whole tour
 
 
-class Rules(NamedTuple):
-    """What is enumerated. A resource that cannot matter is left at 0, so that more labels merge."""
-
-    vehicle: int
-    rates: Floats  # [objective, measure], from `objective_rates`
-    latest: Floats  # [node]: the last start of service from which the depot can be reached
-    most_load: float  # of one trip
-    tanks: int  # how many are tracked: none, or one for each fuel
-    timed: bool
-    charged: bool  # periods cost money that counts
-
-
-@entry
-def extend_labels(t: Tables, rules: Rules, pool: Pool, first: int, stop: int, home: bool) -> int:
-    """Extend labels to the depot, or else to each customer. Returns the first one not yet done."""
-    tables, rule, store = by_reference(t), by_reference(rules), by_reference(pool)
-    pool.counters[EFFORT] = 0
-    for label in range(first, stop):
-        if pool.counters[EFFORT] > BATCH or pool.counters[FULL]:
-            return label
-        origin = pool.labels[label]
-        if not origin.alive or origin.state == FINISHED:
-            continue
-        room = SLACK - pool.values[label, MINUS_ROOM]
-        for j in range(0 if home else 1, 1 if home else len(t.nodes)):
-            if not origin.served >> j & 1 and t.nodes[j].demand <= room:
-                _try_legs(tables, rule, store, label, j)
-    return stop
+def first_label(t: Tables, rules: Rules, memory: float) -> Pool:
+    """A pool that holds a vehicle at the depot as it opens."""
+    pool = new_pool(SUMS + 2 * (len(rules.rates) + rules.tanks), TIME, memory)
+    pool.values[0, [READY, MINUS_ROOM, MINUS_PAID]] = t.nodes["ready"][0], -rules.most_load, 1
+    return pool
 
 
 @kernel
-def _try_legs(t: Tables, rules: Rules, pool: Pool, label: int, j: int) -> None:
+def extend_step(t: Tables, rules: Rules, pool: Pool, label: int, j: int) -> None:
     """Try each road, fuel and speed, leaving now or when a later period starts."""
     truck, i = t.vehicles[rules.vehicle], pool.labels[label].state % NODES
+    if t.nodes[j].demand > SLACK - pool.values[label, MINUS_ROOM]:
+        return
     depart = pool.values[label, READY] + (truck.load_time if i == 0 else 0.0)
     while depart <= rules.latest[j] + SLACK:
         period = period_of(t, depart)
