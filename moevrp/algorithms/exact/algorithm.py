@@ -1,7 +1,7 @@
 """The `exact` algorithm: choose a formulation, find its front, and say what is proven."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +22,7 @@ from moevrp.algorithms.exact.routes.enumeration import enumerate_tours
 from moevrp.algorithms.exact.routes.merging import Merger
 from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.rules import obstacle
-from moevrp.algorithms.exact.verdict import as_points, verdict
+from moevrp.algorithms.exact.verdict import as_points, drivable, verdict
 from moevrp.model.errors import InfeasibleError, InputError, unknown
 from moevrp.model.instance import Instance, Node, Road, Vehicle
 from moevrp.model.plan import Plan
@@ -34,8 +34,8 @@ FORMULATIONS = ("auto", "enumeration", "compact")
 MOST_CUSTOMERS = 200
 HOPEFUL_LEGS = 15_000  # "auto" does not turn to a compact MILP with more leg variables
 LEGS_PER_GB = 100_000  # what a compact MILP may have if it is asked for
-RESCUE_SECONDS = 0.5
-ADVICE = "Try fewer customers (--customers N), or the default algorithm, which has no such limit."
+RESCUE = Budget(time=0.5)  # for a heuristic, when the run ends unproven and none has run
+ADVICE = "Try fewer customers (--customers N), one objective, or the default algorithm."
 
 
 @dataclass(frozen=True)
@@ -76,50 +76,53 @@ class Exact:
         """Find at most `run.points` points, or all of them for 0, unless halted first."""
         _check_size(problem)
         if problem.n_obj == 3 and not run.points:
-            raise InputError("points: three objectives are solved on a grid, so 0 is not enough")
-        try:
-            formulation = self._formulate(problem, run)
-        except (TooLargeError, OverflowError) as error:
-            raise InputError(f"too large for the exact method: {error}. {ADVICE}") from None
-        scouted = list(run.start)
-        if isinstance(formulation, Compact) or problem.tables.continuous:
-            scouted += self._scout(
-                problem, Run(Budget(generations=self.warm_up or 1), run.seed, halt=run.halt)
-            )
-        front = _front(formulation, problem, run, scouted) if formulation else Front("unproven")
-        if front.status == "unproven" and len(scouted) == len(run.start):
-            scouted += self._scout(problem, Run(Budget(RESCUE_SECONDS), run.seed))
-        if not front.points and front.status == "exact" and not problem.tables.continuous:
-            raise InfeasibleError("no plan keeps every rule: the exact method has proven it")
+            raise InputError("points: three objectives are solved on a grid; give its size, not 0")
+        formulation, front, scouted = None, Front("unproven"), list(run.start)
+        if problem.tables.continuous:
+            scouted += self._warm_up(problem, run)
+        for formulation in self._formulations(problem, run):
+            if isinstance(formulation, Compact) and not problem.tables.continuous:
+                scouted += self._warm_up(problem, run)
+            floors, front = front.floors, _front(formulation, problem, run, scouted)
+            front = front._replace(floors=[*floors, *front.floors])
+            if not front.points and front.status == "exact" and not problem.tables.continuous:
+                raise InfeasibleError("no plan keeps every rule: the exact method has proven it")
+            # Enumeration may understate working time, and then gives only a bound.
+            if run.halt[0] or len(front.points) > 1 or drivable(problem, formulation, front):
+                break
+            front = Front("unproven", floors=front.floors)
+        if front.status == "unproven" and len(scouted) == len(run.start) and self.warm_up:
+            scouted += _heuristic().search(problem, Run(RESCUE, run.seed)).plans
         return verdict(problem, run, formulation, front, scouted)
 
-    def _formulate(self, problem: "RoutingProblem", run: Run) -> Formulation | None:
-        """None if halted before there was one."""
-        t = with_levels(problem.tables, self.range_levels)
-        rates, most = objective_rates(t, problem.objectives), int(self.memory * LEGS_PER_GB)
-        if self.formulation == "compact":
-            return Compact(problem.instance, t, problem.objectives, most, run.halt)
-        if (reason := obstacle(t, rates)) and self.formulation == "enumeration":
-            raise InputError(
-                f"route enumeration does not cover this instance: {reason}. "
-                'Use formulation "auto" or "compact".'
-            )
-        try:
-            if reason:
-                raise TooLargeError(f"route enumeration does not apply, since {reason}")
-            tours = enumerate_tours(t, rates, self.memory * 1e9, run.halt)
-        except TooLargeError as first:
-            if self.formulation == "enumeration":
-                raise
+    def _formulations(self, problem: "RoutingProblem", run: Run) -> Iterator[Formulation]:
+        """The formulations to try, in order. Raises InputError if none applies and fits."""
+        t, memory = with_levels(problem.tables, self.range_levels), self.memory * 1e9
+        rates, refusals = objective_rates(t, problem.objectives), []
+        if self.formulation != "compact":
             try:
-                most = min(most, HOPEFUL_LEGS)
-                return Compact(problem.instance, t, problem.objectives, most, run.halt)
-            except TooLargeError as second:
-                raise TooLargeError(f"{first}, and {second}") from None
-        return tours and Partition(problem.instance, t, tours, self.memory * 1e9, run.halt)
+                if reason := obstacle(t, rates):
+                    raise TooLargeError(f"route enumeration does not apply, since {reason}")
+                if (tours := enumerate_tours(t, rates, memory, run.halt)) is None:
+                    return
+                yield Partition(problem.instance, t, tours, memory, run.halt)
+            except TooLargeError as error:
+                refusals.append(str(error))
+        if self.formulation != "enumeration":
+            most = int(self.memory * LEGS_PER_GB) if self.formulation == "compact" else HOPEFUL_LEGS
+            try:
+                yield Compact(problem.instance, t, problem.objectives, most, run.halt)
+                return
+            except TooLargeError as error:
+                refusals.append(str(error))
+        if len(refusals) == (2 if self.formulation == "auto" else 1):
+            raise InputError(f"exact: {', and '.join(refusals)}. {ADVICE}")
 
-    def _scout(self, problem: "RoutingProblem", run: Run) -> Sequence[Plan]:
-        return _heuristic().search(problem, run).plans if self.warm_up else ()
+    def _warm_up(self, problem: "RoutingProblem", run: Run) -> Sequence[Plan]:
+        if not self.warm_up:
+            return ()
+        brief = Run(Budget(generations=self.warm_up), run.seed, start=run.start, halt=run.halt)
+        return _heuristic().search(problem, brief).plans
 
 
 def _front(
@@ -151,7 +154,7 @@ def _check_size(problem: "RoutingProblem") -> None:
             "objectives: the exact method takes one to three. Drop one, or use the default algorithm."
         )
     if (customers := problem.instance.customers) > MOST_CUSTOMERS:
-        raise InputError(f"too large for the exact method: {customers} customers. {ADVICE}")
+        raise InputError(f"exact: {customers} customers are far too many. {ADVICE}")
 
 
 def _heuristic() -> Any:

@@ -52,7 +52,7 @@ def export_milp(
         solver = highs.load(
             *compact.subproblem(np.eye(len(names))[0], upper), compact.model.names()
         )
-    except (TooLargeError, OverflowError) as error:
+    except TooLargeError as error:
         raise InputError(f"too large to export: {error}. Try fewer customers.") from None
     with atomic(path) as temporary:
         temporary.touch()  # fails with the system's reason, which HiGHS would not give

@@ -10,6 +10,7 @@ import numpy as np
 
 from moevrp.algorithms.exact.program import Matrices
 from moevrp.engine.tables import Floats, Ints
+from moevrp.model.errors import InputError
 
 GRACE = 1.5  # seconds that a halted solver gets before its last incumbent is taken instead
 OPTIONS = {
@@ -57,7 +58,7 @@ def load(model: Matrices, cost: Floats, names: tuple[list[str], list[str]] | Non
     highs = highspy.Highs()
     codes = [highs.setOptionValue(name, value) for name, value in OPTIONS.items()]
     if highspy.HighsStatus.kError in (*codes, highs.passModel(lp)):
-        raise OverflowError("HiGHS cannot take the model, whose numbers are too large")
+        raise InputError("exact: the instance's numbers are too large for HiGHS; use larger units")
     return highs
 
 

@@ -25,6 +25,11 @@ def as_points(problem: "RoutingProblem", plans: Sequence[Plan], seconds: float) 
     return points
 
 
+def drivable(problem: "RoutingProblem", formulation: Formulation, front: Front) -> bool:
+    """Whether every plan of a front keeps every rule."""
+    return len(_replayed(problem, formulation, front)) == len(front.points)
+
+
 def verdict(
     problem: "RoutingProblem",
     run: Run,
@@ -85,13 +90,15 @@ def _notes(
     problem: "RoutingProblem", run: Run, status: str, front: Front, points: Sequence[Point]
 ) -> list[str]:
     notes = []
-    if problem.tables.continuous:
+    if not points:
+        notes.append("The exact method found no plan before it stopped, which is no proof of none.")
+    elif problem.tables.continuous:
         notes.append(
             "speed_range is continuous and was searched on a grid of speeds, so no point is "
             "proven. Give speed_levels for an exact front."
         )
     elif status == "unproven":
-        cause = "The run was stopped early" if run.halt[0] else "The solver's precision ran out"
+        cause = "The run was stopped early" if run.halt[0] else "The proof could not be completed"
         proven = sum(point.proven for point in points)
         notes.append(f"{cause}: {proven} of {len(points)} points are proven, and more may exist.")
     elif front.continuous:
