@@ -43,6 +43,12 @@ def parse_json(text: str) -> Any:
         raise InputError("holds a number with too many digits") from None
 
 
+def first_table_width(text: str) -> int:
+    """The length of the first long row of a table, found without parsing; 0 if there is none."""
+    row = re.search(rf"\[\s*+{_LONG_ROW.pattern}", text)
+    return text.count(",", *row.span()) + 1 if row else 0
+
+
 def _check_extent(text: str) -> None:
     check_limit("table entries", text.count(","))
     check_limit("JSON lists and objects", text.count("[") + text.count("{"))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from moevrp.formats.columns import best_header_score
 from moevrp.formats.customers import Sites, read_customers
-from moevrp.formats.json_text import is_json, parse_json
+from moevrp.formats.instance_json import parse_instance
+from moevrp.formats.json_text import is_json
 from moevrp.formats.prplib import is_prplib, parse_prplib
 from moevrp.formats.sheets import csv_sheet, is_workbook, workbook_sheet
 from moevrp.formats.solomon import FLEET_HEADING, parse_solomon
@@ -37,7 +38,7 @@ def read_content(path: FilePath) -> Content:
         del data
         start, name = text[:START], Path(path).stem
         if is_json(text):
-            return Content(Instance.from_dict(parse_json(text)))
+            return Content(parse_instance(text))
         if SIGNATURE.search(start):
             return Content(parse_vrplib(text, name), "hetero")
         if FLEET_HEADING.search(start):

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from moevrp.formats.edge_weights import EUCLIDEAN, FUNCTIONS, unfold
-from moevrp.formats.numbers import lines, numbers_of
+from moevrp.formats.numbers import is_number, lines, numbers_of
 from moevrp.formats.plain import check_depot, distance_run, node_from, rows_by_id, vrptw
 from moevrp.model.errors import InputError, located, nearest, quoted, unknown
 from moevrp.model.instance import Instance, Node, Table, Vehicle
@@ -36,6 +37,7 @@ class Entry(NamedTuple):
 
     key: str
     line: int
+    colon: bool
     value: str
     body: str
 
@@ -74,28 +76,30 @@ def _split(text: str) -> Iterator[Entry]:
         line += text.count("\n", position, match.start() + 1)
         position, following = match.start() + 1, _KEYWORD_LINE.search(text, match.end())
         body = text[match.end() : following.start() if following else None]
-        yield Entry(match[1].upper(), line, match[2].strip(' \t\xa0:=;,"'), body)
+        colon = match[2].lstrip().startswith(":")
+        yield Entry(match[1].upper(), line, colon, match[2].strip(' \t\xa0:=;,"'), body)
         match = following
+
+
+def _is_title(entry: Entry) -> bool:
+    """Whether a line at the top is prose, rather than a keyword or a misspelling of one."""
+    formal = entry.colon or is_number(entry.value) or entry.key.endswith("_SECTION")
+    return not (formal and nearest(entry.key, KEYWORDS, 0.8))
 
 
 def _entries(text: str) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
-    prose = True  # a title may stand above the first keyword, and a comment may run on
-    for entry in _split(text):
+    for entry in dropwhile(_is_title, _split(text)):
         key = entry.key
         if key not in KEYWORDS:
-            if prose and not key.endswith("_SECTION") and not nearest(key, KEYWORDS, 0.8):
-                continue
             raise InputError(f"line {entry.line}: {unknown('keyword', key, KEYWORDS)}")
-        if not (entries or key == "NAME") and prose and len(entry.value.split()) > 1:
-            continue
         if "EOF" in entries and key != "EOF":
             raise InputError(f"{entry.place} comes after EOF")
         if key in entries and key not in ("COMMENT", "EOF"):
             raise InputError(f"{entry.place} is already given on line {entries[key].line}")
         if not key.endswith("_SECTION") and (stray := next(lines(entry.body, entry.line), None)):
             raise InputError(f"{stray.place}: {quoted(stray.text)} belongs to no section")
-        entries[key], prose = entry, False
+        entries[key] = entry
     return entries
 
 

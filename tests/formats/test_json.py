@@ -52,6 +52,8 @@ def test_a_written_instance_has_numbers_for_limits_and_no_defaults(samples, tmp_
         ('{"name": "a", "name": "b"}', "'name' is given twice"),
         ("[" * 100_000, "100,000 levels of nesting, but the limit is 32"),
         ('{"notes": ' + "9" * 5000 + "}", "too many digits"),
+        ('{"nodes": [' + "{}," * 200_000, "too many for the limit of 10,000 customers"),
+        ('{"roads": [{"km": [[' + "1," * 12_000 + "1]", "a table for 12,001 nodes"),
         (" \n", "is empty"),
     ],
     ids=lambda text: text[:20],

@@ -68,7 +68,8 @@ def instances(draw):
 legs = st.builds(
     Leg, to=st.integers(0, 9), depart=amounts, start=st.none() | amounts,
     speed=st.none() | amounts, road=st.integers(0, 2), fuel=st.none() | names,
-    refuel=st.tuples() | st.tuples(names), pauses=st.tuples() | st.tuples(st.tuples(amounts, amounts)),
+    refuel=st.tuples() | st.tuples(names),
+    pauses=st.tuples() | st.tuples(st.tuples(amounts, amounts)),
 )  # fmt: skip
 tours = st.builds(Tour, names, st.lists(legs, max_size=3).map(tuple))
 plans = st.builds(
@@ -165,7 +166,8 @@ def test_prplib_matrices_and_fleets_round_trip(save, rows, seed):
 
 
 SCRAPS = [
-    *b'NaN inf -1 0 1e999 1e-320 99999999999999999999 null true [] {} [[ ] "x" " , ; : . # = -'.split(),
+    *b"NaN inf -1 0 1e999 1e-320 99999999999999999999 null true".split(),
+    *b'[] {} [[ ] "x" " , ; : . # = -'.split(),
     *(b"", b"\n", b"\t", b"\x00", b"\xff", b"\xef\xbb\xbf", b"EOF", b"25:61", b"1,250", b"\\ud800"),
     *("²".encode(), "٣".encode(), b"9" * 400),
 ]

@@ -23,7 +23,7 @@ SAVED_AS = {
     "semicolons": lambda text: re.sub(r"(?<=\d)[ \t]+(?=\d)", ";", text),
     "lower case": str.lower,
     "stray spaces and empty rows": lambda text: text.replace("\n", " \t\n\n  "),
-    "title": lambda text: f"Type of trial: our own, from 2019\n\n{text}",
+    "title": lambda text: f"Vehicle data\nType of trial: our own, from 2019\n\n{text}",
     "trailing EOF": lambda text: f"{text}EOF\n",
 }
 

@@ -44,11 +44,13 @@ def on_a_line(near=None, far=None, van=None, **changes):
         ({"van": {"count": 0}}, "every vehicle type has a count of 0"),
         ({"van": {"count": 3}, "use_all_vehicles": True}, "fleet too large"),
         (
-            {"vehicles": [{"name": "bike", "capacity": 1}, {"name": "van", "capacity": 10, "count": 1}]},
+            {"vehicles": [{"name": "bike", "capacity": 1},
+                          {"name": "van", "capacity": 10, "count": 1}]},
             "the demands above 1 add up to 12",
         ),
         (
-            {"van": {"count": 1, "capacity": 20}, "near": {"service": 110}, "far": {"service": 110}},
+            {"van": {"count": 1, "capacity": 20}, "near": {"service": 110},
+             "far": {"service": 110}},
             "service alone takes 220 min",
         ),
     ],

@@ -1,0 +1,30 @@
+"""The examples in the manual's pages on formats and own data work as printed."""
+
+import re
+from pathlib import Path
+
+import moevrp
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def blocks(page, language):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.S)
+
+
+def test_the_example_plan_suits_the_example_instance(save):
+    instance, plans = blocks("formats.md", "json")
+    [verdict] = moevrp.check(moevrp.read(save(instance)), save(plans, "plans"))
+    assert verdict.ok
+
+
+def test_the_example_customers_distances_and_fleet_fit_together(save):
+    (customers, km), [fleet] = blocks("own-data.md", "csv"), blocks("own-data.md", "toml")
+    instance = moevrp.read(save(customers), fleet=save(fleet, "fleet"), distances=save(km, "km"))
+    assert (instance.model, instance.km()[1, 0]) == ("custom", 16.8)
+
+
+def test_the_python_example_scores_a_route(capsys):
+    exec(*blocks("own-data.md", "python"), {})
+    assert capsys.readouterr().out.startswith("True ")
