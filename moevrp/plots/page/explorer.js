@@ -1,6 +1,6 @@
 // The state of the page (which instance, series and plan), and the controls that change it.
 
-const state = { problem: null, series: 0, plan: 0, markFront: null };
+const state = { problem: null, series: 0, plan: 0, markFront: null, drawn: null };
 const capital = (words) => words[0].toUpperCase() + words.slice(1);
 const option = (value, label) => html("option", { value }, label);
 
@@ -23,6 +23,7 @@ function redraw() {
   const focused = byId("front").contains(document.activeElement);
   const names = [byId("x-axis").value, byId("y-axis").value];
   state.markFront = drawFront(byId("front"), state.problem, names, choose);
+  state.drawn = null;
   if (focused) byId("front").firstChild.focus();
   choose(state.series, state.plan);
 }
@@ -80,10 +81,12 @@ function showPlans(problem, series, k) {
   const toursOf = (plan) => series.plans[plan].tours?.map((t) => series.tours[t]);
   const sides = [["chosen", k, colour(0)], ["base", series.base, "#9aa1ad"]];
   const both = sides.flatMap(([, plan]) => toursOf(plan) ?? []);
-  const span = [problem.opening, extent(both.map((tour) => tour.start.at(-1)))[1]];
+  const span = [problem.opening, extent(series.tours.map((tour) => tour.start.at(-1)))[1]];
   const named = problem.names.length + 3 * toursOf(series.base).length <= style.namedRows;
   const width = byId("chosen-map").clientWidth;
-  for (const [side, plan, fill] of sides) {
+  const baseIsDrawn = state.drawn === series;
+  state.drawn = series;
+  for (const [side, plan, fill] of baseIsDrawn ? sides.slice(0, 1) : sides) {
     const tours = toursOf(plan);
     const absent = (figure) =>
       html("p", { class: "empty" }, `Not in this page. Draw it with: moevrp plot RESULT --figure ${figure} --plan ${plan}`);

@@ -130,7 +130,8 @@ function drawTimetable(width, problem, tours, span, named) {
     group.append(line(0, edge, x.to, edge, { stroke: "#c5cad3" }));
     const name = shorten(`tour ${t}, ${tour.vehicle}`, 15);
     group.append(text(left - 5, y(named ? 0 : tour.to.length / 2) + 4, name, "end", "strong"));
-    tour.to.forEach((to, k) => {
+    // Past a thousand customers, a tooltip for each row would slow the page.
+    if (problem.names.length <= 1001) tour.to.forEach((to, k) => {
       if (named) group.append(text(left - 5, y(k + 1) + 4, shorten(problem.names[to], 15), "end"));
       const band = { x: 0, y: y(k + 0.5), width, height: row, fill: "transparent" };
       group.append(svg("rect", band, svg("title", {}, stopWords(problem, tour, t, k))));
