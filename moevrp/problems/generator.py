@@ -84,10 +84,10 @@ def with_windows(
             ready = max(opening, math.floor(centre - width / 2))
             window = (ready, min(last, math.ceil(centre + width / 2)))
         result.append(node.replace(window=window))
-    return result
+    return within_reach(result, drives, drives)
 
 
-def within_reach(nodes: Sequence[Node], out: Floats, back: Floats) -> tuple[Node, ...]:
+def within_reach(nodes: Sequence[Node], out: Floats, back: Floats) -> list[Node]:
     """Close windows, and the depot, just late enough for each customer to be served alone.
 
     `out` and `back` are the minutes between the depot and each node.
@@ -100,7 +100,7 @@ def within_reach(nodes: Sequence[Node], out: Floats, back: Floats) -> tuple[Node
         customers.append(node if start <= due else node.replace(window=(ready, math.ceil(start))))
         if (end := start + node.service + home) > closing:
             closing = math.ceil(end)
-    return (nodes[0].replace(window=(opening, closing)), *customers)
+    return [nodes[0].replace(window=(opening, closing)), *customers]
 
 
 def bare_nodes(source: Instance) -> list[Node]:
@@ -126,7 +126,7 @@ def depot_km(source: Instance) -> tuple[Floats, Floats]:
     return out, back
 
 
-def reachable_nodes(source: Instance, speed: float) -> tuple[Node, ...]:
+def reachable_nodes(source: Instance, speed: float) -> list[Node]:
     """The bare nodes, with windows that a vehicle of this speed can keep."""
     out, back = depot_km(source)
     return within_reach(bare_nodes(source), 60 * out / speed, 60 * back / speed)

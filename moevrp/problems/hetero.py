@@ -5,10 +5,10 @@ from moevrp.model.instance import Instance
 from moevrp.problems.generator import (
     Generator,
     Random,
+    bare_nodes,
     capacity_of,
     parameter,
     plain_instance,
-    reachable_nodes,
     scatter,
     shortest_road,
     with_windows,
@@ -36,7 +36,7 @@ class HeteroGenerator(Generator):
     def dress(self, source: Instance, rng: Random) -> Instance:
         capacity = capacity_of(source)
         return Instance(
-            nodes=reachable_nodes(source, max(SPEED_LEVELS)),
+            nodes=bare_nodes(source),
             kg_per_unit=FULL_LOAD / capacity,
             vehicles=[truck(name, capacity=share * capacity) for name, share in SHARES.items()],
             roads=[shortest_road(source)],

@@ -114,7 +114,7 @@ class PeriodicGenerator(Generator):
             for vehicle in (self._vehicle(name, None) for name in TYPES)
         ]
         periods = opening + scale * (PERIODS - OPENING)
-        nodes = list(within_reach(nodes, out, back))
+        nodes = within_reach(nodes, out, back)
         return self._assemble(nodes, fleet, shortest_road(source), periods, rng)
 
     def _vehicle(self, name: str, count: int | None) -> Vehicle:

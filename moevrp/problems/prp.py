@@ -1,14 +1,14 @@
 """Demir, Bektaş and Laporte: the pollution-routing problem, with any speed in a range."""
 
-from moevrp.model.fuel import DIESEL_CO2, cmem
-from moevrp.model.instance import Fuel, Instance, Prices, Vehicle
+from moevrp.formats.prplib import DIESEL, PRICES
+from moevrp.model.instance import Instance, Vehicle
 from moevrp.problems.generator import (
     Generator,
     Random,
+    bare_nodes,
     capacity_of,
     parameter,
     plain_instance,
-    reachable_nodes,
     scatter,
     shortest_road,
     with_windows,
@@ -17,9 +17,6 @@ from moevrp.problems.problem import RoutingProblem
 
 CURB_WEIGHT, PAYLOAD = 6350, 3650
 SPEED_RANGE = (20, 90)
-DIESEL = Fuel(name="diesel", price=1.4, co2=DIESEL_CO2).replace(
-    **cmem(k=0.2, N=33, V=5, Cd=0.7, A=3.912, drivetrain_efficiency=0.4, engine_efficiency=0.9)
-)
 TRACTION_DIESEL = DIESEL.replace(per_hour=0)  # only what weight and drag burn
 
 
@@ -39,12 +36,12 @@ class PrpGenerator(Generator):
         capacity = capacity_of(source)
         truck = Vehicle(name="truck", capacity=capacity, curb_weight=CURB_WEIGHT, fuels=[DIESEL])
         return Instance(
-            nodes=reachable_nodes(source, max(SPEED_RANGE)),
+            nodes=bare_nodes(source),
             kg_per_unit=PAYLOAD / capacity,
             vehicles=[truck],
             roads=[shortest_road(source)],
             speed_range=SPEED_RANGE,
-            prices=Prices(duration=8 / 60),
+            prices=PRICES,
         )
 
 

@@ -4,17 +4,15 @@ from moevrp.model.instance import Instance
 from moevrp.problems.generator import (
     Generator,
     Random,
+    bare_nodes,
     capacity_of,
     parameter,
     plain_instance,
-    reachable_nodes,
     scatter,
     shortest_road,
     with_windows,
 )
 from moevrp.problems.problem import RoutingProblem
-
-SPEED = 60
 
 
 class VrptwGenerator(Generator):
@@ -27,12 +25,11 @@ class VrptwGenerator(Generator):
 
     def generate(self, customers: int, rng: Random) -> Instance:
         nodes = scatter(rng, customers, self.side, demand=(1, 30), service=10, day=(0, self.day))
-        nodes = with_windows(rng, nodes, SPEED, self.window)
-        return self.dress(plain_instance(nodes, self.capacity), rng)
+        nodes = with_windows(rng, nodes, 60, self.window)
+        return plain_instance(nodes, self.capacity)
 
     def dress(self, source: Instance, rng: Random) -> Instance:
-        nodes = reachable_nodes(source, SPEED)
-        return plain_instance(nodes, capacity_of(source), shortest_road(source).km)
+        return plain_instance(bare_nodes(source), capacity_of(source), shortest_road(source).km)
 
 
 class VrptwProblem(RoutingProblem):

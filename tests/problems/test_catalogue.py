@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from moevrp.problems.problem import RoutingProblem
 
+import moevrp
 from moevrp.formats.instance_json import read_instance
 from moevrp.model.diagnosis import diagnose
 from moevrp.model.errors import InputError
@@ -116,3 +117,15 @@ def test_a_model_without_a_generator_only_relabels(own_models):
 def test_a_built_in_model_is_not_replaced_by_accident(own_models):
     with pytest.raises(InputError, match="'custom' is taken"):
         catalogue.register(type("Nameless", (RoutingProblem,), {}))
+
+
+@pytest.mark.parametrize("name", sorted(set(catalogue.examples()) - {"jandaghi-10"}))
+def test_an_example_has_a_trade_off_between_its_objectives(name):
+    assert len(moevrp.solve(name, generations=2, threads=1)) > 1
+
+
+def test_the_manuals_own_model_runs(own_models):
+    manual = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
+    scope = {"__name__": "manual"}
+    exec(manual.rpartition("```python\n")[2].partition("```")[0], scope)
+    assert scope["result"].objectives == ("duration", "co2")

@@ -93,6 +93,13 @@ def test_a_plain_file_as_hetero_gets_three_trucks_and_keeps_its_windows():
     assert instance.nodes == plain.nodes
 
 
+@pytest.mark.parametrize("model", ["hetero", "prp", "vrptw"])
+def test_a_window_that_cannot_be_kept_is_left_for_the_diagnosis(model):
+    plain = SOURCES["windows too tight for a slower truck"].replace(model="custom")
+    plain = plain.replace(nodes=[plain.nodes[0], plain.nodes[1].replace(window=(0, 5))])
+    assert dress(plain, model).nodes == plain.nodes
+
+
 def test_reading_as_custom_keeps_every_feature():
     instance = generate("bifuel", 4)
     assert dress(instance, "custom") == instance.replace(model="custom")
