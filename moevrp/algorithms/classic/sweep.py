@@ -1,0 +1,200 @@
+"""A front from a single-objective search, by running it under one weighting after another."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations_with_replacement, takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from moevrp.algorithms.base import Budget, Outcome, Run
+from moevrp.algorithms.classic.start import begin_walk
+from moevrp.algorithms.classic.walk import BEST, Walk, make_walk
+from moevrp.algorithms.fronts import non_dominated
+from moevrp.engine.chance import seeded
+from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Tables
+from moevrp.model.errors import InputError
+from moevrp.model.measures import MEASURES
+from moevrp.model.plan import Plan
+from moevrp.problems.problem import RoutingProblem
+
+GENERATION = 5000  # evaluations
+BLOCK = 250  # the most evaluations between two looks at the clock
+UNLIMITED = Budget(generations=100)  # what a run without any limit gets
+OTHERS = 1e-4  # the least weight of an objective, which breaks ties
+TOTAL_COST_SHARES = 3  # of the budget, where each other weighting has one
+NO_STRING = np.zeros(0, np.int64)
+
+Advance = Callable[[float, int], int]
+"""Given the share of its budget that a search has used, make up to this many evaluations and
+return how many were made. 0 means that the search is over."""
+
+
+class _Found(NamedTuple):
+    string: Ints
+    weights: Floats
+    measures: Floats
+    violation: float
+
+
+@dataclass
+class Start:
+    """A search's walk, already at its first string, and the means to start it again."""
+
+    tables: Tables
+    walk: Walk
+    rng: np.random.Generator
+
+    def again(self, string: Ints = NO_STRING) -> None:
+        """Start from a string, by default a random one. The best one so far is kept."""
+        queue = self.rng.permutation(len(self.tables.nodes) - 1) + 1
+        begin_walk(self.tables, self.walk, string, queue)
+
+
+class Sweep:
+    """One run: `total_cost` first, then each objective alone, then mixtures of them."""
+
+    def __init__(self, problem: RoutingProblem, run: Run, weightings: int) -> None:
+        self.problem, self.run = problem, run
+        self.rng = np.random.default_rng(run.seed)
+        self.budget = run.budget if any(vars(run.budget).values()) else UNLIMITED
+        self.most = min(
+            self.budget.evaluations or math.inf, GENERATION * (self.budget.generations or math.inf)
+        )
+        self.evaluations = self.recorded = 0
+        self.found: list[_Found] = []
+        self.notes = ["This algorithm keeps no checkpoint, so it began anew."] if run.resume else []
+        self.mixes: list[Floats | None] = list(_mixes(problem.n_obj, weightings))
+        if problem.n_obj > 1 and _has_prices(problem.tables):
+            self.mixes.insert(0, None)  # stands for total_cost
+        elif problem.n_obj > 1:
+            first = problem.objectives[0]
+            self.notes.append(f"Nothing has a price, so {first} took the place of total_cost.")
+        if not weightings:
+            del self.mixes[1:]
+
+    def search(self, begin: Callable[[Start], Advance]) -> Outcome:
+        """Run the search that `begin` sets up under each weighting, for its share of the budget."""
+        shares = np.array([TOTAL_COST_SHARES if mix is None else 1 for mix in self.mixes])
+        for mix, end in zip(self.mixes, shares.cumsum() / shares.sum(), strict=True):
+            if self.found and (self.run.halt[0] or self._progress >= end):
+                continue
+            weights = self._weights(mix)
+            start = self._start(weights)
+            self._advance(begin(start), start.walk, end)
+        if self.evaluations > self.recorded:
+            self._record()
+        plans = [self._plan(found) for found in self.found]
+        if self.found[0].violation:
+            return Outcome((), attempt=plans[0], notes=self.notes)
+        return Outcome([*plans, *self.run.start], notes=self.notes)
+
+    @property
+    def _progress(self) -> float:
+        return max(self.evaluations / self.most, self.run.seconds / (self.budget.time or math.inf))
+
+    def _weights(self, mix: Floats | None) -> Floats:
+        """Weights on the nine measures, with each objective scaled to its range so far."""
+        columns, weights = self.problem.columns, np.zeros(len(MEASURES))
+        values = np.array(
+            [found.measures[columns] for found in self.found] or [np.ones(len(columns))]
+        )
+        size = np.where(values.max(axis=0) > 0, values.max(axis=0), 1)
+        if mix is None:
+            weights[columns] = OTHERS**2
+            weights[TOTAL_COST] = 1
+        else:
+            spans = np.ptp(values, axis=0)
+            weights[columns] = np.maximum(mix, OTHERS) / (spans if spans.all() else size)
+        return weights
+
+    def _start(self, weights: Floats) -> Start:
+        """Begin at the plan that is best under these weights: found, given or else random."""
+        tables, random = self.problem.tables, seeded(int(self.rng.integers(2**63)))
+        start = Start(tables, make_walk(tables, weights, random, self.run.halt), self.rng)
+        strings = [self._string(plan) for plan in self.run.start] if not self.found else []
+        if self.found:
+            strings = [min(self.found, key=lambda found: found.measures @ weights).string]
+        for string in strings or [NO_STRING]:
+            start.again(string)
+        self.evaluations += max(1, len(strings))
+        return start
+
+    def _advance(self, advance: Advance, walk: Walk, end: float) -> None:
+        begin = self._progress
+        block = min(BLOCK, max(10, (end - begin) * self.most / 500))
+        while not self.run.halt[0] and (progress := self._progress) < end:
+            to_generation = max(1, self.recorded + GENERATION - self.evaluations)
+            most = math.ceil(min(block, to_generation, self.most - self.evaluations))
+            made = advance((progress - begin) / (end - begin), most)
+            self.evaluations += made
+            if self.evaluations >= self.recorded + GENERATION:
+                self._keep(walk)
+                self._record()
+            if not made:
+                break
+        self._keep(walk)
+
+    def _keep(self, walk: Walk) -> None:
+        """Add the walk's best plan, and drop those that are dominated or break more rules."""
+        best = walk.standings[BEST]
+        string = walk.strings[BEST, : best["length"]].copy()
+        weights, measures = walk.scheduler.weights[0], walk.measures[BEST].copy()
+        everything = [*self.found, _Found(string, weights, measures, best["violation"])]
+        least = min(found.violation for found in everything)
+        self.found = [found for found in everything if found.violation == least]
+        self.found = [self.found[k] for k in non_dominated(self._values())]
+
+    def _values(self) -> Floats:
+        return np.array([found.measures[self.problem.columns] for found in self.found])
+
+    def _record(self) -> None:
+        front = self._values()[: 0 if self.found[0].violation else None]
+        self.run.record(front, self.evaluations - self.recorded)
+        self.recorded = self.evaluations
+
+    def _string(self, plan: Plan) -> Ints:
+        names = [vehicle.name for vehicle in self.problem.instance.vehicles]
+        tours = ([-1 - names.index(tour.vehicle), *tour.stops[:-1]] for tour in plan.tours)
+        return np.array([token for tour in tours for token in tour], np.int64)
+
+    def _plan(self, found: _Found) -> Plan:
+        string = np.roll(found.string, -np.argmax(found.string < 0))
+        tours = np.split(string, np.flatnonzero(string < 0)[1:])
+        names = [self.problem.instance.vehicles[-1 - tour[0]].name for tour in tours]
+        weights = dict(zip(MEASURES, found.weights.tolist(), strict=True))
+        return self.problem.schedule([tour[1:].tolist() for tour in tours], names, weights)
+
+
+def check_weightings(weightings: int) -> None:
+    """Refuse a number of weightings that no run could use."""
+    if not isinstance(weightings, int) or not 0 <= weightings <= 1000:
+        raise InputError(f"weightings: must be a whole number from 0 to 1000, not {weightings}")
+
+
+def compile_search(problem: RoutingProblem, begin: Callable[[Start], Advance]) -> None:
+    """Make one evaluation, so that the kernels of a search are compiled or loaded."""
+    tables, weights = problem.tables, np.ones(len(MEASURES))
+    start = Start(
+        tables, make_walk(tables, weights, seeded(0), Run().halt), np.random.default_rng(0)
+    )
+    start.again()
+    begin(start)(0, 1)
+    problem.schedule([[1]])
+
+
+def _mixes(objectives: int, most: int) -> list[Floats]:
+    """Each objective alone, then the rest of the finest even grid of at most `most` points."""
+    fitting = takewhile(lambda n: math.comb(n + objectives - 1, n) <= most, range(1, most))
+    steps = max(fitting, default=1) if objectives > 1 else 1
+    picks = combinations_with_replacement(range(objectives), steps)
+    grid = [np.bincount(pick, minlength=objectives) / steps for pick in picks]
+    return sorted(grid, key=lambda mix: mix.max() < 1)
+
+
+def _has_prices(t: Tables) -> bool:
+    """Whether anything costs money, so that `total_cost` can tell plans apart."""
+    tables = (t.vehicles["fixed_cost"], t.fuels["price"], t.period_cost, t.toll, t.refuel_fee)
+    prices = (t.wage, t.earliness_price, t.lateness_price, t.co2_price)
+    return any(prices) or any((table > 0).any() for table in tables)
