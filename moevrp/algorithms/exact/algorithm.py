@@ -3,18 +3,19 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from moevrp.algorithms.base import Budget, Outcome, Run
 from moevrp.algorithms.exact.compact.milp import Compact
-from moevrp.algorithms.exact.epsilon import EpsilonConstraint, Front, on_grid
+from moevrp.algorithms.exact.epsilon import CONTINUOUS_GRID, EpsilonConstraint, Front, on_grid
 from moevrp.algorithms.exact.formulation import (
-    RESOLUTION,
     Formulation,
     Point,
     TooLargeError,
+    best_of,
     objective_rates,
     with_levels,
 )
@@ -22,6 +23,7 @@ from moevrp.algorithms.exact.routes.enumeration import enumerate_tours
 from moevrp.algorithms.exact.routes.merging import Merger
 from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.rules import obstacle
+from moevrp.algorithms.exact.supported import supported_points
 from moevrp.algorithms.exact.verdict import as_points, drivable, verdict
 from moevrp.model.errors import InfeasibleError, InputError, unknown
 from moevrp.model.instance import Instance, Node, Road, Vehicle
@@ -83,7 +85,7 @@ class Exact:
         for formulation in self._formulations(problem, run):
             if isinstance(formulation, Compact) and not problem.tables.continuous:
                 scouted += self._warm_up(problem, run)
-            floors, front = front.floors, _front(formulation, problem, run, scouted)
+            floors, front = front.floors, self._front(formulation, problem, run, scouted)
             front = front._replace(floors=[*floors, *front.floors])
             if not front.points and front.status == "exact" and not problem.tables.continuous:
                 raise InfeasibleError("no plan keeps every rule: the exact method has proven it")
@@ -124,28 +126,32 @@ class Exact:
         brief = Run(Budget(generations=self.warm_up), run.seed, start=run.start, halt=run.halt)
         return _heuristic().search(problem, brief).plans
 
+    def _front(
+        self, formulation: Formulation, problem: "RoutingProblem", run: Run, scouted: Sequence[Plan]
+    ) -> Front:
+        """Take what shortcuts there are, and leave the rest to one program per point."""
 
-def _front(
-    formulation: Formulation, problem: "RoutingProblem", run: Run, scouted: Sequence[Plan]
-) -> Front:
-    """Merge the tours' fronts where that finishes, and otherwise solve one program per point."""
+        def report(points: Sequence[Point]) -> float:
+            run.record(np.array([point.values for point in points]).reshape(-1, problem.n_obj), 1)
+            return run.seconds
 
-    def report(points: Sequence[Point]) -> float:
-        run.record(np.array([point.values for point in points]).reshape(-1, problem.n_obj), 1)
-        return run.seconds
-
-    known: list[Point] = []
-    if isinstance(formulation, Compact) and not problem.tables.continuous:
-        known = as_points(problem, scouted, run.seconds)
-    if isinstance(formulation, Partition) and Merger.applies(formulation):
-        whole = np.array(problem.objectives) == "vehicles"
-        for known, complete in Merger(formulation, np.where(whole, 1 - RESOLUTION, 1e-7)).fronts():
-            seconds = report(known)
-            known[:] = [point._replace(seconds=point.seconds or seconds) for point in known]
-            if complete:
-                points = [point._replace(proven=True) for point in on_grid(known, run.points)]
-                return Front("exact" if len(points) == len(known) else "grid", points)
-    return EpsilonConstraint(formulation, problem.n_obj, report, known).run(run.points)
+        known: list[Point] = []
+        if isinstance(formulation, Partition) and Merger.applies(formulation):
+            whole = np.array(problem.objectives) == "vehicles"
+            for known, complete in Merger(formulation, np.where(whole, 0.999, 1e-7)).fronts():
+                seconds = report(known)
+                known[:] = [point._replace(seconds=point.seconds or seconds) for point in known]
+                if complete:
+                    points = [point._replace(proven=True) for point in on_grid(known, run.points)]
+                    return Front("exact" if len(points) == len(known) else "grid", points)
+        if isinstance(formulation, Compact) and not problem.tables.continuous:
+            known = as_points(problem, scouted, run.seconds)
+            corners = supported_points(problem, self.memory * 1e9, run.halt)
+            for point in islice(
+                corners, max(2, run.points or CONTINUOUS_GRID) if self.formulation == "auto" else 0
+            ):
+                report(known := best_of([*known, point._replace(seconds=run.seconds)]))
+        return EpsilonConstraint(formulation, problem.n_obj, report, known).run(run.points)
 
 
 def _check_size(problem: "RoutingProblem") -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import RESOLUTION, Formulation, Point, efficient
+from moevrp.algorithms.exact.formulation import RESOLUTION, Formulation, Point, best_of
 from moevrp.engine.tables import Floats
 
 SCOUTING_GRID = 9  # a complete front starts with this grid, so that a halted run is well spread
@@ -72,9 +72,13 @@ class EpsilonConstraint:
         on_point: Callable[[Sequence[Point]], float],
         known: Sequence[Point] = (),
     ) -> None:
-        """`on_point` is told of each new front and returns the time. `known` are warm starts."""
+        """`on_point` is told of each new front and returns the time.
+
+        `known` are warm starts. If any of them is proven, the end points must be among those.
+        """
         self.formulation, self.on_point = formulation, on_point
-        self.points = list(known)
+        self.points = best_of(known)
+        self._ends_known = any(point.proven for point in known)
         self.floors: list[tuple[Floats, float]] = []
         self.continuous = False
         self._unit = np.eye(objectives)
@@ -115,6 +119,8 @@ class EpsilonConstraint:
 
     def _end_point(self, first: int) -> Point | None:
         """Minimise each objective in turn, from `first`, without worsening those before it."""
+        if self._ends_known:
+            return min((p for p in self.points if p.proven), key=lambda p: p.values[first])
         caps, point = self._free.copy(), None
         order = [first, *(k for k in range(len(caps)) if k != first)]
         for k in order:
@@ -209,8 +215,6 @@ class EpsilonConstraint:
 
     def _keep(self, point: Point) -> None:
         self._size = np.maximum(self._size, np.abs(point.values))
-        points = sorted([*self.points, point], key=lambda point: not point.proven)
-        values = np.array([point.values for point in points])
-        self.points = [points[k] for k in efficient(values, RESOLUTION / 4)]
+        self.points = best_of([*self.points, point])
         seconds = self.on_point(self.points)
         self.points = [p._replace(seconds=seconds) if p is point else p for p in self.points]

@@ -125,13 +125,14 @@ def make_leg(
     )
 
 
-def efficient(values: Floats, tolerance: float = 1e-9) -> list[int]:
-    """The rows that no other row dominates, in lexicographic order; the first of equal ones."""
-    if not len(values):
+def best_of(points: Sequence[Point], tolerance: float = RESOLUTION / 4) -> list[Point]:
+    """The points that no other dominates, in order. Of equal ones, the first proven one is kept."""
+    if not points:
         return []
-    slack = tolerance * np.maximum(1, np.abs(values).max(axis=0))
-    kept = np.zeros(0, int)
+    points = sorted(points, key=lambda point: not point.proven)
+    values = np.array([point.values for point in points])
+    slack, kept = tolerance * np.maximum(1, values.max(axis=0)), np.zeros(0, int)
     for row in range(len(values)):
         if not (values[kept] <= values[row] + slack).all(axis=1).any():
             kept = np.append(kept[~(values[row] <= values[kept] + slack).all(axis=1)], row)
-    return kept[np.lexsort(values[kept].T[::-1])].tolist()
+    return [points[k] for k in kept[np.lexsort(values[kept].T[::-1])]]

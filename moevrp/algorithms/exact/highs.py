@@ -16,7 +16,7 @@ GRACE = 1.5  # seconds that a halted solver gets before its last incumbent is ta
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
-    "mip_rel_gap": 1e-9,
+    "mip_rel_gap": 0.0,
     "mip_abs_gap": 1e-7,
     "mip_feasibility_tolerance": 1e-7,
     # On these models, sub-MIPs, restarts, strong branching and old cuts cost more than they save.
@@ -101,7 +101,7 @@ def _run(highs: Any, halt: Ints) -> Solved | None:
 
     highs.cbMipInterrupt.subscribe(poll)
     highs.cbMipImprovingSolution.subscribe(keep)
-    worker = threading.Thread(target=highs.run, name="highs")
+    worker = threading.Thread(target=highs.run, name="highs", daemon=False)
     worker.start()
     give_up = math.inf
     try:

@@ -7,7 +7,7 @@ import numpy as np
 
 from moevrp.algorithms.base import Outcome, Proof, Run
 from moevrp.algorithms.exact.epsilon import Front, on_grid
-from moevrp.algorithms.exact.formulation import RESOLUTION, Formulation, Point, efficient
+from moevrp.algorithms.exact.formulation import RESOLUTION, Formulation, Point, best_of
 from moevrp.model.plan import Plan
 from moevrp.model.replay import replay
 
@@ -47,10 +47,8 @@ def verdict(
         scouted = [*scouted, *(_retimed(problem, point.solution) for point in points[-1:])]
         points = [point._replace(proven=False) for point in points]
     if status == "unproven":
-        points.sort(key=lambda point: not point.proven)
-        points += as_points(problem, scouted, run.seconds)
-        values = np.array([point.values for point in points])
-        points = on_grid([points[k] for k in efficient(values, RESOLUTION / 4)], run.points)
+        points = best_of([*points, *as_points(problem, scouted, run.seconds)])
+        points = on_grid(points, run.points)
     return Outcome(
         plans=[point.solution for point in points],
         proofs=[_proof(point, front) for point in points],

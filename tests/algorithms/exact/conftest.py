@@ -63,7 +63,9 @@ def mixed_instance(seed, customers=3, free_timing=False):
 
     def vehicle(name):
         tank = {} if free_timing else maybe(tank=rng.uniform(12, 25))
-        diesel = Fuel(name="diesel", per_hour=3, per_tonne_km=0.02, drag=4e-5, co2=2.7, price=1, **tank)
+        diesel = Fuel(
+            name="diesel", per_hour=3, per_tonne_km=0.02, drag=4e-5, co2=2.7, price=1, **tank
+        )
         gas = Fuel(name="gas", per_km=0.3, co2=1.5, price=1.3, **tank)
         return Vehicle(
             name=name,

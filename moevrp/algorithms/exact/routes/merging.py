@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import Point, efficient
+from moevrp.algorithms.exact.formulation import Point, best_of
 from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.pool import (
     BATCH,
@@ -110,8 +110,7 @@ class Merger:
         front: list[Point] = []
         for width in WIDTHS:
             found, complete, stopped = self._pass(width, self._corners(front))
-            front += found
-            front = [front[k] for k in efficient(np.array([point.values for point in front]))]
+            front = best_of([*front, *found], 1e-10)
             yield front, complete
             if complete or stopped:
                 return

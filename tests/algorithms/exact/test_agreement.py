@@ -1,0 +1,44 @@
+"""The two formulations share no search code, so each checks the other."""
+
+import numpy as np
+import pytest
+
+from moevrp.model.errors import InfeasibleError
+from moevrp.problems.catalogue import generate, problem_for
+
+OBJECTIVES = ["total_cost", "duration", "co2", "cost"]
+
+
+def assert_agree(exact, instance, objectives):
+    try:
+        outcome, expected = exact(instance, objectives, "enumeration")
+    except InfeasibleError:
+        with pytest.raises(InfeasibleError):
+            exact(instance, objectives, "compact")
+        return
+    compact, front = exact(instance, objectives, "compact")
+    assert outcome.status == compact.status == "exact"
+    np.testing.assert_allclose(front, expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("model", ["hetero", "speed-limit", "multigraph", "bifuel", "vrptw"])
+def test_complete_fronts_agree_on_each_model(exact, model, seed):
+    instance = generate(model, 3, seed)
+    assert_agree(exact, instance, problem_for(instance).objectives)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_optima_agree_on_the_periodic_model(exact, seed):
+    assert_agree(exact, generate("periodic", 2, seed), "total_cost")
+
+
+@pytest.mark.parametrize("free_timing", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_optima_agree_on_random_mixes_of_features(exact, mixed, seed, free_timing):
+    assert_agree(exact, mixed(seed, 3, free_timing), OBJECTIVES[seed % 4])
+
+
+def test_the_compact_milp_finds_a_reference_end_point(exact, case):
+    instance, _, truth = case("bifuel-6")
+    assert exact(instance, "co2", "compact")[1][0, 0] == pytest.approx(truth[-1, 1])
