@@ -4,6 +4,8 @@ Equation numbers are those of Jandaghi et al. (J), Kazemian and Aref (K), Setak 
 Mirmohammadi et al. (M) and Bahrami and Bashiri (B). The blocks about time are in `timing`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from moevrp.algorithms.exact.compact.model import Model
@@ -12,7 +14,8 @@ from moevrp.algorithms.exact.program import Terms
 from moevrp.engine import legs
 from moevrp.engine.tables import CO2, COST, DISTANCE, FUEL, NEVER, VEHICLES, Floats, Records
 
-litres_per_km = getattr(legs.litres_per_km, "py_func", legs.litres_per_km)  # works on arrays too
+# The engine's formula, uncompiled, works on whole arrays.
+litres_per_km: Any = getattr(legs.litres_per_km, "py_func", legs.litres_per_km)
 INSTANT = 1e-2  # minutes; a cycle of steps this short could hide within the solver's tolerance
 
 

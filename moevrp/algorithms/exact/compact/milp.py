@@ -95,7 +95,7 @@ class _Reader:
     def __init__(self, compact: Compact, x: Floats) -> None:
         self.instance, self.m = compact.instance, compact.model
         m = self.m
-        self.driven = np.flatnonzero(m.x.at(x) > 0.5)
+        self.driven = np.flatnonzero(m.x.at(x) > 0.5).tolist()
         self.depart, self.start = m.depart.at(x)[m.net.arc], m.start.at(x)
         self.next_trip = dict(m.links[:2, m.link.at(x) > 0.5].T.tolist())
         self.filled = m.stations[:, m.refuel.at(x) > 0.5].T.tolist()

@@ -66,7 +66,7 @@ def enumerate_tours(t: Tables, rates: Floats, memory: float, halt: Ints) -> Tour
     if len(t.nodes) > NODES:
         raise TooLargeError(f"route enumeration takes at most {NODES - 1} customers")
     parts, trees, sloped = [], [], bool(free_timing(t, rates))
-    objectives = [segments.VALUE] if sloped else steps.SUMS + 2 * np.arange(len(rates))
+    objectives = (segments.VALUE if sloped else steps.SUMS) + 2 * np.arange(len(rates))
     for vehicle in range(len(t.vehicles)):
         rules = rules_for(t, rates, vehicle)
         pool = (segments.first_label if sloped else steps.first_label)(t, rules, memory)

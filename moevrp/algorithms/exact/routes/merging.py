@@ -39,7 +39,7 @@ class Columns(NamedTuple):
     served: Ints
     following: Ints  # the next tour with other customers
     unit: Ints  # what the tour adds to the state; 0 for a type that cannot run out
-    count: Ints  # of its vehicle type
+    fleet: Ints  # how many vehicles its type has
     values: Floats  # [tour, column], as in a label
 
 
@@ -72,7 +72,7 @@ def extend_plans(
             if tours.served[tour] & served:
                 tour = tours.following[tour]
                 continue
-            unit, most = tours.unit[tour], tours.count[tour]
+            unit, most = tours.unit[tour], tours.fleet[tour]
             if unit == 0 or state // unit % (most + 1) < most:
                 for column in range(len(draft)):
                     draft[column] = old[column] + tours.values[tour, column]

@@ -105,7 +105,7 @@ class Partition:
         # This bound holds for any duals, so also where pricing was cut short.
         bound = duals @ np.where(duals < 0, model.row_upper, model.row_lower)
         bound += self.instance.customers * min(0.0, reduced.min())
-        return Relaxation(bound, np.maximum(reduced, 0), values)
+        return Relaxation(float(bound), np.maximum(reduced, 0), values)
 
     def _model(self, columns: Ints, caps: Floats) -> Matrices:
         ones, upper = np.ones(len(columns)), np.append(self._upper, caps)

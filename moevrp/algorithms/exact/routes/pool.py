@@ -77,11 +77,11 @@ def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> None
     labels = pool.labels
     mixed = (served ^ (served >> 29) ^ (state * 0x2545F4914F6CDD1D)) * 0x5851F42D4C957F2D
     slot = (mixed >> 32) & (len(pool.heads) - 1)
-    previous, label, place = -1, np.int64(pool.heads[slot]), -1
+    previous, label, place = -1, pool.heads[slot], -1
     pool.counters[EFFORT] += 10
     while label >= 0:
         rival = labels[label]
-        following = np.int64(rival.next)
+        following = rival.next
         pool.counters[EFFORT] += 1
         better = worse = True
         if rival.served == served and rival.state == state:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import quickest_minutes
+from moevrp.algorithms.exact.formulation import horizon, quickest_minutes
 from moevrp.engine.tables import COST, DURATION, EARLINESS, LATENESS, NEVER, Floats, Tables
 
 NODES = 63  # a label's state is its node + NODES * trips finished
@@ -21,7 +21,7 @@ class Rules(NamedTuple):
     latest: Floats  # [node]: the last start of service from which the depot can be reached
     most_load: float  # of one trip
     tanks: int  # how many are tracked: none, or one for each fuel
-    timed: bool
+    settled: float  # from this time on, being later changes nothing but the duration
     charged: bool  # periods cost money that counts
     pace: Floats  # scratch, [period]: km per minute on the leg in hand
     price: Floats  # scratch, [period]: objective per km on it
@@ -31,18 +31,26 @@ def rules_for(t: Tables, rates: Floats, vehicle: int) -> Rules:
     """Work out which resources matter for one vehicle type."""
     truck, nodes = t.vehicles[vehicle], t.nodes
     busy = nodes["service"] + truck["unload_time"] * nodes["demand"]
-    has_deadlines = (nodes["due"] < NEVER).any() or len(t.periods) > 2
     return Rules(
         vehicle=vehicle,
         rates=np.ascontiguousarray(rates),
         latest=np.minimum(nodes["due"], nodes["due"][0] - busy - quickest_minutes(t)[1]),
         most_load=float(min(truck["capacity"], nodes["demand"].sum())),
         tanks=int(truck["fuels"]) if (t.fuels[vehicle]["tank"] < NEVER).any() else 0,
-        timed=bool(has_deadlines or rates[:, [DURATION, LATENESS]].any()),
+        settled=_settled(t, rates),
         charged=bool(rates[:, COST].any() and t.period_cost[vehicle].any()),
         pace=np.zeros(len(t.periods)),
         price=np.zeros(len(t.periods)),
     )
+
+
+def _settled(t: Tables, rates: Floats) -> float:
+    deadlines = np.append(t.nodes["due"], t.nodes["soft_due"] if rates[:, LATENESS].any() else [])
+    if deadlines.min() <= horizon(t):
+        return NEVER
+    if len(t.periods) == 2 and not rates[:, DURATION].any():
+        return float(t.nodes["ready"][0])
+    return float(max(t.periods[-2], t.nodes["ready"].max()))
 
 
 def free_timing(t: Tables, rates: Floats) -> str | None:

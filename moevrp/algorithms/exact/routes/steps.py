@@ -24,7 +24,8 @@ from moevrp.engine.tables import (
 )
 
 # A label's columns. Those from TIME on are compared, so the load that the trip can still take and
-# the last period paid for are negated. From SUMS on come the pairs for objectives, then for tanks.
+# the last period paid for are negated. TIME stops at `Rules.settled`, and the objectives hold the
+# duration beyond that. From SUMS on come the pairs for objectives, then for tanks.
 DEPART, READY, LOAD, TIME, MINUS_ROOM, WORK, MINUS_PAID, SUMS = range(8)
 
 
@@ -85,7 +86,7 @@ def _try_stops(
             continue
         if not _drive(t, rules, pool, label, j, road, fuel, speed, depart):
             return
-        if not _serve(t, rules, pool, j, filled):
+        if not _serve(t, rules, pool, label, j, filled):
             continue
         choice = way << rules.tanks | filled
         if j > 0:
@@ -150,7 +151,7 @@ def _drive(
 
 
 @inline
-def _serve(t: Tables, rules: Rules, pool: Pool, j: int, filled: int) -> bool:
+def _serve(t: Tables, rules: Rules, pool: Pool, label: int, j: int, filled: int) -> bool:
     """Advance the draft to the end of its stop at j. False if that is too much work."""
     new, node, truck = pool.draft, t.nodes[j], t.vehicles[rules.vehicle]
     start, busy, fees = max(new[READY], node.ready), node.service, 0.0
@@ -162,15 +163,15 @@ def _serve(t: Tables, rules: Rules, pool: Pool, j: int, filled: int) -> bool:
         if filled >> tank & 1 or j == 0:
             column = SUMS + 2 * (len(rules.rates) + tank)
             new[column] = new[column + 1] = 0.0
+    new[READY], new[TIME] = start + busy, min(start + busy, rules.settled)
+    beyond = max(new[READY], rules.settled) - max(pool.values[label, READY], rules.settled)
     for k in range(len(rules.rates)):
         more = rules.rates[k, LATENESS] * max(0.0, start - node.soft_due)
-        more += rules.rates[k, COST] * fees
+        more += rules.rates[k, COST] * fees + rules.rates[k, DURATION] * beyond
         new[SUMS + 2 * k] += more
         new[SUMS + 2 * k + 1] += more
     if j == 0:
         new[LOAD], new[MINUS_ROOM] = 0.0, -rules.most_load
-    new[READY] = start + busy
-    new[TIME] = new[READY] if rules.timed else 0.0
     new[WORK] = new[WORK] + busy if truck.max_work < NEVER else 0.0
     return new[WORK] <= truck.max_work + SLACK
 
@@ -178,10 +179,10 @@ def _serve(t: Tables, rules: Rules, pool: Pool, j: int, filled: int) -> bool:
 @inline
 def _finish(t: Tables, rules: Rules, pool: Pool) -> None:
     """Turn a draft at the depot into a whole tour, which competes on its objectives alone."""
-    new = pool.draft
+    new, uncounted = pool.draft, pool.draft[TIME] - t.nodes[0].ready
     new[TIME] = new[WORK] = new[MINUS_PAID] = 0.0
     for k in range(len(rules.rates)):
         rate = rules.rates[k]
-        new[SUMS + 2 * k] += rate[DURATION] * (new[READY] - t.nodes[0].ready) + rate[VEHICLES]
+        new[SUMS + 2 * k] += rate[DURATION] * uncounted + rate[VEHICLES]
         new[SUMS + 2 * k] += rate[COST] * t.vehicles[rules.vehicle].fixed_cost
         new[SUMS + 2 * k + 1] = 0.0
