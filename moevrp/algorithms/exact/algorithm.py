@@ -157,7 +157,7 @@ class Exact:
 def _check_size(problem: "RoutingProblem") -> None:
     if problem.n_obj > 3:
         raise InputError(
-            "objectives: the exact method takes one to three. Drop one, or use the default algorithm."
+            "objectives: exact takes one to three. Drop one, or use the default algorithm."
         )
     if (customers := problem.instance.customers) > MOST_CUSTOMERS:
         raise InputError(f"exact: {customers} customers are far too many. {ADVICE}")

@@ -91,7 +91,7 @@ def horizon(t: Tables) -> float:
 
 
 def pauses_between(starts: Floats, minutes: Floats, time: float) -> list[tuple[float, float]]:
-    """Leave at `time`, drive each period's minutes as early as possible, and stand still between."""
+    """Leave at `time`, drive each period's minutes as early as can be, and stand still between."""
     pauses = []
     for period in np.flatnonzero(minutes):
         start = max(time, float(starts[period]))

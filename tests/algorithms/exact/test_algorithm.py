@@ -73,7 +73,7 @@ def test_three_objectives_are_solved_on_a_grid_of_efficient_points(exact, case):
 
 @BOTH
 def test_fewer_vehicles_cost_distance_when_windows_force_a_detour(exact, formulation):
-    """Alone: 20 + 20 + 22 km. One van must go east, west and east again: 10 + 20 + 21 + 11."""
+    """Two vans drive 22 + 20 km. One must go east, west and east again: 10 + 20 + 21 + 11."""
     instance = line(
         {"x": 10, "window": (0, 10)},
         {"x": -10, "window": (30, 30)},

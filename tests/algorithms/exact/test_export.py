@@ -6,6 +6,7 @@ from moevrp.algorithms.exact import export_milp
 from moevrp.cli import app
 from moevrp.model.errors import InputError
 from moevrp.problems.catalogue import generate
+from moevrp.problems.loading import read
 
 
 def optimum(path):
@@ -25,12 +26,8 @@ def test_the_file_has_the_true_optimum(exact, tmp_path, model, suffix):
     assert optimum(path) == pytest.approx(exact(instance, "total_cost")[1][0, 0], rel=1e-4)
 
 
-def test_the_command_writes_a_capped_subproblem_and_keeps_an_earlier_file(
-    exact, reference, case, tmp_path
-):
-    front = exact(
-        case("speed-limit-6")[0].replace(nodes=case("speed-limit-6")[0].nodes[:4]), "duration,co2"
-    )[1]
+def test_the_command_writes_a_capped_subproblem_and_overwrites_nothing(exact, reference, tmp_path):
+    front = exact(read(reference / "speed-limit-6.json", customers=3), "duration,co2")[1]
     duration, co2 = front[len(front) // 2]
     path = tmp_path / "model.lp"
     arguments = ["export", str(reference / "speed-limit-6.json"), "--customers", "3"]

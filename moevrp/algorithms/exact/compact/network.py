@@ -65,7 +65,7 @@ def stop_minutes(t: Tables, node: Ints, vehicle: Ints) -> Floats:
 
 def _ways(t: Tables, fleet: Ints, indices: Ints, closing: float) -> Records:
     names = ["i", "j", "k", "road", "fuel", "level", "period", "vehicle"]
-    ways = np.rec.fromarrays([*indices, fleet[indices[2]]], names=names)
+    ways = _records(**dict(zip(names, [*indices, fleet[indices[2]]], strict=True)))
     km, trucks, demand = on_ways(t.km, ways), t.vehicles[ways.vehicle], t.nodes["demand"]
     possible = (ways.i != ways.j) & np.isfinite(km) & (ways.fuel < trucks["fuels"])
     possible &= demand[ways.i] + demand[ways.j] <= trucks["capacity"] + SLACK
@@ -90,14 +90,10 @@ def _ways(t: Tables, fleet: Ints, indices: Ints, closing: float) -> Records:
         ]
     repeats = (ways.level > 0) & (t.levels[ways.level - 1] >= limit)  # the limit caps both levels
     useful = (earliest <= latest + SLACK) & ~repeats
-    columns = [
-        *(ways[name] for name in names),
-        km,
-        speed,
-        earliest,
-        np.maximum(earliest, latest),
-        closes,
-    ]
-    return np.rec.fromarrays(columns, names=[*names, "km", "speed", "earliest", "latest", "due"])[
-        useful
-    ]
+    fields = {name: ways[name] for name in names} | {"km": km, "speed": speed, "due": closes}
+    return _records(**fields, earliest=earliest, latest=np.maximum(earliest, latest))[useful]
+
+
+def _records(**fields: Floats | Ints) -> Records:
+    kinds = [(name, column.dtype) for name, column in fields.items()]
+    return np.rec.fromarrays(list(fields.values()), dtype=kinds)
