@@ -1,0 +1,181 @@
+"""An instance and its objectives as a pymoo Problem."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from moevrp.engine.criteria import WIDEST, make_scheduler
+from moevrp.engine.decoder import decode_population, encode_tour, make_decoded
+from moevrp.engine.genome import lay_out, orders
+from moevrp.engine.tables import Floats, Records, pack
+from moevrp.engine.tours import LEG
+from moevrp.engine.variants import list_schedules
+from moevrp.model.errors import InputError
+from moevrp.model.instance import Instance
+from moevrp.model.measures import MEASURES, check_objectives
+from moevrp.model.plan import Leg, Plan, Tour
+from moevrp.model.replay import replay
+
+TIE_BREAK = 1e-7  # the weight of measures that a caller of `schedule` does not mention
+
+
+class RoutingProblem(Problem):
+    """Any instance, with one to four measures as objectives. A model subclasses it for defaults.
+
+    A genome is an order of the customers, then a speed level for each leg and whatever else the
+    instance leaves to choose. `F` holds the objectives and `G` the summed excess over all rules,
+    which is 0 for a drivable plan. `measures` holds all nine measures.
+    """
+
+    model = "custom"
+    default_objectives: tuple[str, ...] = ("cost", "co2")
+
+    def __init__(self, instance: Instance, objectives: str | Iterable[str] | None = None) -> None:
+        self.instance = instance
+        self.objectives = check_objectives(
+            self.default_objectives if objectives is None else objectives
+        )
+        self.columns = np.array([MEASURES.index(name) for name in self.objectives])
+        self.tables = pack(instance)
+        self.layout = lay_out(self.tables)
+        super().__init__(
+            n_var=len(self.layout.lower),
+            n_obj=len(self.objectives),
+            n_ieq_constr=1,
+            xl=self.layout.lower,
+            xu=self.layout.upper,
+        )
+
+    def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        measures, violations = self.measure(x)
+        out.update(F=measures[:, self.columns], G=violations[:, None], measures=measures)
+
+    def measure(self, genomes: Floats) -> tuple[Floats, Floats]:
+        """Return the nine measures [genome, measure] and the violation of each genome."""
+        return self._decode(genomes)[:2]
+
+    def decode(self, genome: Floats) -> Plan:
+        """Return the plan that a genome stands for, whether or not it keeps the rules."""
+        measures, _, decoded = self._decode(genome)
+        ends = decoded.ends[: decoded.ends.argmin()]
+        tours = map(self._tour, decoded.vehicles, np.split(decoded.legs, ends)[:-1])
+        return Plan(tuple(tours), dict(zip(MEASURES, measures[0].tolist(), strict=True)))
+
+    def encode(self, plan: Plan) -> Floats:
+        """Return the genome of a plan that serves each customer once.
+
+        A genome holds one pause per leg, and starts each service as near to its soft window as
+        the departures allow. Any drivable plan of that kind decodes to the same measures.
+        """
+        served = sorted(leg.to for tour in plan.tours for leg in tour.legs if leg.to)
+        if served != list(range(1, len(self.instance.nodes))):
+            raise InputError("a plan must serve each customer of the instance exactly once")
+        genome, position = self.layout.lower.copy(), 0
+        for tour in plan.tours:
+            vehicle = self._vehicle_number(tour.vehicle)
+            legs = self._legs(vehicle, tour)
+            position = encode_tour(self.tables, self.layout, genome, position, vehicle, legs)
+        return genome
+
+    def schedule(
+        self,
+        routes: Iterable[Sequence[int]],
+        vehicles: Sequence[str | None] | None = None,
+        weights: Mapping[str, float] | None = None,
+    ) -> Plan:
+        """Give fixed routes their best speeds, roads, fuels, times and, if unnamed, vehicles.
+
+        A route lists customers, with 0 between trips. `weights` maps measures to weights; the
+        default is `total_cost`, with the objectives breaking ties. A route that cannot be driven
+        gets top speed and no waits, so that a replay shows what it breaks.
+        """
+        row = np.zeros(len(MEASURES))
+        row[self.columns] = TIE_BREAK
+        for name, weight in (weights or {"total_cost": 1.0}).items():
+            row[MEASURES.index(*check_objectives([name]))] = weight
+        all_stops = [self._stops(route) for route in routes]
+        names = list(vehicles or [None] * len(all_stops))
+        types = [None if name is None else self._vehicle_number(name) for name in names]
+        left = self.tables.vehicles["count"].copy()
+        np.subtract.at(left, [vehicle for vehicle in types if vehicle is not None], 1)
+        demand = self.tables.nodes["demand"]
+        tours = {}
+        for r in sorted(range(len(all_stops)), key=lambda r: -demand[all_stops[r]].sum()):
+            if len(all_stops[r]) > 1:
+                free = np.flatnonzero(left > 0).tolist() or list(range(len(left)))
+                named = types[r]
+                vehicle, legs = self._best_tour(all_stops[r], free if named is None else [named], row)
+                left[vehicle] -= named is None
+                tours[r] = self._tour(vehicle, legs)
+        plan = Plan(tuple(tours[r] for r in sorted(tours)))
+        return Plan(plan.tours, replay(self.instance, plan).measures)
+
+    def _decode(self, genomes: Floats) -> tuple[Floats, Floats, Any]:
+        genomes = np.array(genomes, float, ndmin=2, order="C")
+        if genomes.shape[1] != self.n_var:
+            raise InputError(f"a genome has {self.n_var} values, not {genomes.shape[1]}")
+        measures, violations = np.zeros((len(genomes), len(MEASURES))), np.zeros(len(genomes))
+        order, decoded = orders(genomes, self.instance.customers), make_decoded(self.tables)
+        decode_population(self.tables, self.layout, genomes, order, decoded, measures, violations)
+        return measures, violations, decoded
+
+    def _vehicle_number(self, name: str) -> int:
+        names = [vehicle.name for vehicle in self.instance.vehicles]
+        if name not in names:
+            raise InputError(f"vehicle: {name!r} is not one of {', '.join(names)}")
+        return names.index(name)
+
+    def _stops(self, route: Sequence[int]) -> list[int]:
+        stops = [0]
+        for node in [*route, 0]:
+            if not 0 <= node <= self.instance.customers:
+                raise InputError(f"route: the instance has no customer {node}")
+            if node or stops[-1]:
+                stops.append(int(node))
+        return stops
+
+    def _best_tour(self, stops: list[int], types: list[int], row: Floats) -> tuple[int, Records]:
+        scheduler = make_scheduler(self.tables, row, len(stops))
+        legs, measures = np.zeros((WIDEST, len(stops) - 1), LEG), np.zeros((WIDEST, len(MEASURES)))
+        options = []
+        for vehicle in types:
+            found = list_schedules(self.tables, scheduler, vehicle, np.array(stops), legs, measures)
+            rank = (0, measures[0] @ row) if found else (1, -self.tables.vehicles[vehicle]["capacity"])
+            options.append((rank, vehicle, legs[0].copy()))
+        return min(options, key=lambda option: option[0])[1:]
+
+    def _tour(self, vehicle: int, legs: Records) -> Tour:
+        truck = self.instance.vehicles[vehicle]
+        fuels = [fuel.name for fuel in truck.fuels]
+        return Tour(
+            truck.name,
+            tuple(
+                Leg(
+                    to=to,
+                    depart=depart,
+                    start=start,
+                    speed=speed if speed < math.inf else None,
+                    road=road,
+                    fuel=fuels[fuel] if fuels else None,
+                    refuel=tuple(f for n, f in enumerate(fuels) if refuel >> n & 1) if refuel else (),
+                    pauses=((max(pause, depart), resume),) if pause < math.inf else (),
+                )
+                for speed, _, pause, resume, depart, start, to, road, fuel, refuel in legs.tolist()
+            ),
+        )
+
+    def _legs(self, vehicle: int, tour: Tour) -> Records:
+        fuels = {fuel.name: n for n, fuel in enumerate(self.instance.vehicles[vehicle].fuels)}
+        rows = [
+            (
+                *(leg.speed or math.inf, leg.depart),
+                *(leg.pauses[0] if leg.pauses else (math.inf, 0.0)),
+                *(leg.depart, 0.0, leg.to, leg.road, fuels.get(leg.fuel or "", 0)),
+                sum(1 << fuels[name] for name in leg.refuel if name in fuels),
+            )
+            for leg in tour.legs
+        ]
+        return np.array(rows, LEG)
