@@ -50,6 +50,12 @@ def make_decoded(t: Tables) -> Decoded:
     )
 
 
+def tours_of(d: Decoded) -> list[tuple[int, Records]]:
+    """The vehicle type and the legs of each tour decoded."""
+    ends = [0, *d.ends[: d.ends.argmin()].tolist()]
+    return [(int(d.vehicles[k]), d.legs[ends[k] : ends[k + 1]]) for k in range(len(ends) - 1)]
+
+
 @kernel
 def free_vehicle(t: Tables, used: Ints, wanted: int, load: float) -> int:
     """The first type, counting round from `wanted`, that is free and holds the load, or -1."""
@@ -159,9 +165,14 @@ def decode_population(
 
 
 @entry
-def encode_tour(
-    tables: Tables, layout: Layout, genome: Floats, position: int, vehicle: int, legs: Records
-) -> int:
-    """Write one tour into a genome at `position`, and return the next free position."""
+def encode_plans(
+    tables: Tables, layout: Layout, legs: Records, ends: Ints, vehicles: Ints, genomes: Floats
+) -> None:
+    """Write plans with the same routes: `legs[plan, leg]`, `ends[tour]`, `vehicles[plan, tour]`."""
     t, genes = by_reference(tables), by_reference(layout)
-    return write_tour(t, genes, genome, position, vehicle, legs, len(legs))
+    for plan in range(len(genomes)):
+        first, position = 0, 0
+        for tour in range(len(ends)):
+            vehicle, tail, count = vehicles[plan, tour], legs[plan, first:], ends[tour] - first
+            position = write_tour(t, genes, genomes[plan], position, vehicle, tail, count)
+            first = ends[tour]

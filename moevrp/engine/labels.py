@@ -55,20 +55,22 @@ def _sift(t: Tables, s: Scheduler, vehicle: int, first: int, end: int, new: int)
 @kernel
 def admit(t: Tables, s: Scheduler, vehicle: int, stop: Record, width: int) -> None:
     """Consider the label just written at `stop.end`, and coarsen until at most `width` remain."""
-    first, new = stop.first, stop.end
-    while True:
-        end = stop.end if new == stop.end else first
-        for label in range(new, stop.end + 1 if new == stop.end else stop.end):
-            end = _sift(t, s, vehicle, first, end, label)
-        stop.end = end
-        if end - first <= width:
-            return
-        for d in range(len(s.grain)):
-            low, high = math.inf, -math.inf
-            for label in range(first, end):
-                low, high = min(low, s.usage[label, d]), max(high, s.usage[label, d])
-            s.grain[d] = max(1.5 * s.grain[d], 0.5 * (high - low) / width, 1e-9)
-        new = first
+    stop.end = _sift(t, s, vehicle, stop.first, stop.end, stop.end)
+    while stop.end - stop.first > width:
+        _coarsen(t, s, vehicle, stop, width)
+
+
+@kernel
+def _coarsen(t: Tables, s: Scheduler, vehicle: int, stop: Record, width: int) -> None:
+    for d in range(len(s.grain)):
+        low, high = math.inf, -math.inf
+        for label in range(stop.first, stop.end):
+            low, high = min(low, s.usage[label, d]), max(high, s.usage[label, d])
+        s.grain[d] = max(1.5 * s.grain[d], 0.5 * (high - low) / width, 1e-9)
+    end = stop.first
+    for label in range(stop.first, stop.end):
+        end = _sift(t, s, vehicle, stop.first, end, label)
+    stop.end = end
 
 
 @kernel

@@ -8,9 +8,9 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from moevrp.engine.criteria import WIDEST, make_scheduler
-from moevrp.engine.decoder import decode_population, encode_tour, make_decoded
+from moevrp.engine.decoder import decode_population, Decoded, encode_plans, make_decoded, tours_of
 from moevrp.engine.genome import lay_out, orders
-from moevrp.engine.tables import Floats, Records, pack
+from moevrp.engine.tables import Floats, Ints, Records, pack
 from moevrp.engine.tours import LEG
 from moevrp.engine.variants import list_schedules
 from moevrp.model.errors import InputError
@@ -60,9 +60,13 @@ class RoutingProblem(Problem):
     def decode(self, genome: Floats) -> Plan:
         """Return the plan that a genome stands for, whether or not it keeps the rules."""
         measures, _, decoded = self._decode(genome)
-        ends = decoded.ends[: decoded.ends.argmin()]
-        tours = map(self._tour, decoded.vehicles, np.split(decoded.legs, ends)[:-1])
+        tours = (self._tour(vehicle, legs) for vehicle, legs in tours_of(decoded))
         return Plan(tuple(tours), dict(zip(MEASURES, measures[0].tolist(), strict=True)))
+
+    def routes(self, genome: Floats) -> list[tuple[int, Ints]]:
+        """Return each tour of a genome as its vehicle type's number and its stops from the depot."""
+        tours = tours_of(self._decode(genome)[2])
+        return [(vehicle, np.append(0, legs["to"])) for vehicle, legs in tours]
 
     def encode(self, plan: Plan) -> Floats:
         """Return the genome of a plan that serves each customer once.
@@ -73,12 +77,14 @@ class RoutingProblem(Problem):
         served = sorted(leg.to for tour in plan.tours for leg in tour.legs if leg.to)
         if served != list(range(1, len(self.instance.nodes))):
             raise InputError("a plan must serve each customer of the instance exactly once")
-        genome, position = self.layout.lower.copy(), 0
-        for tour in plan.tours:
-            vehicle = self._vehicle_number(tour.vehicle)
-            legs = self._legs(vehicle, tour)
-            position = encode_tour(self.tables, self.layout, genome, position, vehicle, legs)
-        return genome
+        if any(not tour.legs or tour.legs[-1].to or not tour.legs[0].to for tour in plan.tours):
+            raise InputError("each tour of a plan must serve a customer and end at the depot")
+        vehicles = [self._vehicle_number(tour.vehicle) for tour in plan.tours]
+        legs = list(map(self._legs, vehicles, plan.tours))
+        genomes, ends = self.layout.lower[None].copy(), np.cumsum([len(tour) for tour in legs])
+        all_legs = np.concatenate(legs, dtype=LEG)[None]
+        encode_plans(self.tables, self.layout, all_legs, ends, np.array([vehicles]), genomes)
+        return genomes[0]
 
     def schedule(
         self,
@@ -113,7 +119,7 @@ class RoutingProblem(Problem):
         plan = Plan(tuple(tours[r] for r in sorted(tours)))
         return Plan(plan.tours, replay(self.instance, plan).measures)
 
-    def _decode(self, genomes: Floats) -> tuple[Floats, Floats, Any]:
+    def _decode(self, genomes: Floats) -> tuple[Floats, Floats, Decoded]:
         genomes = np.array(genomes, float, ndmin=2, order="C")
         if genomes.shape[1] != self.n_var:
             raise InputError(f"a genome has {self.n_var} values, not {genomes.shape[1]}")

@@ -1,0 +1,60 @@
+"""The best plans met so far, as genomes."""
+
+import numpy as np
+
+from moevrp.algorithms.base import Outcome
+from moevrp.algorithms.fronts import non_dominated, thin
+from moevrp.engine.tables import TOTAL_COST, Floats
+from moevrp.problems.problem import RoutingProblem
+
+LEAST_ROOM = 200
+
+
+class Archive:
+    """Non-dominated drivable genomes, with room for twice `points` (0: for all).
+
+    Until there is one, it holds the least infeasible genome as `attempt`.
+    """
+
+    def __init__(self, problem: RoutingProblem, points: int = 100) -> None:
+        self.problem, self.points = problem, points
+        self.genomes: list[Floats] = []
+        self.measures = np.empty((0, TOTAL_COST + 1))
+        self.attempt: Floats | None = None
+        self._violation = np.inf
+
+    @property
+    def front(self) -> Floats:
+        """The objective values [point, objective]."""
+        return self.measures[:, self.problem.columns]
+
+    def add(
+        self, genomes: Floats, measures: Floats | None = None, violations: Floats | None = None
+    ) -> None:
+        """Offer genomes [genome, variable]. They are decoded unless both results are given."""
+        if measures is None or violations is None:
+            measures, violations = self.problem.measure(genomes)
+        if len(violations) and violations.min() < self._violation:
+            self.attempt, self._violation = genomes[violations.argmin()].copy(), violations.min()
+        drivable = np.flatnonzero(violations == 0)
+        if not len(drivable):
+            return
+        old = len(self.genomes)
+        measures = np.concatenate([self.measures, measures[drivable]])
+        kept = non_dominated(measures[:, self.problem.columns])
+        kept = kept[self._thin(measures[kept], self.points and max(LEAST_ROOM, 2 * self.points))]
+        self.genomes = [
+            self.genomes[k] if k < old else genomes[drivable[k - old]].copy() for k in kept
+        ]
+        self.measures = measures[kept]
+
+    def outcome(self) -> Outcome:
+        """The plans to report: at most `points`."""
+        if not self.genomes:
+            return Outcome([], None if self.attempt is None else self.problem.decode(self.attempt))
+        kept = self._thin(self.measures, self.points)
+        return Outcome([self.problem.decode(self.genomes[k]) for k in kept])
+
+    def _thin(self, measures: Floats, count: int) -> np.ndarray:
+        cheapest = int(measures[:, TOTAL_COST].argmin())
+        return thin(measures[:, self.problem.columns], count, [cheapest])

@@ -1,0 +1,61 @@
+"""Filtering and thinning sets of objective values [point, objective]."""
+
+import heapq
+from collections.abc import Iterable
+
+import moocore
+import numpy as np
+
+from moevrp.engine.tables import Floats, Ints
+
+DECIMALS = 7  # values that agree this far are equal
+
+
+def non_dominated(values: Floats) -> Ints:
+    """The rows that no other row dominates. Of equal rows, the first."""
+    values = np.round(values, DECIMALS)
+    if len(values) < 2 or values.shape[1] == 1:
+        return np.argsort(values[:, 0], kind="stable")[:1]
+    kept = np.flatnonzero(moocore.is_nondominated(values, keep_weakly=True))
+    kept = kept[np.lexsort(values[kept].T[::-1])]
+    return np.sort(kept[np.append(True, np.diff(values[kept], axis=0).any(axis=1))])
+
+
+def thin(values: Floats, count: int, keep: Iterable[int] = ()) -> Ints:
+    """Choose `count` rows of a front (0: all) that cover it well, with its ends and `keep` first.
+
+    With two objectives the point that adds least hypervolume is dropped, again and again. With
+    more, the point farthest from those chosen is added.
+    """
+    if not count or len(values) <= count:
+        return np.arange(len(values))
+    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
+    chosen = list(dict.fromkeys([*values.argmin(axis=0).tolist(), *keep]))[:count]
+    if values.shape[1] == 2 and len(chosen) < count:
+        return _by_hypervolume(scaled, count, set(chosen))
+    apart = np.linalg.norm(scaled[:, None] - scaled[chosen], axis=2).min(axis=1)
+    while len(chosen) < count:
+        chosen.append(int(apart.argmax()))
+        apart = np.minimum(apart, np.linalg.norm(scaled - scaled[chosen[-1]], axis=1))
+    return np.unique(chosen)
+
+
+def _by_hypervolume(scaled: Floats, count: int, keep: set[int]) -> Ints:
+    order = np.argsort(scaled[:, 0], kind="stable")
+    x, y = scaled[order].T.tolist()
+    left, right = list(range(-1, len(x) - 1)), list(range(1, len(x) + 1))
+    free = {k for k in range(1, len(x) - 1) if order[k] not in keep}
+
+    def area(k: int) -> float:
+        return (x[right[k]] - x[k]) * (y[left[k]] - y[k])
+
+    queue = sorted((area(k), k) for k in free)
+    dropped: list[int] = []
+    while len(x) - len(dropped) > count:
+        stale, k = heapq.heappop(queue)
+        if stale < area(k):  # a neighbour has gone, and areas only grow
+            heapq.heappush(queue, (area(k), k))
+        else:
+            right[left[k]], left[right[k]] = right[k], left[k]
+            dropped.append(k)
+    return np.sort(np.delete(order, dropped))
