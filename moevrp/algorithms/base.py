@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from moevrp.problems.problem import RoutingProblem
 
 
+def check_least(name: str, value: int | None, least: int) -> None:
+    """Refuse a setting that is given, and is not a whole number of at least `least`."""
+    if value is not None and not (isinstance(value, int | np.integer) and value >= least):
+        raise InputError(f"{name}: must be a whole number, at least {least}, not {value!r}")
+
+
 @dataclass(frozen=True)
 class Budget:
     """When to stop: at the first limit reached. `time` is in seconds and excludes compilation.
@@ -91,6 +97,12 @@ class Run:
     history: list[Snapshot] = field(default_factory=list)
     halt: NDArray[np.int64] = field(default_factory=lambda: np.zeros(1, np.int64))
     began: float = field(default_factory=time.perf_counter)
+
+    def __post_init__(self) -> None:
+        for name, least in (("seed", 0), ("threads", 1), ("points", 0)):
+            check_least(name, getattr(self, name), least)
+        if self.resume and not (self.checkpoint and self.checkpoint.is_file()):
+            raise InputError(f"resume: there is no checkpoint at {self.checkpoint}")
 
     @property
     def seconds(self) -> float:

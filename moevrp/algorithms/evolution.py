@@ -8,12 +8,11 @@ from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination
 
 from moevrp.algorithms.archive import Archive
-from moevrp.algorithms.base import Outcome, Run
+from moevrp.algorithms.base import Outcome, Run, check_least
 from moevrp.algorithms.checkpoint import Checkpoint
-from moevrp.algorithms.memetic import Breeder
-from moevrp.algorithms.operators import random_genomes
+from moevrp.algorithms.memetic import Breeder, warm_up
+from moevrp.algorithms.variation import random_genomes
 from moevrp.engine.tables import Floats
-from moevrp.model.errors import InputError
 from moevrp.problems.problem import RoutingProblem
 
 
@@ -94,8 +93,8 @@ class Evolution:
         check_least("population", self.population, 4)
         check_least("steps", self.steps, 1)
 
-
-def check_least(name: str, value: int | None, least: int) -> None:
-    """Refuse a setting that is too small."""
-    if value is not None and value < least:
-        raise InputError(f"{name}: must be at least {least}, not {value}")
+    def prepare(self, problem: RoutingProblem) -> None:
+        """Compile or load the kernels."""
+        problem.prepare()
+        if self.memetic:
+            warm_up()

@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from pymoo.core.population import Population
 from moevrp.algorithms.archive import Archive
 from moevrp.algorithms.base import Run
 from moevrp.algorithms.effort import K, MV, Effort, plan_effort
-from moevrp.algorithms.operators import RouteCrossover, random_genomes
+from moevrp.algorithms.variation import RouteCrossover, random_genomes
 from moevrp.algorithms.spreading import Spreader
 from moevrp.engine.genome import CUT, NO_CUT, orders
 from moevrp.engine.geometry import survey
@@ -26,7 +27,7 @@ from moevrp.engine.tables import (
     VEHICLES,
     Floats,
 )
-from moevrp.problems.problem import RoutingProblem
+from moevrp.problems.problem import RoutingProblem, tiny_instance
 
 LEAST_SHARE = 1e-4  # of each objective in a weighting, so that no end is weakly dominated
 MOST_PLANS = 32  # that one child hands back
@@ -183,6 +184,14 @@ class Breeder:
                     batches.append(self.spreader.spread(routes, scale, front))
         genomes = np.concatenate(batches)
         return steps, spread, genomes, *problem.measure(genomes)
+
+
+@cache
+def warm_up() -> None:
+    """Compile or load the kernels of the memetic search."""
+    problem = RoutingProblem(tiny_instance())
+    problem.schedule([[1]])
+    Breeder(problem, Archive(problem), Run(), 1).founders(np.random.default_rng(0))
 
 
 def _default_moves(problem: RoutingProblem) -> Moves:

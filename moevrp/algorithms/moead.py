@@ -15,7 +15,7 @@ from moevrp.algorithms.base import Outcome, Run
 from moevrp.algorithms.effort import K
 from moevrp.algorithms.evolution import Archiving, Evolution, evolve
 from moevrp.algorithms.memetic import LEAST_SHARE
-from moevrp.algorithms.operators import operators
+from moevrp.algorithms.variation import operators
 from moevrp.engine.tables import Floats
 from moevrp.problems.problem import RoutingProblem
 

@@ -11,7 +11,7 @@ from moevrp.algorithms.base import Outcome, Run
 from moevrp.algorithms.effort import K
 from moevrp.algorithms.evolution import Archiving, Evolution, evolve
 from moevrp.algorithms.fronts import DECIMALS
-from moevrp.algorithms.operators import operators
+from moevrp.algorithms.variation import operators
 from moevrp.problems.problem import RoutingProblem
 
 

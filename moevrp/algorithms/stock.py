@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from pymoo.algorithms.moo import nsga3, sms
 
-from moevrp.algorithms.base import Outcome, Run
-from moevrp.algorithms.evolution import Archiving, check_least, evolve
+from moevrp.algorithms.base import Outcome, Run, check_least
+from moevrp.algorithms.evolution import Archiving, evolve
 from moevrp.algorithms.moead import directions
-from moevrp.algorithms.operators import operators
+from moevrp.algorithms.variation import operators
 from moevrp.model.errors import InputError
 from moevrp.problems.problem import RoutingProblem
 

@@ -14,12 +14,18 @@ from moevrp.engine.tables import Floats, Ints, Records, pack
 from moevrp.engine.tours import LEG
 from moevrp.engine.variants import list_schedules
 from moevrp.model.errors import InputError
-from moevrp.model.instance import Instance
+from moevrp.model.instance import Instance, Node, Vehicle
 from moevrp.model.measures import MEASURES, check_objectives
 from moevrp.model.plan import Leg, Plan, Tour
 from moevrp.model.replay import replay
 
 TIE_BREAK = 1e-7  # the weight of measures that a caller of `schedule` does not mention
+
+
+def tiny_instance() -> Instance:
+    """One customer. Kernels compiled on it serve every instance."""
+    nodes = (Node(x=0, y=0), Node(x=1, y=0))
+    return Instance(nodes=nodes, vehicles=(Vehicle(name="van"),), speed_levels=(60,))
 
 
 class RoutingProblem(Problem):
@@ -52,6 +58,11 @@ class RoutingProblem(Problem):
     def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         measures, violations = self.measure(x)
         out.update(F=measures[:, self.columns], G=violations[:, None], measures=measures)
+
+    def prepare(self) -> None:
+        """Compile or load the kernels that decode and encode genomes."""
+        tiny = RoutingProblem(tiny_instance())
+        tiny.encode(tiny.decode(tiny.xl))
 
     def measure(self, genomes: Floats) -> tuple[Floats, Floats]:
         """Return the nine measures [genome, measure] and the violation of each genome."""

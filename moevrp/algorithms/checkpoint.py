@@ -1,0 +1,88 @@
+"""Saving a run now and then, and taking it up again. A checkpoint is a NumPy .npz of plain arrays."""
+
+import hashlib
+import json
+import time
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from moevrp.algorithms.base import Run, Snapshot
+from moevrp.engine.tables import Floats
+from moevrp.formats.atomic import atomic
+from moevrp.model.errors import InputError, located
+from moevrp.model.versions import check_format
+from moevrp.problems.problem import RoutingProblem
+
+FORMAT = "moevrp-checkpoint/1"
+INTERVAL = 2.0  # least seconds between checkpoints
+MOST_SHARE = 0.02  # of a run's time spent saving them
+
+
+class Checkpoint:
+    """The file `run.checkpoint`: a run's genomes, history and the budget that it has used."""
+
+    def __init__(self, problem: RoutingProblem, run: Run) -> None:
+        self.problem, self.run = problem, run
+        self._due = time.perf_counter() + INTERVAL
+        self._identity = _fingerprint(problem) if run.checkpoint else ""
+
+    def first_genomes(self) -> Floats | None:
+        """The genomes of `run.start` and, on resuming, those saved. That also sets the run's clock."""
+        genomes = [self.problem.encode(plan) for plan in self.run.start]
+        if self.run.resume and self.run.checkpoint:
+            with located(self.run.checkpoint):
+                genomes += list(self._restore(self.run.checkpoint))
+        return np.array(genomes) if genomes else None
+
+    def update(self, genomes: Callable[[], Sequence[Floats]]) -> None:
+        """Save the run if it is time, or if it was interrupted. Call it after `run.record`."""
+        run, began = self.run, time.perf_counter()
+        if not run.checkpoint or (began < self._due and not run.interrupted):
+            return
+        with atomic(run.checkpoint) as temporary, temporary.open("wb") as file:
+            np.savez(
+                file,
+                header=json.dumps({"format": FORMAT, "problem": self._identity}),
+                genomes=np.array(genomes()).reshape(-1, self.problem.n_var),
+                history=np.array([(*moment[:3], len(moment.front)) for moment in run.history]),
+                fronts=np.concatenate([moment.front for moment in run.history]),
+            )
+        self._due = began + max(INTERVAL, (time.perf_counter() - began) / MOST_SHARE)
+
+    def _restore(self, path: Path) -> Floats:
+        run = self.run
+        try:
+            with np.load(path, allow_pickle=False) as saved:
+                header = json.loads(str(saved["header"]))
+                check_format(header["format"], FORMAT)
+                if header["problem"] != self._identity:
+                    raise InputError("was saved for another instance or other objectives")
+                genomes, history = saved["genomes"].reshape(-1, self.problem.n_var), saved["history"]
+                fronts = np.split(saved["fronts"], history[:-1, 3].astype(int).cumsum())
+            run.history[:] = [
+                Snapshot(seconds, int(generation), int(evaluations), front)
+                for (seconds, generation, evaluations, _), front in zip(history.tolist(), fronts, strict=True)
+            ]
+        except InputError:
+            raise
+        except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile, zlib.error):
+            raise InputError("damaged, or not a checkpoint from moevrp") from None
+        seconds, run.generation, run.evaluations, _ = run.history[-1]
+        run.began = time.perf_counter() - seconds
+        return genomes
+
+
+def _fingerprint(problem: RoutingProblem) -> str:
+    """A hash of the objectives and of the numbers that decide what a genome means."""
+    digest = hashlib.sha256(",".join(problem.objectives).encode())
+    for part in problem.tables:
+        values = np.ascontiguousarray(part)
+        if values.dtype.names:
+            values = np.array(values.tolist())
+        # The low bits of computed distances and grades differ between maths libraries.
+        digest.update(values.astype("<f4").tobytes())
+    return digest.hexdigest()

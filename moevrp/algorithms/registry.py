@@ -1,0 +1,96 @@
+"""Finding an algorithm by its name or in a TOML file of settings."""
+
+import dataclasses
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from moevrp.algorithms.base import Algorithm
+from moevrp.formats.toml_text import read_toml
+from moevrp.model.errors import InputError, located, unknown
+
+# Name: module, class and settings. A module is imported when its algorithm is asked for.
+ALGORITHMS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "nsga2": ("nsga2", "NSGA2", {}),
+    "moead": ("moead", "MOEAD", {}),
+    "nsga2-plain": ("nsga2", "NSGA2", {"memetic": False}),
+    "moead-plain": ("moead", "MOEAD", {"memetic": False}),
+    "nsga3": ("stock", "NSGA3", {}),
+    "sms-emoa": ("stock", "SMSEMOA", {}),
+    "deap-nsga2": ("deap_ga", "DeapNSGA2", {}),
+    "deap-spea2": ("deap_ga", "DeapSPEA2", {}),
+    "annealing": ("annealing", "Annealing", {}),
+    "tabu": ("tabu", "Tabu", {}),
+    "exact": ("exact", "Exact", {}),
+}
+DEFAULT = "nsga2"
+
+
+def algorithm_for(source: str | os.PathLike[str] | Algorithm, **settings: Any) -> Algorithm:
+    """Return the algorithm with this name, or the one that a TOML file describes, or `source`.
+
+    The file has `algorithm = NAME` and that algorithm's settings. `settings` override them.
+    """
+    if not isinstance(source, str | os.PathLike):
+        if isinstance(source, type) or not callable(getattr(source, "search", None)):
+            raise InputError("algorithm: give a name, a TOML file or an object with a search method")
+        return source
+    name = os.fspath(source).strip().lower()
+    if name in ALGORITHMS or not (name.endswith(".toml") or Path(source).is_file()):
+        return _build(name, settings)
+    return from_config(source, **settings)
+
+
+def from_config(path: str | os.PathLike[str], name: str | None = None, **settings: Any) -> Algorithm:
+    """Build the algorithm in a TOML file, which must be `name` if both state one."""
+    written = read_toml(path)
+    with located(path):
+        stated = str(written.pop("algorithm", name or DEFAULT)).strip().lower()
+        if name and name.strip().lower() != stated:
+            raise InputError(f"algorithm: the file is for {stated!r}, but {name!r} was asked for")
+        return _build(stated, written | settings)
+
+
+def describe(algorithm: Algorithm) -> dict[str, Any]:
+    """An algorithm's name, under "algorithm", and its settings, as plain values."""
+    kind = type(algorithm)
+    if dataclasses.is_dataclass(algorithm):
+        settings = {field.name: getattr(algorithm, field.name) for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    else:
+        settings = {k: v for k, v in getattr(algorithm, "__dict__", {}).items() if k[0] != "_"}
+    names = [
+        name
+        for name, (module, title, fixed) in ALGORITHMS.items()
+        if kind.__module__.startswith(f"moevrp.algorithms.{module}")
+        and kind.__name__ == title
+        and all(settings.get(key) == value for key, value in fixed.items())
+    ]
+    name = names[-1] if names else str(getattr(algorithm, "name", kind.__name__))
+    return {key: _plain(value) for key, value in settings.items()} | {"algorithm": name}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return value.tolist() if hasattr(value, "tolist") else getattr(value, "__name__", type(value).__name__)
+
+
+def _build(name: str, settings: dict[str, Any]) -> Algorithm:
+    if name not in ALGORITHMS:
+        raise InputError(unknown("algorithm", name, ALGORITHMS))
+    module, title, fixed = ALGORITHMS[name]
+    kind = getattr(import_module(f"moevrp.algorithms.{module}"), title)
+    known = [field.name for field in dataclasses.fields(kind)]
+    for key in settings.keys() - known:
+        raise InputError(unknown(f"{name} setting", key, known))
+    try:
+        return TypeAdapter(kind).validate_python(fixed | settings) if settings else kind(**fixed)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = "".join(f"{part}: " for part in first["loc"][:1])
+        raise InputError(place + first["msg"].removeprefix("Value error, ")) from None
