@@ -61,15 +61,28 @@ class Checkpoint:
                 check_format(header["format"], FORMAT)
                 if header["problem"] != self._identity:
                     raise InputError("was saved for another instance or other objectives")
-                genomes, history = saved["genomes"].reshape(-1, self.problem.n_var), saved["history"]
+                genomes, history = (
+                    saved["genomes"].reshape(-1, self.problem.n_var),
+                    saved["history"],
+                )
                 fronts = np.split(saved["fronts"], history[:-1, 3].astype(int).cumsum())
             run.history[:] = [
                 Snapshot(seconds, int(generation), int(evaluations), front)
-                for (seconds, generation, evaluations, _), front in zip(history.tolist(), fronts, strict=True)
+                for (seconds, generation, evaluations, _), front in zip(
+                    history.tolist(), fronts, strict=True
+                )
             ]
         except InputError:
             raise
-        except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile, zlib.error):
+        except (
+            OSError,
+            EOFError,
+            LookupError,
+            TypeError,
+            ValueError,
+            zipfile.BadZipFile,
+            zlib.error,
+        ):
             raise InputError("damaged, or not a checkpoint from moevrp") from None
         seconds, run.generation, run.evaluations, _ = run.history[-1]
         run.began = time.perf_counter() - seconds

@@ -45,7 +45,9 @@ class Job(NamedTuple):
 class Breeder:
     """Makes improved children, and offers the archive every plan that their search passes."""
 
-    def __init__(self, problem: RoutingProblem, archive: Archive, run: Run, steps: int | None) -> None:
+    def __init__(
+        self, problem: RoutingProblem, archive: Archive, run: Run, steps: int | None
+    ) -> None:
         self.problem, self.archive, self.run, self.steps = problem, archive, run, steps
         self.geometry = survey(problem.tables)
         self.crossover, self.spreader = RouteCrossover(), Spreader(problem)
@@ -59,7 +61,9 @@ class Breeder:
         """The first population: any genomes given, and a quickly built plan for each objective."""
         problem = self.problem
         shortest = np.eye(TOTAL_COST + 1)[DISTANCE]
-        first = self._improve([Job(self._blank(rng), shortest, self.moves._replace(steps=0), 0)], rng)
+        first = self._improve(
+            [Job(self._blank(rng), shortest, self.moves._replace(steps=0), 0)], rng
+        )
         self.typical = problem.measure(first)[0][0]
         moves = self.moves._replace(steps=min(300, self.steps or 300))
         jobs = [Job(first[0], self.weights(share), moves, 0) for share in np.eye(problem.n_obj)]
@@ -107,7 +111,9 @@ class Breeder:
         spanned = names >= {"cost", "co2"} or names == set(self.problem.default_objectives)
         return spanned and len(names) > 1 and self.typical[TOTAL_COST] > 0
 
-    def choose(self, population: Population, weights: Floats, effort: Effort, rng: Generator) -> Floats:
+    def choose(
+        self, population: Population, weights: Floats, effort: Effort, rng: Generator
+    ) -> Floats:
         """A first parent that does well under these weights: the archive's best, or a member."""
         if self.archive.genomes and (effort.deep or rng.random() < K["elite"]):
             return self.archive.genomes[(self.archive.measures @ weights).argmin()]
@@ -115,7 +121,11 @@ class Breeder:
         return min(entrants, key=lambda one: (one.G[0], one.get("measures") @ weights)).X
 
     def breed(
-        self, pairs: list[tuple[Floats, Floats]], weights: list[Floats], effort: Effort, rng: Generator
+        self,
+        pairs: list[tuple[Floats, Floats]],
+        weights: list[Floats],
+        effort: Effort,
+        rng: Generator,
     ) -> Floats:
         """Cross each pair of parents, and improve the child under its weights."""
         jobs = []
@@ -152,7 +162,9 @@ class Breeder:
         with ThreadPoolExecutor(threads) as pool:
             done = list(pool.map(lambda job: self._work(job, front, scale), jobs))
         steps = sum(count for count, *_ in done)
-        genomes, measures, violations = (np.concatenate([part[k] for part in done]) for k in (2, 3, 4))
+        genomes, measures, violations = (
+            np.concatenate([part[k] for part in done]) for k in (2, 3, 4)
+        )
         self.archive.add(genomes, measures, violations)
         self._spread.update(*(part[1] for part in done))
         self.spreader.tidy()

@@ -40,12 +40,18 @@ class RoutingMOEAD(Archiving, ParallelMOEAD):
     """
 
     def __init__(
-        self, pop_size: int | None = None, memetic: bool = True, steps: int | None = None, **kwargs: Any
+        self,
+        pop_size: int | None = None,
+        memetic: bool = True,
+        steps: int | None = None,
+        **kwargs: Any,
     ) -> None:
         size = pop_size or (K["pop"] if memetic else 100)
         defaults = {name: operators()[name] for name in ("sampling", "crossover", "mutation")}
         defaults["decomposition"] = WeightedSum() if memetic else Tchebicheff()
-        super().__init__(np.ones((size, 1)), **defaults | {"n_neighbors": max(6, size // 5)} | kwargs)
+        super().__init__(
+            np.ones((size, 1)), **defaults | {"n_neighbors": max(6, size // 5)} | kwargs
+        )
         self.memetic, self.steps = memetic, steps
 
     def _setup(self, problem: RoutingProblem, **kwargs: Any) -> None:
@@ -82,7 +88,9 @@ class RoutingMOEAD(Archiving, ParallelMOEAD):
         for index, child in zip(self.indices, infills, strict=True):
             near = self.random_state.permutation(self.neighbors[index])
             rows = self.ref_dirs[near]
-            cheaper = self._score(np.tile(child.F, (len(near), 1)), rows) < self._score(values[near], rows)
+            cheaper = self._score(np.tile(child.F, (len(near), 1)), rows) < self._score(
+                values[near], rows
+            )
             better = (child.G[0] < violations[near]) | ((child.G[0] == violations[near]) & cheaper)
             copies = np.isclose(values, child.F, rtol=1e-9).all(axis=1) & (violations == child.G[0])
             most = MOST_REPLACED if self.problem.n_obj > 1 else 1

@@ -23,9 +23,15 @@ class RoutingNSGA2(Archiving, nsga2.NSGA2):
     """
 
     def __init__(
-        self, pop_size: int | None = None, memetic: bool = True, steps: int | None = None, **kwargs: Any
+        self,
+        pop_size: int | None = None,
+        memetic: bool = True,
+        steps: int | None = None,
+        **kwargs: Any,
     ) -> None:
-        super().__init__(pop_size=pop_size or (K["pop"] if memetic else 100), **operators() | kwargs)
+        super().__init__(
+            pop_size=pop_size or (K["pop"] if memetic else 100), **operators() | kwargs
+        )
         self.memetic, self.steps = memetic, steps
 
     def _infill(self) -> Population:

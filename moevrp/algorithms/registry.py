@@ -36,7 +36,9 @@ def algorithm_for(source: str | os.PathLike[str] | Algorithm, **settings: Any) -
     """
     if not isinstance(source, str | os.PathLike):
         if isinstance(source, type) or not callable(getattr(source, "search", None)):
-            raise InputError("algorithm: give a name, a TOML file or an object with a search method")
+            raise InputError(
+                "algorithm: give a name, a TOML file or an object with a search method"
+            )
         return source
     name = os.fspath(source).strip().lower()
     if name in ALGORITHMS or not (name.endswith(".toml") or Path(source).is_file()):
@@ -44,7 +46,9 @@ def algorithm_for(source: str | os.PathLike[str] | Algorithm, **settings: Any) -
     return from_config(source, **settings)
 
 
-def from_config(path: str | os.PathLike[str], name: str | None = None, **settings: Any) -> Algorithm:
+def from_config(
+    path: str | os.PathLike[str], name: str | None = None, **settings: Any
+) -> Algorithm:
     """Build the algorithm in a TOML file, which must be `name` if both state one."""
     written = read_toml(path)
     with located(path):
@@ -58,7 +62,9 @@ def describe(algorithm: Algorithm) -> dict[str, Any]:
     """An algorithm's name, under "algorithm", and its settings, as plain values."""
     kind = type(algorithm)
     if dataclasses.is_dataclass(algorithm):
-        settings = {field.name: getattr(algorithm, field.name) for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+        settings = {
+            field.name: getattr(algorithm, field.name) for field in dataclasses.fields(kind)
+        }  # type: ignore[arg-type]
     else:
         settings = {k: v for k, v in getattr(algorithm, "__dict__", {}).items() if k[0] != "_"}
     names = [
@@ -77,7 +83,11 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if value is None or isinstance(value, str | int | float):
         return value
-    return value.tolist() if hasattr(value, "tolist") else getattr(value, "__name__", type(value).__name__)
+    return (
+        value.tolist()
+        if hasattr(value, "tolist")
+        else getattr(value, "__name__", type(value).__name__)
+    )
 
 
 def _build(name: str, settings: dict[str, Any]) -> Algorithm:

@@ -76,11 +76,18 @@ class Spreader:
             width = WIDEST if len(stops) <= SHORT_TOUR and not t.continuous else WIDEST // 4
             found = []
             for option in sorted({vehicle, *self._plentiful}):
-                legs, measures = np.zeros((width, len(stops) - 1), LEG), np.zeros((width, len(weights[0])))
+                legs, measures = (
+                    np.zeros((width, len(stops) - 1), LEG),
+                    np.zeros((width, len(weights[0]))),
+                )
                 count = list_schedules(t, scheduler, option, stops, legs, measures)
                 found.append((measures[:count, columns], np.full(count, option), legs[:count]))
             values, vehicles, all_legs = zip(*found, strict=True)
-            ways = Ways(np.concatenate(values), np.concatenate(vehicles), np.concatenate(all_legs, dtype=LEG))
+            ways = Ways(
+                np.concatenate(values),
+                np.concatenate(vehicles),
+                np.concatenate(all_legs, dtype=LEG),
+            )
             kept = non_dominated(ways.values)
             self._cache[key] = Ways(*(part[kept] for part in ways))
         return self._cache[key]

@@ -41,7 +41,9 @@ def random_genomes(problem: RoutingProblem, count: int, rng: Generator) -> Float
 class GenomeSampling(Sampling):
     """Random genomes."""
 
-    def _do(self, problem: RoutingProblem, count: int, *, random_state: Generator, **_: Any) -> Floats:
+    def _do(
+        self, problem: RoutingProblem, count: int, *, random_state: Generator, **_: Any
+    ) -> Floats:
         return random_genomes(problem, count, random_state)
 
 
@@ -51,7 +53,9 @@ class OrderCrossover(Crossover):
     def __init__(self, prob: float = 0.9) -> None:
         super().__init__(n_parents=2, n_offsprings=1, prob=prob)
 
-    def _do(self, problem: RoutingProblem, x: Floats, *, random_state: Generator, **_: Any) -> Floats:
+    def _do(
+        self, problem: RoutingProblem, x: Floats, *, random_state: Generator, **_: Any
+    ) -> Floats:
         size = problem.instance.customers
         children = []
         for first, second, ours, theirs in zip(*x, *(orders(x, size) - 1), strict=True):
@@ -75,15 +79,25 @@ class RouteCrossover(Crossover):
         super().__init__(n_parents=2, n_offsprings=1, prob=prob)
         self.most_customers = most_customers
 
-    def _do(self, problem: RoutingProblem, x: Floats, *, random_state: Generator, **_: Any) -> Floats:
-        return np.array([[self.cross(problem, *pair, random_state) for pair in zip(*x, strict=True)]])
+    def _do(
+        self, problem: RoutingProblem, x: Floats, *, random_state: Generator, **_: Any
+    ) -> Floats:
+        return np.array(
+            [[self.cross(problem, *pair, random_state) for pair in zip(*x, strict=True)]]
+        )
 
-    def cross(self, problem: RoutingProblem, first: Floats, second: Floats, rng: Generator) -> Floats:
+    def cross(
+        self, problem: RoutingProblem, first: Floats, second: Floats, rng: Generator
+    ) -> Floats:
         """Make one child."""
         size, cuts = problem.instance.customers, problem.layout.offset[CUT]
-        (ours, our_tour), (_, their_tour) = (_tours(genome, size, cuts) for genome in (first, second))
+        (ours, our_tour), (_, their_tour) = (
+            _tours(genome, size, cuts) for genome in (first, second)
+        )
         theirs = orders(second, size) - 1
-        near = np.argsort(problem.tables.km[:, 1 + rng.integers(size), 1:].min(axis=0), kind="stable")
+        near = np.argsort(
+            problem.tables.km[:, 1 + rng.integers(size), 1:].min(axis=0), kind="stable"
+        )
         reached = their_tour[near]
         tours = reached[np.sort(np.unique(reached, return_index=True)[1])]
         wanted = rng.uniform(0, min(size / 2, self.most_customers))
@@ -104,7 +118,9 @@ class RouteCrossover(Crossover):
 class GenomeMutation(Mutation):
     """Reverse a stretch of the order or move one customer, and redraw about two genes."""
 
-    def _do(self, problem: RoutingProblem, x: Floats, *, random_state: Generator, **_: Any) -> Floats:
+    def _do(
+        self, problem: RoutingProblem, x: Floats, *, random_state: Generator, **_: Any
+    ) -> Floats:
         size = problem.instance.customers
         redrawn = random_state.random(x.shape) < 2 / (problem.n_var - size + 2)
         mutants = np.where(redrawn, random_genomes(problem, len(x), random_state), x)

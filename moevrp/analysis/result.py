@@ -129,16 +129,7 @@ class Result:
         """Return a copy whose Dataset also holds `other`'s front and the indicators against it."""
         from moevrp.analysis.indicators import indicators
 
-        if set(other.objectives) != set(self.objectives):
-            raise InputError(
-                f"reference: its objectives are {', '.join(other.objectives)}, "
-                f"but this run's are {', '.join(self.objectives)}"
-            )
-        if other.instance.customers != self.instance.customers:
-            raise InputError(
-                f"reference: {other.instance.name} has {other.instance.customers} customers, "
-                f"but this run's instance has {self.instance.customers}"
-            )
+        check_reference(other, self.instance, self.objectives)
         other = replace(other, objectives=self.objectives)
         scores = indicators(self, other)
         dataset = self.dataset.drop_dims("reference_plan", errors="ignore").assign(scores.data_vars)
@@ -177,6 +168,20 @@ class Result:
     def _repr_html_(self) -> str:
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         return front_listing(self, rows=20).html() + notes
+
+
+def check_reference(other: Result, instance: Instance, objectives: Sequence[str]) -> None:
+    """Refuse a reference that cannot belong to this instance and these objectives."""
+    if set(other.objectives) != set(objectives):
+        raise InputError(
+            f"reference: its objectives are {', '.join(other.objectives)}, "
+            f"but this run's are {', '.join(objectives)}"
+        )
+    if other.instance.customers != instance.customers:
+        raise InputError(
+            f"reference: {other.instance.name} has {other.instance.customers} customers, "
+            f"but this run's instance has {instance.customers}"
+        )
 
 
 def load(path: str | os.PathLike[str]) -> Result:

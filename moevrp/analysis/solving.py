@@ -11,7 +11,7 @@ import numpy as np
 from moevrp.algorithms.base import Algorithm, Budget, Outcome, Run
 from moevrp.algorithms.fronts import non_dominated, thin
 from moevrp.algorithms.registry import DEFAULT, algorithm_for, describe
-from moevrp.analysis.result import Result, load
+from moevrp.analysis.result import Result, check_reference, load
 from moevrp.analysis.supervision import deferred_signals, supervise
 from moevrp.model.diagnosis import diagnose
 from moevrp.model.errors import InfeasibleError
@@ -89,7 +89,7 @@ def solve(
     problem = problem_for(instance, objectives)
     if reference is not None:
         reference = reference if isinstance(reference, Result) else load(reference)
-        reference.check_comparable(instance, problem.objectives)
+        check_reference(reference, instance, problem.objectives)
     prepare(problem, method)
 
     with deferred_signals(run.interrupt):

@@ -20,7 +20,8 @@ LOG_INTERVAL = 2.0  # seconds between progress lines when the output is no termi
 def command(
     instance: options.InstanceArgument,
     out: Annotated[
-        Path | None, Option(help="Output folder. Default: a new one under out/.", show_default=False)
+        Path | None,
+        Option(help="Output folder. Default: a new one under out/.", show_default=False),
     ] = None,
     model: options.Model = None,
     objectives: options.Objectives = None,
@@ -44,7 +45,9 @@ def command(
     distances: options.Distances = None,
     start: Annotated[Path | None, Option(help="Routes or plans to start from.")] = None,
     reference: Annotated[Path | None, Option(help="A saved result to measure against.")] = None,
-    resume: Annotated[bool, Option("--resume", help="Continue from the checkpoint in --out.")] = False,
+    resume: Annotated[
+        bool, Option("--resume", help="Continue from the checkpoint in --out.")
+    ] = False,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Find the trade-off for an instance, and write its plans, table, figure and report.
@@ -92,8 +95,12 @@ def command(
         for name in result.dataset.attrs["indicators"].split(","):
             score = result.dataset[name]
             values = ", ".join(f"{value:.4g}" for value in score.values.ravel())
-            console.print(f"{score.attrs['long_name']}: {values}{'%' * (score.attrs.get('units') == '%')}")
-    console.print(f"Wrote {folder}. Open {folder / 'report.html'} to see the plans.", soft_wrap=True)
+            console.print(
+                f"{score.attrs['long_name']}: {values}{'%' * (score.attrs.get('units') == '%')}"
+            )
+    console.print(
+        f"Wrote {folder}. Open {folder / 'report.html'} to see the plans.", soft_wrap=True
+    )
     if (folder / CHECKPOINT).exists():
         console.print(f"To go on, repeat the command with --out {folder} --resume.", soft_wrap=True)
 

@@ -86,7 +86,9 @@ def read_tour(
     for k in range(len(customers)):
         customer = customers[k]
         load += t.nodes[customer].demand
-        reload = load > truck.capacity + SLACK or whole_gene(layout, genome, CUT, customer) == NEW_TRIP
+        reload = (
+            load > truck.capacity + SLACK or whole_gene(layout, genome, CUT, customer) == NEW_TRIP
+        )
         if k and reload and trips < truck.max_trips:
             read_leg(t, layout, genome, customers[k - 1], HOME, legs[count])
             count, trips, load = count + 1, trips + 1, t.nodes[customer].demand

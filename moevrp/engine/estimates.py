@@ -63,7 +63,12 @@ def make_estimates(t: Tables, g: Geometry, s: Scheduler, objectives: Ints) -> Es
         exact=bool(by_distance and g.uniform and not (g.varying or s.limited))
         and g.km.max() < NO_ARC,
         timed=bool(
-            w["minute"] or w["early"] or w["late"] or t.period_cost.any() or s.limited or shape[0] > 1
+            w["minute"]
+            or w["early"]
+            or w["late"]
+            or t.period_cost.any()
+            or s.limited
+            or shape[0] > 1
         )
         or bool(can_hurry and not by_distance),
         free_start=bool(t.depot_wait and (t.from_departure or not w["minute"])),
@@ -113,7 +118,11 @@ def fit_estimates(t: Tables, g: Geometry, s: Scheduler, e: Estimates) -> None:
                     layer = min(period, len(e.length) - 1)
                     easy = _arc(t, s, vehicle, i, j, period, w.minute)
                     rush = _arc(t, s, vehicle, i, j, period, 1e6 * (1 + easy[0]))
-                    cost, load_cost, minutes = cost + easy[0], load_cost + easy[1], minutes + easy[2]
+                    cost, load_cost, minutes = (
+                        cost + easy[0],
+                        load_cost + easy[1],
+                        minutes + easy[2],
+                    )
                     rush_cost, rush_minutes = rush_cost + rush[0], rush_minutes + rush[2]
                     length += e.length[layer, i, j]
                     haul += e.haul[layer, i, j]

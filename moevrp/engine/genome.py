@@ -29,7 +29,9 @@ class Layout(NamedTuple):
 def lay_out(t: Tables) -> Layout:
     """Choose the genes of an instance. Whole-number genes are rounded when they are read."""
     customers, nodes = len(t.nodes) - 1, t.nodes
-    times = np.concatenate([t.periods, *(nodes[f] for f in ("ready", "due", "soft_ready", "soft_due"))])
+    times = np.concatenate(
+        [t.periods, *(nodes[f] for f in ("ready", "due", "soft_ready", "soft_due"))]
+    )
     day = (nodes[0]["ready"], min(nodes[0]["due"], times[times < NEVER].max()))
     waits = len(t.periods) > 2 or t.from_departure or (nodes["soft_ready"] > -NEVER).any()
     fuels = t.fuels.shape[1]
@@ -75,7 +77,9 @@ def _set_gene(layout: Layout, genome: Floats, gene: int, customer: int, value: f
 
 
 @kernel
-def read_leg(t: Tables, layout: Layout, genome: Floats, customer: int, shift: int, leg: Record) -> None:
+def read_leg(
+    t: Tables, layout: Layout, genome: Floats, customer: int, shift: int, leg: Record
+) -> None:
     """Read the leg to a customer (`shift` 0) or from it to the depot (`shift` HOME)."""
     leg.to = 0 if shift else customer
     if t.continuous:
@@ -108,7 +112,13 @@ def _write_leg(
 
 @kernel
 def write_tour(
-    t: Tables, layout: Layout, genome: Floats, position: int, vehicle: int, legs: Records, count: int
+    t: Tables,
+    layout: Layout,
+    genome: Floats,
+    position: int,
+    vehicle: int,
+    legs: Records,
+    count: int,
 ) -> int:
     """Write a tour's customers into the order from `position` on, with their genes.
 

@@ -111,7 +111,9 @@ def _cost_per_leg(w: Search) -> float:
         route = w.p.routes[r]
         if route.legs:
             rate = w.e.rates[route.vehicle]
-            cost += rate.length * route.length + rate.haul * route.haul + rate.minute * route.driving
+            cost += (
+                rate.length * route.length + rate.haul * route.haul + rate.minute * route.driving
+            )
             legs += route.legs
     return cost / legs
 

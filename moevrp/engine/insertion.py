@@ -7,7 +7,7 @@ from moevrp.engine.chance import uniform
 from moevrp.engine.estimates import join
 from moevrp.engine.fleet import cheapest_type, is_free
 from moevrp.engine.geometry import NO_ARC
-from moevrp.engine.jit import inline, kernel
+from moevrp.engine.jit import copy_record, inline, kernel
 from moevrp.engine.legs import SLACK
 from moevrp.engine.routes import (
     HAUL,
@@ -44,7 +44,9 @@ def scan_routes(w: Search, customer: int, bound: float) -> float:
                 bound = _consider(w, customer, number, w.e.rates[route.vehicle].length, bound)
         if route.trips < truck.max_trips:
             for k in range(route.legs):
-                bound = _consider_reloading(w, customer, gap_number(w.t, stops[k], stops[k + 1]), bound)
+                bound = _consider_reloading(
+                    w, customer, gap_number(w.t, stops[k], stops[k + 1]), bound
+                )
     return bound
 
 
@@ -152,7 +154,7 @@ def _appraise(w: Search, customer: int, number: int, reload: int, bound: float) 
     status, picks = w.status[0], w.picks
     rank = status.picks
     while rank and picks[rank - 1].price > price:
-        picks[rank] = picks[rank - 1]
+        copy_record(picks[rank - 1], picks[rank])
         rank -= 1
     pick = picks[rank]
     pick.price, pick.route, pick.position = price, gap.route, gap.position
@@ -168,7 +170,12 @@ def _estimate(w: Search, customer: int, number: int, reload: int, vehicle: int) 
     route, rate = w.p.routes[gap.route], e.rates[vehicle]
     path = _path(gap.before, customer, gap.after, reload)
     head, legs = segment(w.p, number, HEAD), 3 if reload else 2
-    length, km, driving, handling = -gap.length, -w.g.km[gap.before, gap.after], -detail[MINUTES], 0.0
+    length, km, driving, handling = (
+        -gap.length,
+        -w.g.km[gap.before, gap.after],
+        -detail[MINUTES],
+        0.0,
+    )
     hauled, haul = detail[HAULED], -gap.onboard * (detail[HAULED] + detail[HAUL])
     for k in range(legs):
         i, j = path[k], path[k + 1]

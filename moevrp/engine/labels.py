@@ -3,7 +3,7 @@
 import math
 
 from moevrp.engine.criteria import Scheduler
-from moevrp.engine.jit import inline, kernel
+from moevrp.engine.jit import copy_record, inline, kernel
 from moevrp.engine.tables import Record, Tables
 
 
@@ -33,7 +33,7 @@ def _covers(t: Tables, s: Scheduler, vehicle: int, a: int, b: int) -> bool:
 @inline
 def _move(s: Scheduler, source: int, target: int) -> None:
     if source != target:
-        s.labels[target] = s.labels[source]
+        copy_record(s.labels[source], s.labels[target])
         for d in range(len(s.grain)):
             s.usage[target, d] = s.usage[source, d]
 

@@ -8,7 +8,7 @@ from moevrp.engine.chance import scramble
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.scheduler import schedule_tour
 from moevrp.engine.search import Search
-from moevrp.engine.tables import DISTANCE, Floats, Ints
+from moevrp.engine.tables import DISTANCE, Ints
 
 
 @inline
@@ -21,8 +21,8 @@ def route_hash(vehicle: int, stops: Ints) -> np.uint64:
 
 
 @kernel
-def price(w: Search, vehicle: int, stops: Ints) -> Floats:
-    """A route's objective values, with its cost (infinite if it cannot be driven) last."""
+def price(w: Search, vehicle: int, stops: Ints) -> int:
+    """The row of `w.prices` with a route's values and cost: infinite if it cannot be driven."""
     key = route_hash(vehicle, stops)
     slot = np.int64(key >> np.uint64(32)) & (len(w.known) - 1)
     row = w.prices[slot]
@@ -31,7 +31,7 @@ def price(w: Search, vehicle: int, stops: Ints) -> Floats:
         row[-1] = schedule_tour(w.t, w.s, vehicle, stops, w.moves.width)
         for objective in range(len(w.objectives)):
             row[objective] = w.s.measures[w.objectives[objective]]
-    return row
+    return slot
 
 
 @kernel
@@ -41,7 +41,7 @@ def price_route(w: Search, r: int) -> float:
     if not route.feasible:
         return math.inf
     if route.legs and not w.e.exact:
-        row = price(w, route.vehicle, w.p.stops[r, : route.legs + 1])
+        row = w.prices[price(w, route.vehicle, w.p.stops[r, : route.legs + 1])]
         for column in range(len(fresh)):
             fresh[column] = row[column]
         return fresh[-1]

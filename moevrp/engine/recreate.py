@@ -111,9 +111,9 @@ def _probe(w: Search, customer: int) -> int:
             route = p.routes[pick.route]
             stops = p.stops[pick.route if route.legs else 0]
             legs = _splice(stops, route.legs, customer, pick, w.trial)
-            added = price(w, pick.vehicle, w.trial[: legs + 1])[-1]
+            added = w.prices[price(w, pick.vehicle, w.trial[: legs + 1]), -1]
             if route.legs and added < math.inf:
-                before = price(w, route.vehicle, stops[: route.legs + 1])[-1]
+                before = w.prices[price(w, route.vehicle, stops[: route.legs + 1]), -1]
                 added -= before if before < math.inf else route.estimate
             if added < lowest:
                 best, lowest = rank, added

@@ -23,11 +23,7 @@ ROUTE = record(
 
 # The place between two stops. `depart` is the earliest leaving of the stop `before`, and `latest`
 # the latest start at the stop `after`. `load` is the whole trip's, `onboard` what is left here.
-GAP = np.dtype(
-    record("length depart latest load onboard").descr
-    + [(name, "i4") for name in ("before", "after", "route", "position", "previous", "layer")],
-    align=True,
-)
+GAP = record("length depart latest load onboard", "before after route position previous layer")
 
 # Columns of a gap's details: its own haul and minutes, the trip's haul up to it, and the segments
 # on either side.

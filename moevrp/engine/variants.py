@@ -3,7 +3,7 @@
 import math
 
 from moevrp.engine.criteria import Scheduler
-from moevrp.engine.jit import by_reference, entry
+from moevrp.engine.jit import by_reference, copy_record, entry
 from moevrp.engine.pacing import cheapest_speed, pace_tour
 from moevrp.engine.scheduler import cost_of_legs, label_tour, schedule_tour, unwind
 from moevrp.engine.tables import Floats, Ints, Records, Tables
@@ -39,7 +39,7 @@ def list_schedules(
             cost = cost_of_legs(t, s, vehicle, count)
         if cost < math.inf:
             for k in range(count):
-                legs[found, k] = s.legs[k]
+                copy_record(s.legs[k], legs[found, k])
             for measure in range(len(s.measures)):
                 measures[found, measure] = s.measures[measure]
             found += 1

@@ -14,7 +14,9 @@ DEFAULT_PARENT = Path("out")
 
 
 @contextmanager
-def claim_folder(folder: Path | None, name: str, *, overwrite: bool, resume: bool) -> Iterator[Path]:
+def claim_folder(
+    folder: Path | None, name: str, *, overwrite: bool, resume: bool
+) -> Iterator[Path]:
     """Yield a folder that can be written, and in which nothing is replaced unless that is asked.
 
     With no folder it is out/NAME, numbered if that is taken. One made here and left empty goes.
@@ -29,7 +31,9 @@ def claim_folder(folder: Path | None, name: str, *, overwrite: bool, resume: boo
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise InputError(f"{folder}: cannot be used as the output folder ({error.strerror})") from None
+        raise InputError(
+            f"{folder}: cannot be used as the output folder ({error.strerror})"
+        ) from None
     try:
         yield folder
     finally:

@@ -124,7 +124,9 @@ class RoutingProblem(Problem):
             if len(all_stops[r]) > 1:
                 free = np.flatnonzero(left > 0).tolist() or list(range(len(left)))
                 named = types[r]
-                vehicle, legs = self._best_tour(all_stops[r], free if named is None else [named], row)
+                vehicle, legs = self._best_tour(
+                    all_stops[r], free if named is None else [named], row
+                )
                 left[vehicle] -= named is None
                 tours[r] = self._tour(vehicle, legs)
         plan = Plan(tuple(tours[r] for r in sorted(tours)))
@@ -160,7 +162,9 @@ class RoutingProblem(Problem):
         options = []
         for vehicle in types:
             found = list_schedules(self.tables, scheduler, vehicle, np.array(stops), legs, measures)
-            rank = (0, measures[0] @ row) if found else (1, -self.tables.vehicles[vehicle]["capacity"])
+            rank = (
+                (0, measures[0] @ row) if found else (1, -self.tables.vehicles[vehicle]["capacity"])
+            )
             options.append((rank, vehicle, legs[0].copy()))
         return min(options, key=lambda option: option[0])[1:]
 
@@ -177,7 +181,9 @@ class RoutingProblem(Problem):
                     speed=speed if speed < math.inf else None,
                     road=road,
                     fuel=fuels[fuel] if fuels else None,
-                    refuel=tuple(f for n, f in enumerate(fuels) if refuel >> n & 1) if refuel else (),
+                    refuel=tuple(f for n, f in enumerate(fuels) if refuel >> n & 1)
+                    if refuel
+                    else (),
                     pauses=((max(pause, depart), resume),) if pause < math.inf else (),
                 )
                 for speed, _, pause, resume, depart, start, to, road, fuel, refuel in legs.tolist()
