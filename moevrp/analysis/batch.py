@@ -88,8 +88,8 @@ class Batch:
             if name not in records:
                 enter(name, store.save(name, record, contents) if store else record, False)
 
-        for name in unique if store and not self.overwrite else ():
-            if store and (record := store.load(name)):
+        for name in unique:
+            if store and not self.overwrite and (record := store.load(name)):
                 enter(name, record, True)
         if missing := {name: job for name, job in unique.items() if name not in records}:
             with closing(self._start(list(missing.values()))) as workers:

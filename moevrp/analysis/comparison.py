@@ -119,7 +119,9 @@ def _labelled(
 
 def _algorithm_label(source: Any, algorithm: Algorithm) -> str:
     named = isinstance(source, str | os.PathLike)
-    return Path(source).name.removesuffix(".toml") if named else str(describe(algorithm)["algorithm"])
+    return (
+        Path(source).name.removesuffix(".toml") if named else str(describe(algorithm)["algorithm"])
+    )
 
 
 def _seeds(seeds: int | Iterable[int]) -> list[int]:

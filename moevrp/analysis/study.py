@@ -25,7 +25,8 @@ def load_study(path: str | os.PathLike[str]) -> xr.Dataset:
     """Read a study.nc or a sweep.nc, given the file or the folder that holds it."""
     file = Path(path)
     if file.is_dir():
-        file = file / ("sweep.nc" if (file / "sweep.nc").exists() else "study.nc")
+        found = [one for one in (file / "study.nc", file / "sweep.nc") if one.exists()]
+        file = max(found, key=os.path.getmtime, default=file / "study.nc")
     if not file.is_file():
         raise InputError(f"{file}: no such file. Give a study.nc, a sweep.nc or its folder.")
     try:

@@ -105,8 +105,7 @@ def study_tables(study: xr.Dataset) -> list[Table]:
     tables = [_medians(title, summary, study) for title, summary in summaries.items()]
     tables.append(_medians("Run time (s)", summarise(study, "seconds"), study))
     tables.append(_ranks(summaries))
-    if study.sizes["algorithm"] > 1 and (pairs := _pairs(summaries)).rows:
-        tables.append(pairs)
+    tables += [_pairs(title, one) for title, one in summaries.items() if one["p_holm"].count()]
     return tables + _without_front(study)
 
 
@@ -165,22 +164,19 @@ def _ranks(summaries: dict[str, xr.Dataset]) -> Table:
     return Table("Friedman ranks", header, rows, (note + first.attrs["note"]).strip())
 
 
-def _pairs(summaries: dict[str, xr.Dataset]) -> Table:
-    first = next(iter(summaries.values()))
-    labels = list(map(str, first["algorithm"].values))
+def _pairs(title: str, summary: xr.Dataset) -> Table:
+    labels = list(map(str, summary["algorithm"].values))
+    wins, p = summary["wins"].values, summary["p_holm"].values
     rows = []
-    for a, b in combinations(range(len(labels)), 2) if first["p_holm"].count() else ():
-        row = [f"{labels[a]} vs {labels[b]}"]
-        for one in summaries.values():
-            wins = one["wins"].values
-            row += [f"{wins[a, b]}/{wins[b, a]}", _p(one["p_holm"][a, b])]
-        rows.append(row)
-    header = ["pair", *(f"{title}: {part}" for title in summaries for part in ("won/lost", "p"))]
+    for a, b in combinations(range(len(labels)), 2):
+        test = [_p(p[a, b]), "yes" if p[a, b] < ALPHA else "no"]
+        rows.append([f"{labels[a]} vs {labels[b]}", str(wins[a, b]), str(wins[b, a]), *test])
     note = (
         "Runs that the first algorithm won and lost, and the two-sided Wilcoxon signed-rank p with "
-        f"Holm's correction. A pair differs significantly if p is below {ALPHA}. "
+        f"Holm's correction, significant below {ALPHA}. {summary.attrs['note']}"
     )
-    return Table("Pairwise tests", header, rows, (note + first.attrs["note"]).strip())
+    header = ["pair", "won", "lost", "p", "significant"]
+    return Table(f"Pairwise tests: {title}", header, rows, note.strip())
 
 
 def _without_front(study: xr.Dataset) -> list[Table]:
