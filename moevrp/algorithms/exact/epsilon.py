@@ -177,20 +177,19 @@ class EpsilonConstraint:
     def _three_objectives(self, ideal: Floats, nadir: Floats, most: int) -> None:
         """Solve a square grid, loosest first. The end points may understate the worst values."""
         side = math.isqrt(max(0, most - len(ideal)))
-        steps = np.linspace(nadir, ideal, side).T[1:] + TIE * self._size[1:, None]
+        steps = np.linspace(nadir, ideal, side, endpoint=False).T[1:] + TIE * self._size[1:, None]
         steps[:, :1] = math.inf
         settled: list[tuple[Floats, Floats]] = []
         for bounds in itertools.product(*steps):
             caps = np.array([math.inf, *bounds])
             if not any((low <= caps).all() and (caps <= high).all() for low, high in settled):
-                point = self._solve(self._augmented, caps)
+                point = self._solve(self._unit[0], caps, final=False)
+                point = point and self._confirm(point)
                 settled.append((-self._free if point is None else point.values, caps))
-                if point is not None:
-                    self._confirm(point)
 
-    def _confirm(self, point: Point) -> None:
-        """Replace a point by one that dominates it, in case the augmentation was too faint."""
-        self._solve(1 / self._size, point.values + TIE * self._size, feasible=True)
+    def _confirm(self, point: Point) -> Point | None:
+        """Prove that a point is efficient, or replace it by one that is and dominates it."""
+        return self._solve(1 / self._size, point.values + TIE * self._size, feasible=True)
 
     def _solve(
         self, weights: Floats, caps: Floats, final: bool = True, feasible: bool = False

@@ -65,8 +65,8 @@ def test_a_grid_holds_both_ends_and_only_true_points(exact, case):
 
 def test_three_objectives_are_solved_on_a_grid_of_efficient_points(exact, case):
     instance, _, truth = case("hetero-9")
-    outcome, front = exact(instance, "distance,fuel,duration", points=12)
-    assert outcome.status == "grid" and 3 < len(front) <= 12
+    outcome, front = exact(instance, "distance,fuel,duration", points=30)
+    assert outcome.status == "grid" and 3 < len(front) <= 30
     np.testing.assert_allclose(front[:, :2].min(axis=0), truth.min(axis=0))
     assert all((front <= point).all(axis=1).sum() == 1 for point in front)
 

@@ -1,9 +1,10 @@
 import highspy
 import pytest
+from typer import Typer
 from typer.testing import CliRunner
 
 from moevrp.algorithms.exact import export_milp
-from moevrp.cli import app
+from moevrp.cli.export import command
 from moevrp.model.errors import InputError
 from moevrp.problems.catalogue import generate
 from moevrp.problems.loading import read
@@ -30,7 +31,9 @@ def test_the_command_writes_a_capped_subproblem_and_overwrites_nothing(exact, re
     front = exact(read(reference / "speed-limit-6.json", customers=3), "duration,co2")[1]
     duration, co2 = front[len(front) // 2]
     path = tmp_path / "model.lp"
-    arguments = ["export", str(reference / "speed-limit-6.json"), "--customers", "3"]
+    app = Typer()
+    app.command()(command)
+    arguments = [str(reference / "speed-limit-6.json"), "--customers", "3"]
     arguments += ["--cap", f"co2={co2 + 1e-6}", "--out", str(path)]
     assert CliRunner().invoke(app, arguments).exit_code == 0
     assert optimum(path) == pytest.approx(duration, rel=1e-4)

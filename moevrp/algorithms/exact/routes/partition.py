@@ -43,6 +43,11 @@ class Partition:
         )
         self._lower = np.r_[np.ones(customers), counts * t.use_all, np.zeros(tours.values.shape[1])]
         self._upper = np.r_[np.ones(customers), counts]
+        # Tours are rivals if they have the same customers and vehicle type.
+        sets = np.unique(tours.served, return_inverse=True)[1]
+        self._rivals = np.unique(sets * len(counts) + tours.vehicle, return_inverse=True)[1]
+        self._least = np.zeros(tours.values.shape[1])  # each objective's optimum, once known
+        self._floors: dict[int, Relaxation] = {}  # each objective's relaxation
         self._priced = np.flatnonzero(np.bitwise_count(tours.served) == 1)
 
     def plan(self, point: Point) -> Plan:
@@ -58,15 +63,16 @@ class Partition:
         cost = self.tours.values @ weights
         if not len(cost):
             return Answer(None, True, math.inf)
-        floor, reduced, _ = self.relax(weights, caps)
+        floor, reduced, _ = self.relax(weights, caps, self._candidates(cost, caps))
         order, best, size = np.argsort(reduced), start, CORE
         ranked, bound = np.append(reduced[order], math.inf), floor
         while True:
-            useful = len(order)
-            if best is not None:
-                useful = int(np.searchsorted(ranked, weights @ best.values - floor + 1e-7))
+            slack = weights @ best.values - floor + 1e-7 if best else math.inf
+            useful = int(np.searchsorted(ranked, slack))
             size = min(size, useful)
             columns = np.union1d(order[:size], best.solution) if best else order[:size]
+            if not len(columns):
+                return Answer(None, True, math.inf)
             warm = np.isin(columns, best.solution).astype(float) if best else None
             solved = highs.minimise(self._model(columns, caps), cost[columns], self.halt, warm)
             if solved.x is not None:
@@ -74,16 +80,44 @@ class Partition:
             beyond = floor + ranked[size]
             bound = max(bound, min(solved.bound, beyond))
             if not solved.proven or solved.bound <= beyond or size == useful:
-                return Answer(best, solved.proven, bound)
+                break
             size *= 4
+        if best and solved.proven and np.isinf(caps).all() and np.count_nonzero(weights) == 1:
+            self._least[weights > 0] = best.values[weights > 0]
+        return Answer(best, solved.proven, bound)
 
-    def relax(self, weights: Floats, caps: Floats) -> Relaxation:
-        """Solve the linear relaxation, pricing tours into it a few hundred at a time."""
+    def _candidates(self, cost: Floats, caps: Floats) -> Ints:
+        """The tours that caps do not rule out; with no caps, the cheapest of each set of rivals."""
+        if np.isinf(caps).all():
+            order = np.lexsort((cost, self._rivals))
+            return order[np.diff(self._rivals[order], prepend=-1) > 0]
+        possible = np.ones(len(cost), bool)
+        for k in np.flatnonzero(np.isfinite(caps)):
+            if k not in self._floors:
+                self._floors[k] = self.relax(np.eye(len(caps))[k], np.full(len(caps), math.inf))
+            values, best = self.tours.values[:, k], np.full(len(cost), math.inf)
+            np.minimum.at(best, self._rivals, values)
+            by_swapping = self._least[k] + values - best[self._rivals]
+            by_duality = self._floors[k].bound + self._floors[k].reduced
+            possible &= np.maximum(by_swapping, by_duality) <= caps[k] + 1e-7
+        return np.flatnonzero(possible)
+
+    def relax(self, weights: Floats, caps: Floats, among: Ints | None = None) -> Relaxation:
+        """Solve the linear relaxation, pricing tours into it a few hundred at a time.
+
+        Tours that are not `among` the candidates get an infinite reduced cost.
+        """
+        barred = np.full(len(self._rivals), math.inf)
+        barred[slice(None) if among is None else among] = 0
         cost, rows = self.tours.values @ weights, len(self._lower)
         # Each row may be broken at a price, so that there are duals even where it is infeasible.
         breaches = sparse.hstack([sparse.eye_array(rows), -sparse.eye_array(rows)])
         penalties = np.full(2 * rows, PENALTY * (1 + cost.max()))
-        duals, values, columns = np.zeros(rows), np.zeros(len(caps)), self._priced
+        duals, values, columns = (
+            np.zeros(rows),
+            np.zeros(len(caps)),
+            self._priced[barred[self._priced] == 0],
+        )
         while True:
             model, size = self._model(columns, caps), len(columns) + 2 * rows
             elastic = model._replace(
@@ -96,7 +130,7 @@ class Partition:
             if solved.x is not None and solved.duals is not None:
                 duals = np.where(np.isinf(model.row_upper), 0, solved.duals)
                 values = solved.x[: len(columns)] @ self.tours.values[columns]
-            reduced = cost - duals @ self._matrix
+            reduced = barred + cost - duals @ self._matrix
             entering = np.setdiff1d(np.flatnonzero(reduced < -1e-7), columns)
             if not solved.proven or not len(entering):
                 break
