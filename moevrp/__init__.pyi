@@ -1,6 +1,6 @@
 from . import algorithms as algorithms
 from . import plots as plots
-from .algorithms.deap_ga import deap_toolbox as deap_toolbox
+from .algorithms.deap_toolbox import deap_toolbox as deap_toolbox
 from .analysis.comparison import compare as compare
 from .analysis.indicators import indicators as indicators
 from .analysis.picking import Choice as Choice

@@ -5,13 +5,16 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from deap import algorithms, tools
 
 from moevrp.algorithms.archive import Archive
 from moevrp.algorithms.base import Outcome, Run, check_least
+from moevrp.algorithms.checkpoint import Checkpoint
 from moevrp.algorithms.deap_toolbox import Fitness, Individual, deap_toolbox, penalised
+from moevrp.engine.tables import Floats
 from moevrp.model.errors import InputError
 from moevrp.problems.problem import RoutingProblem
 
@@ -54,9 +57,10 @@ class _DeapAlgorithm:
     def search(self, problem: RoutingProblem, run: Run) -> Outcome:
         """Evolve until the run is finished, and return the best plans met on the way."""
         toolbox, archive = deap_toolbox(problem), Archive(problem, run.points)
-        stream = random.Random(run.seed)
+        checkpoint = Checkpoint(problem, run)
+        given, stream = checkpoint.first_genomes(), random.Random(f"{run.seed} {run.generation}")
         population: Population = []
-        children = [Individual(problem.encode(plan), Fitness(problem.n_obj)) for plan in run.start]
+        children = [] if given is None else [Individual(x, Fitness(problem.n_obj)) for x in given]
         with _drawing_from(stream):
             children += toolbox.population(self.population - len(children))
         while True:
@@ -64,6 +68,7 @@ class _DeapAlgorithm:
                 del children[max(1, run.budget.evaluations - run.evaluations) :]
             _evaluate(problem, children, archive)
             run.record(archive.front, len(children))
+            checkpoint.update(partial(_genomes, children, archive))
             if run.finished:
                 return archive.outcome()
             with _drawing_from(stream):
@@ -95,6 +100,10 @@ class DeapSPEA2(_DeapAlgorithm):
 
     def _parents(self, population: Population) -> Population:
         return tools.selRandom(population, len(population))
+
+
+def _genomes(children: Population, archive: Archive) -> list[Floats]:
+    return [*archive.genomes, *np.array(children)]
 
 
 def _evaluate(problem: RoutingProblem, children: Population, archive: Archive) -> None:

@@ -31,12 +31,12 @@ class BifuelGenerator(Generator):
         "bifuel", "bifuel, fossil, green, or no-refuelling (fossil, with no stations)"
     )
     fossil_access: float = parameter(0.7, "share of customers that sell diesel", ge=0, le=1)
-    green_access: float = parameter(0.6, "share of customers that sell CNG", ge=0, le=1)
+    green_access: float = parameter(0.8, "share of customers that sell CNG", ge=0, le=1)
     tightness: float = parameter(0.2, "of windows: at 1 each needs a direct drive", ge=0, le=1)
     main_range: float = parameter(150, "km on the main tank; at least any round trip", gt=0)
     green_range: float = parameter(60, "km on the bi-fuel truck's CNG tank", gt=0)
     second_tank: float = parameter(0.1, "extra consumption of the bi-fuel truck", ge=0)
-    refuel_time: float = parameter(5, "minutes per tank filled", ge=0)
+    refuel_time: float = parameter(8, "minutes per tank filled", ge=0)
     side: float = parameter(100, "km along each side of the region", gt=0)
     capacity: float = parameter(120, "of a truck; demands are 10 to 30", ge=30)
 

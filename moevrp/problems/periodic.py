@@ -73,7 +73,7 @@ class PeriodicGenerator(Generator):
     max_trips: int = parameter(3, "per vehicle", ge=1)
     demand_kg: float = parameter(5, "kg in a unit of demand, which is 50 to 100 units", gt=0)
     loading_kg: float = parameter(40, "kg of capacity loaded in 0.75 or 1.25 minutes", gt=0)
-    unloading_kg: float = parameter(10, "kg unloaded in 1.75 or 2.25 minutes", gt=0)
+    unloading_kg: float = parameter(8, "kg unloaded in 1.75 or 2.25 minutes", gt=0)
     penalty_minutes: float = parameter(60, "minutes that cost 100 early and 200 late", gt=0)
     hard_window: float = parameter(360, "width in minutes", ge=0)
     soft_window: float = parameter(90, "width in minutes", ge=0)

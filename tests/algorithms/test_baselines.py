@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from moevrp.algorithms.registry import algorithm_for
 
 import moevrp
 from moevrp.algorithms.base import Budget, Run
+from moevrp.algorithms.registry import algorithm_for
 from moevrp.problems.catalogue import models
 
 SETTINGS = {
@@ -66,6 +66,19 @@ def test_an_interrupt_returns_the_front_so_far(algorithm):
     outcome, _ = search(algorithm, moevrp.read("prp-20"), run=run)
     assert run.generation == 1
     assert outcome.plans
+
+
+def test_an_interrupted_run_resumes_from_its_checkpoint(algorithm, tmp_path):
+    options = {"algorithm": algorithm, "generations": 4, "checkpoint": tmp_path / "run.npz"}
+
+    def stop_half_way(run):
+        if run.generation == 2:
+            run.interrupt()
+
+    first = moevrp.solve("prp-20", progress=stop_half_way, **options)
+    whole = moevrp.solve("prp-20", resume=True, **options)
+    assert [moment.generation for moment in whole.history] == [1, 2, 3, 4]
+    assert (whole.front.min(axis=0) <= first.front.min(axis=0) + 1e-6).all()
 
 
 def test_a_given_plan_is_not_lost(algorithm, reference):

@@ -4,19 +4,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, takewhile
-from typing import NamedTuple
 
 import numpy as np
 
 from moevrp.algorithms.base import Budget, Outcome, Run
+from moevrp.algorithms.checkpoint import Checkpoint
+from moevrp.algorithms.classic.finds import Finds
 from moevrp.algorithms.classic.start import begin_walk
-from moevrp.algorithms.classic.walk import BEST, Walk, make_walk
-from moevrp.algorithms.fronts import non_dominated
+from moevrp.algorithms.classic.walk import Walk, make_walk
 from moevrp.engine.chance import seeded
 from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Tables
 from moevrp.model.errors import InputError
 from moevrp.model.measures import MEASURES
-from moevrp.model.plan import Plan
 from moevrp.problems.problem import RoutingProblem
 
 GENERATION = 5000  # evaluations
@@ -29,13 +28,6 @@ NO_STRING = np.zeros(0, np.int64)
 Advance = Callable[[float, int], int]
 """Given the share of its budget that a search has used, make up to this many evaluations and
 return how many were made. 0 means that the search is over."""
-
-
-class _Found(NamedTuple):
-    string: Ints
-    weights: Floats
-    measures: Floats
-    violation: float
 
 
 @dataclass
@@ -57,14 +49,16 @@ class Sweep:
 
     def __init__(self, problem: RoutingProblem, run: Run, weightings: int) -> None:
         self.problem, self.run = problem, run
-        self.rng = np.random.default_rng(run.seed)
+        self.finds, self.checkpoint = Finds(problem), Checkpoint(problem, run)
+        if (given := self.checkpoint.first_genomes()) is not None:
+            self.finds.add_genomes(given)
+        self.rng = np.random.default_rng([run.seed, run.generation])
         self.budget = run.budget if any(vars(run.budget).values()) else UNLIMITED
         self.most = min(
             self.budget.evaluations or math.inf, GENERATION * (self.budget.generations or math.inf)
         )
-        self.evaluations = self.recorded = 0
-        self.found: list[_Found] = []
-        self.notes = ["This algorithm keeps no checkpoint, so it began anew."] if run.resume else []
+        self.evaluations = run.evaluations  # which lags until the next generation is recorded
+        self.notes: list[str] = []
         self.mixes: list[Floats | None] = list(_mixes(problem.n_obj, weightings))
         if problem.n_obj > 1 and _has_prices(problem.tables):
             self.mixes.insert(0, None)  # stands for total_cost
@@ -78,17 +72,18 @@ class Sweep:
         """Run the search that `begin` sets up under each weighting, for its share of the budget."""
         shares = np.array([TOTAL_COST_SHARES if mix is None else 1 for mix in self.mixes])
         for mix, end in zip(self.mixes, shares.cumsum() / shares.sum(), strict=True):
-            if self.found and (self.run.halt[0] or self._progress >= end):
+            if self.finds and (self.run.halt[0] or self._progress >= end):
                 continue
             weights = self._weights(mix)
             start = self._start(weights)
             self._advance(begin(start), start.walk, end)
-        if self.evaluations > self.recorded:
+        if self.evaluations > self.run.evaluations or not self.run.history:
             self._record()
-        plans = [self._plan(found) for found in self.found]
-        if self.found[0].violation:
+        self._save()
+        plans = self.finds.plans()
+        if not self.finds.drivable:
             return Outcome((), attempt=plans[0], notes=self.notes)
-        return Outcome([*plans, *self.run.start], notes=self.notes)
+        return Outcome(plans, notes=self.notes)
 
     @property
     def _progress(self) -> float:
@@ -97,9 +92,7 @@ class Sweep:
     def _weights(self, mix: Floats | None) -> Floats:
         """Weights on the nine measures, with each objective scaled to its range so far."""
         columns, weights = self.problem.columns, np.zeros(len(MEASURES))
-        values = np.array(
-            [found.measures[columns] for found in self.found] or [np.ones(len(columns))]
-        )
+        values = self.finds.values if self.finds else np.ones((1, len(columns)))
         size = np.where(values.max(axis=0) > 0, values.max(axis=0), 1)
         if mix is None:
             weights[columns] = OTHERS**2
@@ -113,58 +106,32 @@ class Sweep:
         """Begin at the plan that is best under these weights: found, given or else random."""
         tables, random = self.problem.tables, seeded(int(self.rng.integers(2**63)))
         start = Start(tables, make_walk(tables, weights, random, self.run.halt), self.rng)
-        strings = [self._string(plan) for plan in self.run.start] if not self.found else []
-        if self.found:
-            strings = [min(self.found, key=lambda found: found.measures @ weights).string]
-        for string in strings or [NO_STRING]:
-            start.again(string)
-        self.evaluations += max(1, len(strings))
+        start.again(self.finds.best_string(weights) if self.finds else NO_STRING)
+        self.evaluations += 1
         return start
 
     def _advance(self, advance: Advance, walk: Walk, end: float) -> None:
         begin = self._progress
         block = min(BLOCK, max(10, (end - begin) * self.most / 500))
         while not self.run.halt[0] and (progress := self._progress) < end:
-            to_generation = max(1, self.recorded + GENERATION - self.evaluations)
+            to_generation = max(1, self.run.evaluations + GENERATION - self.evaluations)
             most = math.ceil(min(block, to_generation, self.most - self.evaluations))
             made = advance((progress - begin) / (end - begin), most)
             self.evaluations += made
-            if self.evaluations >= self.recorded + GENERATION:
-                self._keep(walk)
+            if self.evaluations >= self.run.evaluations + GENERATION:
+                self.finds.add_best_of(walk)
                 self._record()
+                self._save()
             if not made:
                 break
-        self._keep(walk)
-
-    def _keep(self, walk: Walk) -> None:
-        """Add the walk's best plan, and drop those that are dominated or break more rules."""
-        best = walk.standings[BEST]
-        string = walk.strings[BEST, : best["length"]].copy()
-        weights, measures = walk.scheduler.weights[0], walk.measures[BEST].copy()
-        everything = [*self.found, _Found(string, weights, measures, best["violation"])]
-        least = min(found.violation for found in everything)
-        self.found = [found for found in everything if found.violation == least]
-        self.found = [self.found[k] for k in non_dominated(self._values())]
-
-    def _values(self) -> Floats:
-        return np.array([found.measures[self.problem.columns] for found in self.found])
+        self.finds.add_best_of(walk)
 
     def _record(self) -> None:
-        front = self._values()[: 0 if self.found[0].violation else None]
-        self.run.record(front, self.evaluations - self.recorded)
-        self.recorded = self.evaluations
+        front = self.finds.values[: None if self.finds.drivable else 0]
+        self.run.record(front, self.evaluations - self.run.evaluations)
 
-    def _string(self, plan: Plan) -> Ints:
-        names = [vehicle.name for vehicle in self.problem.instance.vehicles]
-        tours = ([-1 - names.index(tour.vehicle), *tour.stops[:-1]] for tour in plan.tours)
-        return np.array([token for tour in tours for token in tour], np.int64)
-
-    def _plan(self, found: _Found) -> Plan:
-        string = np.roll(found.string, -np.argmax(found.string < 0))
-        tours = np.split(string, np.flatnonzero(string < 0)[1:])
-        names = [self.problem.instance.vehicles[-1 - tour[0]].name for tour in tours]
-        weights = dict(zip(MEASURES, found.weights.tolist(), strict=True))
-        return self.problem.schedule([tour[1:].tolist() for tour in tours], names, weights)
+    def _save(self) -> None:
+        self.checkpoint.update(lambda: [self.problem.encode(plan) for plan in self.finds.plans()])
 
 
 def check_weightings(weightings: int) -> None:
@@ -182,6 +149,7 @@ def compile_search(problem: RoutingProblem, begin: Callable[[Start], Advance]) -
     start.again()
     begin(start)(0, 1)
     problem.schedule([[1]])
+    problem.prepare()
 
 
 def _mixes(objectives: int, most: int) -> list[Floats]:

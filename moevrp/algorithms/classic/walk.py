@@ -12,7 +12,7 @@ import numpy as np
 
 from moevrp.engine.chance import State, scramble
 from moevrp.engine.criteria import Scheduler, make_scheduler
-from moevrp.engine.jit import inline, kernel
+from moevrp.engine.jit import copy_record, inline, kernel
 from moevrp.engine.scheduler import schedule_tour
 from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Records, Tables, record
 from moevrp.engine.tours import drive_tour, reset_leg
@@ -69,7 +69,7 @@ def is_better(cost: float, violation: float, other_cost: float, other_violation:
 @kernel
 def copy_string(w: Walk, source: int, target: int) -> None:
     """Copy one of the three strings, with its standing and measures, over another."""
-    w.standings[target] = w.standings[source]
+    copy_record(w.standings[source], w.standings[target])
     for position in range(w.standings[source].length):
         w.strings[target, position] = w.strings[source, position]
     for measure in range(TOTAL_COST + 1):
