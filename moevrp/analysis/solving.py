@@ -17,7 +17,7 @@ from moevrp.model.diagnosis import diagnose
 from moevrp.model.errors import InfeasibleError
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
-from moevrp.model.replay import replay
+from moevrp.model.replay import replay, replay_all
 from moevrp.problems.catalogue import problem_for
 from moevrp.problems.loading import read
 from moevrp.problems.problem import RoutingProblem
@@ -117,7 +117,7 @@ def prepare(problem: RoutingProblem, algorithm: Algorithm) -> None:
 def _report(problem: RoutingProblem, run: Run, outcome: Outcome, settings: dict) -> Result:
     """Replay the plans, and keep the drivable ones that are not dominated."""
     instance, seconds = problem.instance, run.seconds
-    traces = [replay(instance, plan) for plan in outcome.plans]
+    traces = replay_all(instance, outcome.plans)
     kept = np.flatnonzero([not trace.violations for trace in traces])
     if not len(kept):
         raise InfeasibleError(_nothing_found(instance, run, outcome))

@@ -38,13 +38,17 @@ def _unservable(customer: int, couriers: list["_Courier"], reach: BestReach) -> 
     if demand > largest + SLACK:
         return f"capacity: its demand of {demand:g} is more than the largest capacity, {largest:g}"
     vehicles_stopped: dict[str, list[str]] = {}
-    for courier in couriers:
+    able = [courier for courier in couriers if demand <= courier.vehicle.capacity + SLACK]
+    for courier in able:
         if not (obstacle := courier.obstacle(customer, reach)):
             return None
         vehicles_stopped.setdefault(obstacle, []).append(courier.vehicle.name)
-    if len(vehicles_stopped) == 1:
+    if len(vehicles_stopped) == 1 and len(able) == len(couriers):
         return next(iter(vehicles_stopped))
-    return "; ".join(f"{why} ({', '.join(names)})" for why, names in vehicles_stopped.items())
+    reasons = [f"{why} ({', '.join(names)})" for why, names in vehicles_stopped.items()]
+    if len(able) < len(couriers):
+        reasons.append("the other vehicles are too small")
+    return "; ".join(reasons)
 
 
 class _Courier:
@@ -60,15 +64,29 @@ class _Courier:
 
     def obstacle(self, customer: int, reach: DirectReach) -> str | None:
         """The first rule that stops it."""
-        demand, capacity = self.instance.nodes[customer].demand, self.vehicle.capacity
-        if demand > capacity + SLACK:
-            return f"capacity: its demand of {demand:g} is more than {capacity:g}"
+        if self.instance.nodes[customer].demand > self.vehicle.capacity + SLACK:
+            return "capacity"
         there, back = reach.minutes[:, customer].tolist()
         if math.isinf(there):
             return "no road leads to it from the depot"
         if math.isinf(back):
             return "no road leads from it back to the depot"
-        return self._time(customer, there, back) or self._range(customer, reach)
+        return (
+            self._time(customer, there, back)
+            or self._rush_hour(customer, reach)
+            or self._range(customer, reach)
+        )
+
+    def _rush_hour(self, customer: int, reach: DirectReach) -> str | None:
+        """Faster periods are of no use if they start after the window has closed."""
+        opening, due = self.instance.nodes[0].window[0], self.instance.nodes[customer].window[1]
+        arrival = opening + self.vehicle.load_time + reach.minutes_before(due + SLACK)[customer]
+        if arrival > due + SLACK:
+            return (
+                f"window: it closes at minute {due:g}, "
+                f"and in the traffic until then the earliest arrival is {arrival:g}"
+            )
+        return None
 
     def _time(self, customer: int, there: float, back: float) -> str | None:
         node, vehicle = self.instance.nodes[customer], self.vehicle

@@ -1,6 +1,7 @@
 """Lower bounds on the distance and time that it takes to get to each node and back."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from moevrp.model.instance import Instance
 
 Floats = NDArray[np.float64]
+AFFORDABLE = 50_000_000  # arcs times periods, for a shortest-path search in each period
 
 
 def top_speed(instance: Instance) -> float:
@@ -37,6 +39,7 @@ class DirectReach:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
+        self._early: dict[int, Floats] = {}
 
     def _lengths(self, road: int) -> Floats:
         table, size = self.instance.roads[road].km, len(self.instance.nodes)
@@ -48,13 +51,13 @@ class DirectReach:
     def _select(self, table: Floats) -> Floats:
         return np.stack([table[..., 0, :], table[..., :, 0]], axis=-2)
 
-    def _best_road(self, timed: bool) -> Floats:
+    def _best_road(self, timed: bool, periods: int | None = None) -> Floats:
         best = None
         for number, road in enumerate(self.instance.roads):
             cost = self._lengths(number)
             if timed:
                 limit = np.array([math.inf]) if road.speed is None else np.atleast_1d(road.speed)
-                limit = (self._select(limit) if limit.ndim == 3 else limit).max(axis=0)
+                limit = (self._select(limit) if limit.ndim == 3 else limit)[:periods].max(axis=0)
                 cost *= 60 / np.clip(limit, 1e-9, top_speed(self.instance))
             best = cost if best is None else np.fmin(best, cost, out=best)
         assert best is not None
@@ -69,6 +72,19 @@ class DirectReach:
     def minutes(self) -> Floats:
         """The driving time from and to the depot."""
         return self._best_road(timed=True)
+
+    def minutes_before(self, deadline: float) -> Floats:
+        """The driving time from the depot alone, in the periods that start before a deadline."""
+        starts, nodes = self.instance.periods, len(self.instance.nodes)
+        periods = max(1, bisect_right(starts, deadline))
+        if periods == len(starts) or len(starts) * nodes**2 > AFFORDABLE:
+            return self.minutes[0]
+        if periods not in self._early:
+            self._early[periods] = self._outward(self._best_road(timed=True, periods=periods))
+        return self._early[periods]
+
+    def _outward(self, costs: Floats) -> Floats:
+        return costs[0]
 
     def km(self, stations: tuple[int, ...] = ()) -> Floats:
         """The distance from and to the depot or, if nearer, one of the stations."""
@@ -92,6 +108,9 @@ class BestReach(DirectReach):
 
     def _select(self, table: Floats) -> Floats:
         return table
+
+    def _outward(self, costs: Floats) -> Floats:
+        return shortest_paths(costs, (0,))
 
     @cached_property
     def minutes(self) -> Floats:

@@ -12,7 +12,7 @@ from moevrp.formats.text import FilePath, read_text
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
-from moevrp.model.replay import misstatements, replay
+from moevrp.model.replay import misstatements, replay, replay_all
 from moevrp.model.trace import Violation
 from moevrp.problems import catalogue
 
@@ -42,9 +42,8 @@ def check(instance: Instance, plans: Any) -> list[Verdict]:
     a file with plans, routes or a VRPLIB solution. Routes are first given their best vehicles,
     speeds, roads, fuels and times.
     """
-    verdicts = []
-    for plan in _plans(instance, plans):
-        trace = replay(instance, plan)
+    verdicts, plans = [], _plans(instance, plans)
+    for plan, trace in zip(plans, replay_all(instance, plans), strict=True):
         driven = all(tour.legs for tour in trace.tours)
         violations = (*trace.violations, *(misstatements(plan, trace) if driven else ()))
         verdicts.append(Verdict(replace(plan, measures=trace.measures), violations))

@@ -31,6 +31,10 @@ def on_a_line(near=None, far=None, van=None, **changes):
         ({"far": {"demand": 11}}, "(Farm) cannot be served: capacity: its demand of 11"),
         ({"far": {"window": [0, 29]}}, "closes at minute 29, and the earliest arrival is 30"),
         ({"far": {"window": [171, 180]}}, "is minute 201, and the depot closes at 200"),
+        (
+            {"far": {"window": [0, 50]}, "periods": [0, 55], "roads": [{"speed": [30, 60]}]},
+            "in the traffic until then the earliest arrival is 60",
+        ),
         ({"van": {"max_work": 59}}, "working time: it takes at least 60 min"),
         ({"van": {"fuels": [DIESEL | {"tank": 5}]}}, "range: it takes at least 60 km"),
         (
@@ -63,7 +67,7 @@ def test_each_obstacle_is_named(changes, reason):
 def test_vehicles_that_fail_for_different_reasons_are_told_apart():
     fleet = [{"name": "bike", "capacity": 1}, {"name": "van", "max_work": 30}]
     [found] = diagnose(on_a_line(vehicles=fleet))
-    assert "more than 1 (bike); working time" in found
+    assert found.endswith("of 30 allowed (van); the other vehicles are too small")
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from moevrp.formats.instance_json import read_instance
 from moevrp.formats.plans_json import read_plans
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Leg, Plan, Tour
-from moevrp.model.replay import misstatements, replay
+from moevrp.model.replay import misstatements, replay, replay_all
 
 # 30 km out and back at 60 km/h, with 10 min of service: small enough to work by hand.
 FUEL = {"name": "diesel", "tank": 20, "price": 2, "co2": 3, "per_km": 0.1, "per_tonne_km": 0.1}
@@ -114,3 +114,11 @@ def test_refuelling_fills_the_tank_and_takes_time_and_a_fee():
 def test_a_misstated_measure_is_found():
     [found] = misstatements(Plan((), {"distance": 60.0005, "fuel": 14}), errand())
     assert found.message == "fuel is stated as 14 but replays as 15"
+
+
+def test_replaying_a_front_at_once_equals_replaying_each_plan(reference):
+    instance = read_instance(reference / "hetero-9.json")
+    plans = read_plans(reference / "hetero-9.front.json")[1]
+    early = Tour("light", (Leg(1, -5, speed=25), Leg(0, 0, speed=25)))
+    plans += [Plan((early,)), Plan((*plans[0].tours, early))]
+    assert replay_all(instance, plans) == [replay(instance, plan) for plan in plans]
