@@ -15,7 +15,7 @@ ALGORITHMS = (
 
 def main() -> None:
     study = Study.from_arguments("all-algorithms", __doc__)
-    customers, models = (4, MODELS[:2]) if study.quick else (40, MODELS)
+    customers, models = (4, MODELS[:1]) if study.quick else (40, MODELS)
     runs = moevrp.compare(
         {model: moevrp.generate(model, customers, seed=1) for model in models},
         ALGORITHMS,

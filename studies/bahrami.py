@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 from common import Study, cheapest, percent_above
+from rich.progress import track
 
 import moevrp
 
@@ -36,9 +37,10 @@ def experiment(study: Study, name: str, levels: Sequence[float]) -> pd.DataFrame
         [levels[0], levels[1] if name == "customers" else levels[-1]] if study.quick else levels
     )
     variants = [*VARIANTS, HALF_TANK] if name == "access" else VARIANTS
+    cases = list(product(levels, variants, range(1 if study.quick else 8)))
     runs = pd.DataFrame(
         {name: level, "variant": variant} | optimum(variant, seed, **(BASE | {name: level}))
-        for level, variant, seed in product(levels, variants, range(1 if study.quick else 8))
+        for level, variant, seed in track(cases, name)
     )
     groups = runs.groupby([name, "variant"])
     table = groups[["total_cost", "co2", "distance", "vehicles"]].mean()

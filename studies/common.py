@@ -73,7 +73,7 @@ def cheapest(instance: moevrp.Instance, algorithm: Any = "nsga2", **options: Any
             instance, objectives="total_cost", algorithm=algorithm, threads=1, points=0, **options
         )
     except (moevrp.InfeasibleError, moevrp.InputError) as error:
-        if isinstance(error, moevrp.InputError) and "too large" not in str(error):
+        if isinstance(error, moevrp.InputError) and not str(error).startswith("exact:"):
             raise
         return dict.fromkeys([*moevrp.MEASURES, "seconds", "reloads"], math.nan) | {"proven": False}
     plan = result.plans[0]

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 from common import SAME, Study, cheapest, duel, percent_above, repeated
+from rich.progress import track
 
 import moevrp
 
@@ -29,7 +30,8 @@ def experiment(study: Study, customers: int) -> dict[str, Any]:
 
 def main() -> None:
     study = Study.from_arguments("kazemian", __doc__)
-    rows = [experiment(study, customers) for customers in (SIZES[:2] if study.quick else SIZES)]
+    sizes = SIZES[:2] if study.quick else SIZES
+    rows = [experiment(study, customers) for customers in track(sizes, "Sizes")]
     table = pd.DataFrame(rows).set_index("customers")
     table["gap (%)"] = percent_above(table["annealing"], table["exact"])
     study.table("annealing-against-exact", table)

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 from common import Study, cheapest, percent_above
+from rich.progress import track
 
 import moevrp
 
@@ -45,7 +46,7 @@ def summary(changes: pd.DataFrame) -> str:
 
 def main() -> None:
     study = Study.from_arguments("mirmohammadi", __doc__)
-    problems = [(3, 1, 1)] if study.quick else PROBLEMS
+    problems = track([(3, 1, 1)] if study.quick else PROBLEMS, "Problems")
     table = pd.DataFrame([experiment(study, k, *size) for k, size in enumerate(problems, 1)])
     study.table("total-cost", table.set_index("problem"))
     table = table.set_index("customers")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from common import SAME, Study, cheapest, duel, percent_above, repeated
+from rich.progress import track
 
 import moevrp
 
@@ -61,9 +62,8 @@ def experiment(study: Study, seed: int, customers: int, vehicles: int) -> dict[s
 def main() -> None:
     study = Study.from_arguments("setak", __doc__)
     sizes = [(customers, vehicles) for customers, fleets in SIZES.items() for vehicles in fleets]
-    rows = [
-        experiment(study, k, *size) for k, size in enumerate(sizes[: 3 if study.quick else None])
-    ]
+    sizes = sizes[:2] if study.quick else sizes
+    rows = [experiment(study, k, *size) for k, size in enumerate(track(sizes, "Sizes"))]
     table = pd.DataFrame(rows).set_index("problem")
     table["RPD (%)"] = percent_above(table["tabu best"], table["optimum"])
     table["simple graph (%)"] = percent_above(table["simple graph"], table["optimum"])
