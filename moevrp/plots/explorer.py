@@ -96,7 +96,7 @@ def _series(label: str, result: Result, budget: int) -> Json:
             "by": style.colour_by,
             "colours": style.colour_names,
             "dashes": [[name, dash(k)] for k, name in enumerate(style.dash_names)],
-            "speeds": [[round(v), float(style.width(v))] for v in style.speed_keys()],
+            "speeds": [[round(v), float(style.width(v))] for v in style.speeds],
         },
     }
 
@@ -127,6 +127,7 @@ def _within_budget(
 def _tours(result: Result, tours: dict[Tour, tuple[int, int, int]]) -> Iterator[Json]:
     style = pens(result)
     kinds = [*timetables.BARS, "driving"]
+    hidden = None if timetables.has_windows(result.instance) else "time window"
     # These tours are no plan together, but each replays as it does in its own.
     traces = replay(result.instance, Plan(tuple(tours))).tours
     for (tour, (_, plan, first)), trace in zip(tours.items(), traces, strict=True):
@@ -150,6 +151,7 @@ def _tours(result: Result, tours: dict[Tour, tuple[int, int, int]]) -> Iterator[
             "marks": [
                 [kinds.index(kind), _minutes(a), _minutes(b), round(top, 2), round(bottom, 2)]
                 for kind, a, b, top, bottom in marks
+                if kind != hidden
             ],
         }
 

@@ -162,7 +162,7 @@ def _scatter(ax: Axes, scene: _Scene, x: str, y: str, ticks: int = 7) -> Entries
             style |= {"color": INK, "marker": "o", "mfc": "none", "ms": size + 3.5, "mew": 0.7}
         else:
             style |= {"color": canvas.colour(k), "marker": canvas.marker(k), "ms": size}
-            style |= {"mec": "white", "mew": 0.4, "zorder": 3 - k / 100}
+            style |= {"mec": "white", "mew": 0.4 * (len(order) <= 40), "zorder": 3 - k / 100}
         (line,) = ax.plot(one.values[x][order], one.values[y][order], linewidth=0.8, **style)
         entries.append((line, one.label))
     if scene.knee:

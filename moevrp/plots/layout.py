@@ -35,7 +35,7 @@ def layout(instance: Instance) -> Layout:
         return Layout(plane, (f"x ({unit})", f"y ({unit})"))
     note = "positions estimated from the distances"
     return Layout(
-        _scaling(_distances(instance)), ("x (km, estimated)", "y (km, estimated)"), 1, note
+        _scaling(_distances(instance)), ("x (km)", "y (km)"), 1, note
     )
 
 

@@ -19,7 +19,7 @@ class Pens:
     """Each leg's colour and dash pattern, as positions [plan, leg] in the lists that name them.
 
     Colour shows one of `COLOUR_BY`. Dashes show whichever of road and fuel it does not, where the
-    instance has several. Width shows speed, between the lowest and highest `speeds` driven.
+    instance has several. Width shows speed; `speeds` are the lowest, a middling and the highest driven.
     """
 
     colour_by: str
@@ -27,23 +27,13 @@ class Pens:
     colour_names: list[str]
     dashes: NDArray[np.intp]
     dash_names: list[str]
-    speeds: tuple[float, float]
+    speeds: list[float]
 
     def width(self, speed: NDArray[np.float64] | float) -> NDArray[np.float64]:
         """Line widths in points for these speeds."""
-        low, high = self.speeds
-        if high - low < 0.5:
+        if len(self.speeds) < 2:
             return np.full(np.shape(speed), 1.5)
-        return np.interp(np.nan_to_num(speed), self.speeds, (_THIN, _THICK))
-
-    def speed_keys(self) -> list[float]:
-        """The speeds to show in a legend."""
-        low, high = self.speeds
-        return [low] if high - low < 0.5 else [low, high] if high - low < 4 else _thirds(low, high)
-
-
-def _thirds(low: float, high: float) -> list[float]:
-    return [low, float(round((low + high) / 2)), high]
+        return np.interp(speed, (self.speeds[0], self.speeds[-1]), (_THIN, _THICK))
 
 
 def dash(k: int) -> tuple[float, ...]:
@@ -74,7 +64,6 @@ def pens(result: Result, colour_by: str | None = None) -> Pens:
         if by != colour_by and len(names[by]) > 1:
             dashes = dashes * len(names[by]) + index[by]
             dash_names = [", ".join(filter(None, [a, b])) for a in dash_names for b in names[by]]
-    speeds = data["leg_speed"].values[data["leg_km"].values > 0]
-    speeds = speeds[np.isfinite(speeds)]
-    extremes = (float(speeds.min()), float(speeds.max())) if speeds.size else (0.0, 0.0)
-    return Pens(colour_by, index[colour_by], names[colour_by], dashes, dash_names, extremes)
+    speeds = np.unique(data["leg_speed"].values[data["leg_km"].values > 0].round())
+    keys = np.unique(speeds[[0, len(speeds) // 2, -1]] if speeds.size else []).tolist()
+    return Pens(colour_by, index[colour_by], names[colour_by], dashes, dash_names, keys)

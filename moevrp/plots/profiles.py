@@ -66,7 +66,7 @@ def profile(
     ax.figure.align_ylabels(panels)
     _stops(ax, instance, km, [0, *driven.stops])
     name = f"{literal(instance.name)}, {plan_name(result, number)}"
-    canvas.titled(ax, f"{name}, tour {tour} ({literal(driven.vehicle, 20)})")
+    canvas.titled(ax, f"{name}, tour {tour} ({literal(driven.vehicle, 20)})", 14)
     return ax
 
 

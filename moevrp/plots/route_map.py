@@ -53,7 +53,7 @@ def routes(
     ax.grid(False)
     segments = np.stack([places.points[origin], places.points[to]], axis=1)
     faint = ((origin == 0) | (to == 0)) & (len(served) > CROWDED)
-    inks = to_rgba_array([canvas.colour(k) for k in colours], alpha=np.where(faint, 0.22, 1))
+    inks = to_rgba_array([canvas.colour(k) for k in colours], alpha=np.where(faint, 0.28, 1))
     widths = scale * style.width(speed)
     lines = LineCollection(
         list(segments),
@@ -120,7 +120,7 @@ def _keys(
         ]
     return entries + [
         (Line2D([], [], color=MUTED, lw=scale * float(style.width(v))), f"{v:.0f} km/h")
-        for v in style.speed_keys()
+        for v in style.speeds
     ]
 
 
@@ -157,25 +157,29 @@ def _names(
     along = np.linspace(0, 1, 40)[:, None, None]
     lines = (segments[:, 0] + along * (segments[:, 1] - segments[:, 0])).reshape(-1, 2) * stretch
     taken = places.points * stretch
+    half = np.ptp(taken[:, 0]) / 2
+    middle = taken[:, 0].min() + half
     angles = np.arange(8) * np.pi / 4
     sides = np.column_stack([np.cos(angles), np.sin(angles)])
     for node in served:
         name = literal(node_name(result.instance, node), 16)
         # A label is taken to cover five spots in a row, leading away from its node.
         spread = np.linspace(-1, 1, 5) + np.sign(sides[:, :1].round(3))
-        offsets = np.stack([spread * 0.16 * (len(name) - 1), np.zeros_like(spread)], axis=2)
+        offsets = np.stack([spread * 0.22 * (len(name) - 1), np.zeros_like(spread)], axis=2)
         spots = places.points[node] * stretch + reach * (sides[:, None] + offsets)
         near, far = (
             np.linalg.norm(spots[:, :, None] - others, axis=3).min(axis=(1, 2))
             for others in (lines, taken)
         )
-        side = int(np.argmax(3 * np.minimum(far, 0.95 * reach) + np.minimum(near, reach)))
+        outside = np.maximum(np.abs(spots[..., 0] - middle) - half, 0).max(axis=1)
+        side = int(np.argmax(3 * np.minimum(far, 0.95 * reach) + np.minimum(near, reach) - outside / 8))
         taken = np.vstack([taken, spots[side]])
+        ax.update_datalim(spots[side] / stretch)
         dx, dy = np.sign(sides[side].round(3)).astype(int)
         ax.annotate(
             name,
             tuple(places.points[node]),
-            xytext=tuple(6 * sides[side]),
+            xytext=tuple(7 * sides[side]),
             textcoords="offset points",
             ha=("center", "left", "right")[dx],
             va=("center", "bottom", "top")[dy],

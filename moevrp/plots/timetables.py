@@ -32,7 +32,7 @@ BARS = {
     "refuelling": ("#CC79A7", 0.62),
 }
 DRIVING = canvas.COLOURS[0]
-MOST_ROWS = 320
+MOST_ROWS = 560
 NAMED_ROWS = 70
 
 Mark = tuple[str, float, float, float, float]  # kind, from, until, first row, last row
@@ -63,7 +63,10 @@ def timetable(
         for kind, begin, until, top, bottom in tour_marks(instance, whole.tours[t], traces[t]):
             marks[kind].append((begin, until, first + top, first + bottom))
 
-    ax = canvas.axes(ax, 8.4, float(np.clip(1.7 + 0.17 * firsts[-1], 3, 12)))
+    if not has_windows(instance):
+        del marks["time window"]
+
+    ax = canvas.axes(ax, 8.4, float(np.clip(1.7 + 0.17 * firsts[-1], 3, max(12, firsts[-1] / 30))))
     ax.grid(False)
     begin = instance.nodes[0].window[0]
     end = max(traces[t].legs[-1].start for t in shown)
@@ -75,6 +78,12 @@ def timetable(
     part = f"; {len(shown)} of {len(whole.tours)} tours" if len(shown) < len(whole.tours) else ""
     canvas.titled(ax, plan_title(result, number) + part, 20 if len(instance.periods) > 1 else 8)
     return ax
+
+
+def has_windows(instance: Instance) -> bool:
+    """Whether any customer's window is narrower than the working day, and so worth drawing."""
+    opens, closes = instance.nodes[0].window
+    return any(node.window[0] > opens or node.window[1] < closes for node in instance.nodes)
 
 
 def tour_marks(instance: Instance, tour: Tour, trace: TourTrace) -> Iterator[Mark]:

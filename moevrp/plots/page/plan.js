@@ -33,7 +33,7 @@ function drawMap(width, problem, series, tours) {
       const stroke = colour(series.pens.by === "tour" ? t : tour.colour[k]), thick = 1.15 * size * tour.width[k];
       const faint = !(from && to) && at.length > style.crowded + 1;
       const leg = line(x1, y1, x2, y2, {
-        stroke, "stroke-width": thick, opacity: faint ? 0.22 : 1,
+        stroke, "stroke-width": thick, opacity: faint ? 0.28 : 1,
         "stroke-dasharray": dashes(series.pens.dashes[tour.dash[k]][1], thick),
       });
       const road = problem.roads.length > 1 && problem.roads[tour.road[k]];
