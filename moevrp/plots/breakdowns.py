@@ -1,8 +1,11 @@
 """Where the cost and the CO2 of a plan come from."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from moevrp.analysis import tradeoffs
 from moevrp.analysis.picking import plan_number
@@ -30,14 +33,26 @@ _GREY = "#B6BCC6"
 
 
 def sources(result: Result, measure: str) -> dict[str, list[float]]:
-    """The amounts by plan of each source of "cost" or "co2" that is not zero throughout."""
-    shares = result.dataset[f"{measure}_by_source"]
-    names = shares[f"{measure}_source"].values.tolist()
-    return {
-        _SOURCES.get(name.replace("_", " "), name): column.tolist()
-        for name, column in zip(names, shares.values.T, strict=True)
-        if np.abs(column).max() > 1e-9
-    }
+    """The amounts by plan of each source of "cost" or "co2" that is not zero throughout.
+
+    CO2 that has a single physical source is split by fuel instead, or else by vehicle type.
+    """
+    data = result.dataset
+    names = [_SOURCES.get(name, name) for name in data[f"{measure}_source"].values.tolist()]
+    parts = _nonzero(names, data[f"{measure}_by_source"].values.T)
+    for by, pattern in (("fuel", "running on {}"), ("vehicle", "{} vehicles")):
+        if measure == "co2" and len(parts) == 1:
+            names = [pattern.format(name) for name in data[f"{by}_type"].values]
+            legs = (data["leg_co2"].where(data[f"leg_{by}"] == k) for k in range(len(names)))
+            split = _nonzero(names, [co2.sum("leg").values for co2 in legs])
+            if len(split) > 1 and np.allclose(np.sum([*split.values()], axis=0), data["co2"]):
+                return split
+    return parts
+
+
+def _nonzero(names: list[str], columns: Iterable[NDArray[np.float64]]) -> dict[str, list[float]]:
+    pairs = zip(names, columns, strict=True)
+    return {name: column.tolist() for name, column in pairs if np.abs(column).max() > 1e-9}
 
 
 def breakdown(
@@ -74,7 +89,7 @@ def _bars(ax: Axes, result: Result, measure: str, numbers: list[int], rows: int)
         ax.bar_label(bars, [f"{value:,.{places}f}" for value in values], padding=3, fontsize=8)
         whole = amount(total, result.plans[number].measures[total])
         entries.append((bars[0], f"{plan_name(result, number)}: {whole} in all"))
-    ax.set_yticks(range(len(parts)), [name for name, _ in parts])
+    ax.set_yticks(range(len(parts)), [canvas.literal(name, 28) for name, _ in parts])
     ax.set_ylim(max(rows, 2) - 0.4, -0.6)
     ax.margins(x=0.16)
     ax.grid(False, axis="y")

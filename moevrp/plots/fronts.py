@@ -66,10 +66,11 @@ def front(
     names = check_objectives(measures or scene.objectives)
     if len(names) > 2:
         return _matrix(scene, names, ax)
-    ax = canvas.axes(ax)
+    crowded = sum(not one.reference for one in scene.series) > 1
+    ax = canvas.axes(ax, 7.8 if crowded else 6.4)
     x, y = names if len(names) == 2 else (names[0], _companion(scene, names[0]))
     entries = _scatter(ax, scene, x, y)
-    canvas.legend(ax, entries, outside=len(entries) > 6)
+    canvas.legend(ax, entries, outside=crowded)
     only = f", minimising {subscripted(noun(x))} alone" if scene.objectives == (x,) else ""
     canvas.titled(ax, literal(scene.name) + only)
     if len(scene.series) == 1 and len(scene.series[0].values[x]) == 1:
@@ -111,11 +112,11 @@ def parallel(
     for k in range(len(names)):
         ax.plot([k, k], [0, 1], color=MUTED, linewidth=1)
         places = decimals([low[k], high[k]])
-        ax.text(k, -0.025, f"{low[k]:,.{places}f}", ha="center", va="top", fontsize=9)
+        ax.text(k, -0.04, f"{low[k]:,.{places}f}", ha="center", va="top", fontsize=9)
         if np.isfinite(span[k]):
-            ax.text(k, 1.02, f"{high[k]:,.{places}f}", ha="center", va="bottom", fontsize=9)
+            ax.text(k, 1.03, f"{high[k]:,.{places}f}", ha="center", va="bottom", fontsize=9)
     ax.set_xticks(range(len(names)), [subscripted(heading(m)).replace(" (", "\n(") for m in names])
-    ax.set(xlim=(-0.25, len(names) - 0.75), ylim=(-0.08, 1.08), yticks=[])
+    ax.set(xlim=(-0.25, len(names) - 0.75), ylim=(-0.1, 1.1), yticks=[])
     ax.set_ylabel("Lowest (bottom) to highest (top)")
     ax.tick_params(length=0, labelsize=10)
     ax.spines[:].set_visible(False)

@@ -34,9 +34,7 @@ def layout(instance: Instance) -> Layout:
         unit = "km" if _in_km(instance, plane) else "the file's units"
         return Layout(plane, (f"x ({unit})", f"y ({unit})"))
     note = "positions estimated from the distances"
-    return Layout(
-        _scaling(_distances(instance)), ("x (km)", "y (km)"), 1, note
-    )
+    return Layout(_scaling(_distances(instance)), ("x (km)", "y (km)"), 1, note)
 
 
 def _in_km(instance: Instance, points: NDArray[np.float64]) -> bool:

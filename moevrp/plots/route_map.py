@@ -172,7 +172,9 @@ def _names(
             for others in (lines, taken)
         )
         outside = np.maximum(np.abs(spots[..., 0] - middle) - half, 0).max(axis=1)
-        side = int(np.argmax(3 * np.minimum(far, 0.95 * reach) + np.minimum(near, reach) - outside / 8))
+        side = int(
+            np.argmax(3 * np.minimum(far, 0.95 * reach) + np.minimum(near, reach) - outside / 8)
+        )
         taken = np.vstack([taken, spots[side]])
         ax.update_datalim(spots[side] / stretch)
         dx, dy = np.sign(sides[side].round(3)).astype(int)

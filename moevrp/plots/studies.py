@@ -65,7 +65,7 @@ def convergence(
         if clock.size:
             entries.append((_progress(ax, grid, clock, ratio, k), literal(algorithm, 24)))
     if any(len(clock) > 1 for clock, _ in curves.values()):
-        entries.append((Patch(color=MUTED, alpha=0.2, lw=0), "quartiles about\nthe median run"))
+        entries.append((Patch(color=MUTED, alpha=0.2, lw=0), "quartiles about\nthe median"))
     if grid[-1] > 20 * grid[0]:
         ax.set_xscale("log")
         ax.xaxis.set_major_locator(LogLocator(subs=(1,) if grid[-1] > 2e3 * grid[0] else (1, 3)))

@@ -56,7 +56,7 @@ def sensitivity(
     panels = canvas.panels(ax, len(names), 1, [(row, 0) for row in range(len(names))])
     for panel, name in zip(panels, names, strict=True):
         canvas.legend(panel, _curves(panel, sweep, name, x, "-" if numeric else "none"))
-        canvas.measure_axis(panel.yaxis, name, 5)
+        canvas.measure_axis(panel.yaxis, name, 7)
         panel.tick_params(labelbottom=panel is panels[-1])
         if not numeric:
             labels = [literal(value, 24) for value in values]
@@ -77,13 +77,15 @@ def _curves(
     (line,) = ax.plot(x, best, marker="o", linestyle=joined, color=canvas.colour(0), zorder=3)
     entries: list[tuple[Artist, str]] = [(line, canvas.subscripted(f"lowest {noun(name)}"))]
     priced = (sweep["best"].sel(measure="total_cost") > 0).any()
-    if priced and not np.allclose(best, cheapest, equal_nan=True):
+    if priced and not np.allclose(best, cheapest, rtol=1e-3, equal_nan=True):
         dashed = joined.replace("-", "--")
         (line,) = ax.plot(x, cheapest, marker="s", linestyle=dashed, color=canvas.colour(1))
         entries.append((line, "in the plan of\nlowest total cost"))
     if (missing := np.isnan(best)).any():
         floor: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "color": ACCENT}
-        (crosses,) = ax.plot(x[missing], [0.05] * missing.sum(), "x", **floor)
+        (crosses,) = ax.plot(
+            x[missing], [0] * missing.sum(), "X", ms=8, clip_on=False, zorder=4, **floor
+        )
         entries.append((crosses, "no plan found"))
     return entries
 

@@ -14,6 +14,7 @@ from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Leg, Plan, Tour
 from moevrp.model.replay import replay
+from moevrp.plots.breakdowns import sources
 from moevrp.plots.layout import layout
 from moevrp.plots.timetables import tour_marks
 
@@ -143,6 +144,13 @@ def test_the_bars_of_a_breakdown_add_up(exact_result):
     ax = plots.breakdown(result, 31, measure="co2")
     totals = [sum(bars.datavalues) for bars in ax.containers]
     assert totals == pytest.approx(result.dataset["co2"].values[[31, 0]])
+
+
+def test_co2_at_a_flat_rate_is_split_by_fuel(exact_result):
+    result = exact_result("bifuel-6")
+    parts = sources(result, "co2")
+    assert np.sum([*parts.values()], axis=0) == pytest.approx(result.dataset["co2"].values)
+    assert len(parts) > 1
 
 
 def test_a_breakdown_without_prices_says_so(exact_result):

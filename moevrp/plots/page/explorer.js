@@ -67,7 +67,7 @@ function showMeasures(problem, series, k) {
   const rows = [...headings].filter(([m]) => counted(m)).map(([m, heading]) => {
     const change = ours[m] - theirs[m], places = problem.decimals[m], share = Math.abs((100 * change) / theirs[m]);
     const size = m === "vehicles" || !theirs[m]
-      ? number(Math.abs(change), places) : `${number(share, share < 1 ? 2 : 1)}%`;
+      ? number(Math.abs(change), places) : `${number(share, share < 0.01 ? 4 : share < 1 ? 2 : 1)}%`;
     const [kind, words] = Math.abs(change) < 1e-5 ? ["", "same"] : change < 0 ? ["better", `−${size}`] : ["worse", `+${size}`];
     const cells = [heading, number(ours[m], places), number(theirs[m], places)].map((v) => html("td", {}, v));
     const attributes = { "data-measure": m, class: problem.objectives.includes(m) ? "objective" : "" };
@@ -92,7 +92,7 @@ function showPlans(problem, series, k) {
       html("p", { class: "empty" }, `Not in this page. Draw it with: moevrp plot RESULT --figure ${figure} --plan ${plan}`);
     byId(`${side}-map`).replaceChildren(tours ? drawMap(width, problem, series, tours) : absent("routes"));
     byId(`${side}-timetable`).replaceChildren(
-      tours ? drawTimetable(width - (named ? 0 : 16), problem, tours, span, named) : absent("timetable"),
+      tours ? drawTimetable(width - (problem.names.length > 250 ? 16 : 0), problem, tours, span, named) : absent("timetable"),
     );
     byId(`${side}-sources`).replaceChildren(...drawSources(problem, series, plan, fill));
   }

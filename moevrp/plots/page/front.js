@@ -4,7 +4,7 @@ const SHAPES = [[0], [4, Math.PI / 4], [3], [4], [3, Math.PI / 2], [5], [6]];
 
 function seriesMark(k, x, y, radius) {
   const [corners, turn] = SHAPES[k % SHAPES.length];
-  const look = { fill: colour(k), stroke: "#fff", "stroke-width": 0.6 };
+  const look = { fill: colour(k), stroke: "#fff", "stroke-width": radius > 3 ? 0.6 : 0 };
   return shape(corners, x, y, corners ? 1.25 * radius : radius, look, turn);
 }
 const chosenMark = (x, y) => shape(0, x, y, 9, { fill: "none", stroke: ACCENT, "stroke-width": 2.5 });

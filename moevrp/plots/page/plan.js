@@ -11,7 +11,7 @@ const refuelMark = (x, y, size) => shape(4, x, y, 7 * size, { fill: ACCENT, stro
 function mapScales(problem, width) {
   const [xs, ys] = [0, 1].map((axis) => padded(extent(problem.points.map((p) => p[axis])), 0.08));
   const [left, right] = [52, width - 6], [wide, tall] = [xs[1] - xs[0], (ys[1] - ys[0]) * problem.aspect];
-  const height = Math.round((right - left) * Math.min(1, Math.max(0.55, tall / wide)));
+  const height = Math.round((right - left) * Math.min(1, Math.max(0.75, tall / wide)));
   const unit = Math.max(wide / (right - left), tall / height);
   const around = ([low, high], span) => [(low + high - span) / 2, (low + high + span) / 2];
   return [
@@ -30,7 +30,7 @@ function drawMap(width, problem, series, tours) {
     const group = chart.appendChild(svg("g", { "data-tour": t }));
     tour.to.forEach((to, k) => {
       const from = k ? tour.to[k - 1] : 0, [[x1, y1], [x2, y2]] = [at[from], at[to]];
-      const stroke = colour(series.pens.by === "tour" ? t : tour.colour[k]), thick = 1.15 * size * tour.width[k];
+      const stroke = colour(series.pens.by === "tour" ? t : tour.colour[k]), thick = 0.95 * Math.sqrt(size) * tour.width[k];
       const faint = !(from && to) && at.length > style.crowded + 1;
       const leg = line(x1, y1, x2, y2, {
         stroke, "stroke-width": thick, opacity: faint ? 0.28 : 1,
@@ -66,16 +66,19 @@ function stopWords(problem, tour, t, k) {
 }
 
 // Each name goes on the side of its node where it covers least: other names above all, then nodes.
+// One that fits nowhere is left to its node's tooltip.
 function nodeNames(problem, at, ink, x) {
   const placed = [];
-  return at.slice(1).map(([a, b], k) => {
+  return at.slice(1).flatMap(([a, b], k) => {
     const name = shorten(problem.names[k + 1], 14), half = 3.2 * name.length + 1;
     const covers = (p, points) => points.filter(([u, v]) => Math.abs(u - p[0]) < half + 2 && Math.abs(v - p[1]) < 8).length;
-    const cost = (p) => covers(p, ink) + 20 * covers(p, at) + 100 * (p[0] - half < x.from || p[0] + half > x.to) +
+    const cost = (p) => covers(p, ink) + 20 * covers(p, at) +
       60 * placed.filter(([u, v, h]) => Math.abs(u - p[0]) < half + h && Math.abs(v - p[1]) < 12).length;
+    const inside = (u) => Math.max(x.from + half, Math.min(u, x.to - half));
     const sides = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
-    const spots = sides.map(([dx, dy]) => [a + dx * (half + (dy ? 3 : 6)), b + dy * (dx ? 9 : 12)]);
+    const spots = sides.map(([dx, dy]) => [inside(a + dx * (half + (dy ? 3 : 7))), b + dy * (dx ? 9 : 12)]);
     const [u, v] = spots.reduce((best, p) => (cost(p) < cost(best) ? p : best));
+    if (cost([u, v]) >= 60) return [];
     placed.push([u, v, half]);
     return text(u, v + 4, name, "middle", "halo");
   });
@@ -85,14 +88,16 @@ function mapKey(problem, { pens }, tours) {
   const used = (field) => [...new Set(tours.flatMap((tour) => tour[field]))].sort((a, b) => a - b);
   const fuels = [...new Set(tours.flatMap((tour) => Object.values(tour.refuel)))];
   const colours = pens.by === "tour"
-    ? [keyEntry(null, "colours tell tours apart")]
+    ? [keyEntry(keyLine({ stroke: colour(0), "stroke-width": 3 }), "a colour for each tour")]
     : used("colour").map((k) => keyEntry(keyLine({ stroke: colour(k), "stroke-width": 3 }), pens.colours[k]));
   const patterns = pens.dashes.length < 2 ? [] : used("dash").map((k) => pens.dashes[k]);
   const size = penSize(problem);
+  const types = new Set(tours.map((tour) => tour.vehicle));
   return [
+    ...(pens.by === "vehicle" ? [] : [keyEntry(null, `all vehicles: ${[...types].join(", ")}`)]),
     ...colours,
     ...patterns.map(([name, pattern]) => keyEntry(keyLine({ "stroke-dasharray": dashes(pattern, 2) }), name)),
-    ...pens.speeds.map(([v, w]) => keyEntry(keyLine({ "stroke-width": 1.15 * size * w }), `${v} km/h`)),
+    ...pens.speeds.map(([v, w]) => keyEntry(keyLine({ "stroke-width": 0.95 * Math.sqrt(size) * w }), `${v} km/h`)),
     keyEntry(depotMark(12, 8), "depot"),
     keyEntry(customerMark(12, 8, 1), "customer"),
     ...(fuels.length ? [keyEntry(refuelMark(12, 8, 1), `refuels (${fuels.join("; ")})`)] : []),
@@ -103,7 +108,7 @@ function mapKey(problem, { pens }, tours) {
 
 // Both timetables share `span` (minutes) and `named`, so that they can be compared by eye.
 function drawTimetable(width, problem, tours, span, named) {
-  const row = named ? 14 : 3.5, top = 32, left = 104, gap = named ? 1 : 3;
+  const row = named ? 14 : 3.5, top = 32, left = 110, gap = named ? 1 : 3;
   const height = top + row * tours.reduce((rows, tour) => rows + tour.to.length + 1 + gap, 0);
   const x = scale(padded(span, 0.02), left, width - 12), inside = (t) => Math.min(x.to, Math.max(left, x(t)));
   const chart = svg("svg", { width, height: height + 38, role: "img", "aria-label": "Timetable" });
@@ -128,11 +133,11 @@ function drawTimetable(width, problem, tours, span, named) {
     group.append(...style.bars.map(([, fill], kind) => svg("path", { d: paths[kind], fill })));
     group.append(svg("path", { d: paths.at(-1), stroke: style.driving, "stroke-width": named ? 1.5 : 1 }));
     group.append(line(0, edge, x.to, edge, { stroke: "#c5cad3" }));
-    const name = shorten(`tour ${t}, ${tour.vehicle}`, 15);
+    const name = shorten(`tour ${t}, ${tour.vehicle}`, 16);
     group.append(text(left - 5, y(named ? 0 : tour.to.length / 2) + 4, name, "end", "strong"));
     // Past a thousand customers, a tooltip for each row would slow the page.
     if (problem.names.length <= 1001) tour.to.forEach((to, k) => {
-      if (named) group.append(text(left - 5, y(k + 1) + 4, shorten(problem.names[to], 15), "end"));
+      if (named) group.append(text(left - 5, y(k + 1) + 4, shorten(problem.names[to], 14), "end"));
       const band = { x: 0, y: y(k + 0.5), width, height: row, fill: "transparent" };
       group.append(svg("rect", band, svg("title", {}, stopWords(problem, tour, t, k))));
     });
@@ -143,7 +148,8 @@ function drawTimetable(width, problem, tours, span, named) {
     problem.periodLabels.forEach((label, k) => {
       const [a, b] = edges.slice(k);
       if (left < a && a < x.to) chart.append(line(a, 16, a, height, { stroke: MUTED, "stroke-dasharray": "4 3" }));
-      if (b - a > 6 * label.length) chart.append(text((a + b) / 2, top - 5, label));
+      const fitting = [label, label.match(/\d+/)[0]].find((words) => b - a > 7 * words.length + 2);
+      if (fitting) chart.append(text((a + b) / 2, top - 5, fitting));
     });
   }
   return chart;
@@ -152,7 +158,7 @@ function drawTimetable(width, problem, tours, span, named) {
 function timetableKey(problem, tours) {
   const used = new Set(tours.flatMap((tour) => tour.marks.map(([kind]) => kind)));
   const swatch = (fill) => svg("rect", { x: 2, y: 3, width: 20, height: 10, fill });
-  const period = "traffic period" + (problem.periodLabels[0].endsWith("km/h") ? ", with mean road speed" : "");
+  const period = "traffic period" + (problem.periodLabels[0].endsWith("km/h") ? ", with mean road speed in km/h" : "");
   return [
     keyEntry(keyLine({ stroke: style.driving }), "driving"),
     ...style.bars.filter((_, kind) => used.has(kind)).map(([name, fill]) => keyEntry(swatch(fill), name)),
