@@ -19,7 +19,8 @@ class Pens:
     """Each leg's colour and dash pattern, as positions [plan, leg] in the lists that name them.
 
     Colour shows one of `COLOUR_BY`. Dashes show whichever of road and fuel it does not, where the
-    instance has several. Width shows speed; `speeds` are the lowest, a middling and the highest driven.
+    instance has several. Width shows speed; `speeds` are the lowest, a middling and the highest
+    driven.
     """
 
     colour_by: str

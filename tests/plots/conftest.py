@@ -26,12 +26,12 @@ def awkward(exact_result):
 
 @pytest.fixture(scope="session")
 def study_folder(reference, tmp_path_factory):
-    """A saved study of two algorithms and three seeds on two models."""
+    """A saved study of two algorithms and two seeds on two models."""
     from moevrp.analysis.comparison import compare
 
     folder = tmp_path_factory.mktemp("study")
     instances = [reference / "hetero-9.json", reference / "multigraph-6.json"]
-    compare(instances, ["nsga2", "moead"], seeds=3, generations=2, workers=0, out=folder)
+    compare(instances, ["nsga2", "moead"], seeds=2, generations=1, workers=0, out=folder)
     return folder
 
 

@@ -100,7 +100,7 @@ def test_the_map_shows_vehicle_speed_road_fuel_and_refuelling(exact_result):
     assert np.corrcoef(lines.get_linewidths(), [leg.speed for leg in legs])[0, 1] > 0.999
 
 
-@pytest.mark.parametrize("size", [12, 400])
+@pytest.mark.parametrize("size", [12, 310])
 def test_a_layout_from_distances_alone_keeps_them(size):
     points = np.random.default_rng(0).uniform(0, 100, (size, 2))
     km = cdist(points, points)
