@@ -1,15 +1,13 @@
 """Doing many runs: each is saved as it finishes, and none that is already saved is repeated."""
 
-import json
 import os
 import re
-import tempfile
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import closing, suppress
 from copy import deepcopy
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple
@@ -19,16 +17,11 @@ from pydantic import BaseModel
 from moevrp.algorithms.base import Budget
 from moevrp.analysis.fingerprint import Fingerprint
 from moevrp.analysis.jobs import Job, Record, failure
-from moevrp.analysis.result import load
+from moevrp.analysis.run_store import RunStore
 from moevrp.analysis.solving import DEFAULT_SECONDS, prepare
-from moevrp.analysis.study import load_study
 from moevrp.analysis.workers import Cluster, LocalProcesses, Pending, ThisProcess, Workers, pack
-from moevrp.formats.atomic import atomic
 from moevrp.model.errors import InputError
 from moevrp.problems.catalogue import problem_for
-
-RUNS = "runs"
-_INFEASIBLE_FORMAT = "moevrp-infeasible-run/1"
 
 
 class Progress(NamedTuple):
@@ -73,7 +66,7 @@ class Batch:
 
     def run(self, jobs: Sequence[Job], summary: str) -> list[Record]:
         """Return a record of each job. `summary` names the file that the caller will then write."""
-        store = None if self.out is None else _Store(Path(self.out), summary, self.overwrite)
+        store = None if self.out is None else RunStore(Path(self.out), summary, self.overwrite)
         names = _names(jobs)
         unique = dict(zip(names, jobs, strict=True))
         records: dict[str, Record] = {}
@@ -175,58 +168,3 @@ def _content(part: object) -> object:
     if isinstance(part, BaseModel):
         return {name: _content(value) for name, value in part}
     return [_content(one) for one in part] if isinstance(part, tuple) else part
-
-
-class _Store:
-    """The folder `runs`: NAME.nc for a run with a front, NAME.json for one that found no plan.
-
-    A failed run leaves no file, so it is tried again next time.
-    """
-
-    def __init__(self, out: Path, summary: str, overwrite: bool) -> None:
-        self._out = out
-        try:
-            if not overwrite:
-                self._check_earlier_output(summary)
-            (out / RUNS).mkdir(parents=True, exist_ok=True)
-            for folder in (out, out / RUNS):
-                tempfile.TemporaryFile(dir=folder).close()
-        except OSError as error:
-            raise InputError(f"{out}: cannot be written ({error.strerror or error})") from error
-
-    def _check_earlier_output(self, summary: str) -> None:
-        """A summary may be rewritten, since its runs stay; what cannot be made again may not."""
-        earlier = [
-            name for name in ("result.nc", "study.nc", "sweep.nc") if (self._out / name).exists()
-        ]
-        if summary in earlier and (self._out / RUNS).is_dir():
-            load_study(self._out / summary)  # refuses one from a newer version
-        elif earlier:
-            raise InputError(
-                f"{self._out}: already holds {earlier[0]}. Choose another folder, or --overwrite."
-            )
-
-    def load(self, name: str) -> Record | None:
-        """Return a saved run, or None if it is absent or damaged."""
-        with suppress(InputError):
-            file = f"{RUNS}/{name}.nc"
-            return replace(Record.of(load(self._out / file)), file=file)
-        with suppress(OSError, ValueError, TypeError):
-            fields = dict(json.loads((self._out / RUNS / f"{name}.json").read_bytes()))
-            if fields.pop("format", None) == _INFEASIBLE_FORMAT:
-                return Record("infeasible", **fields)
-        return None
-
-    def save(self, name: str, record: Record, contents: bytes | None) -> Record:
-        """Write a run's file, and return its record with the file named."""
-        if contents is not None:
-            record = replace(record, file=f"{RUNS}/{name}.nc")
-            with atomic(self._out / record.file) as temporary:
-                temporary.write_bytes(contents)
-        elif record.status == "infeasible":
-            kept = ("message", "seconds", "evaluations", "generations")
-            fields = {"format": _INFEASIBLE_FORMAT} | {key: getattr(record, key) for key in kept}
-            with atomic(self._out / RUNS / f"{name}.json") as temporary:
-                temporary.write_text(json.dumps(fields))
-            (self._out / RUNS / f"{name}.nc").unlink(missing_ok=True)
-        return record

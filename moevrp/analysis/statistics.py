@@ -1,7 +1,6 @@
 """Whether the algorithms of a study differ: medians, Friedman ranks and pairwise tests.
 
-The procedure is Demšar's ("Statistical Comparisons of Classifiers over Multiple Data Sets"):
-a Friedman test of all algorithms, and Wilcoxon signed-rank tests of pairs with Holm's correction.
+All algorithms get a Friedman test, and each pair a Wilcoxon signed-rank test, Holm-corrected.
 """
 
 import warnings

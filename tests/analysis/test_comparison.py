@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from moevrp.problems.loading import read
 
 from moevrp.algorithms.base import Outcome
 from moevrp.analysis.comparison import compare
@@ -17,6 +16,7 @@ from moevrp.analysis.study import load_study, save_study
 from moevrp.analysis.tables import study_tables
 from moevrp.formats.plans_json import read_plans
 from moevrp.model.errors import InputError
+from moevrp.problems.loading import read
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 BIFUEL = read(REFERENCE / "bifuel-6.json")
