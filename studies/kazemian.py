@@ -14,7 +14,7 @@ UNAIDED = moevrp.algorithms.Exact(warm_up=0)  # with no heuristic plan to start 
 
 def experiment(study: Study, customers: int) -> dict[str, Any]:
     instance = moevrp.generate("speed-limit", customers, seed=customers)
-    seeds, budget = 1 if study.quick else 3, study.budget(0.25 if customers <= 12 else 2)
+    seeds, budget = 1 if study.quick else 3, study.budget(0.5 if customers <= 12 else 2)
     exact = cheapest(instance, UNAIDED, **study.budget(6))
     annealing = repeated(instance, "annealing", seeds, **budget)
     return {
