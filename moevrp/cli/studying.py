@@ -72,6 +72,7 @@ def print_table(table: "Table") -> None:
     shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True, pad_edge=False)
     for name, side in zip(table.header, table.alignment, strict=True):
         shown.add_column(name, justify="right" if side == "r" else "left", overflow="fold")
+    shown.columns[0].no_wrap = all(len(row[0]) < 30 for row in table.rows)
     for row in table.rows:
         shown.add_row(*row)
     console.print(table.title, style="bold")
