@@ -77,8 +77,15 @@ def command(
         paths = {name: target / f"{name}.{suffix.lower()}" for name in names or usual}
     else:
         raise InputError(f"--format: choose from {', '.join(FORMATS)}, not {suffix!r}")
-    chosen = {"plan": plan, "tour": tour, "tours": None if tour is None else [tour]}
-    axes = {"colour": colour, "measures": measures, "instance": instance, "indicator": indicator}
-    for name, path in paths.items():
-        gallery.draw(source, name, path, **chosen, **axes)
+    gallery.draw(
+        source,
+        paths,
+        plan=plan,
+        tour=tour,
+        colour=colour,
+        measures=measures,
+        instance=instance,
+        indicator=indicator,
+    )
+    for path in paths.values():
         print(f"Wrote {path}")

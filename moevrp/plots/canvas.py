@@ -127,7 +127,10 @@ def rendering(ax: Axes) -> Iterator[Figure]:
 
 
 def save(ax: Axes, path: str | os.PathLike[str], dpi: int = 200) -> None:
-    """Write the figure that holds `ax` as PNG, SVG or PDF, by the suffix of `path`."""
+    """Write the figure that holds `ax` as PNG, SVG or PDF, by the suffix of `path`.
+
+    If pyplot holds the figure it lets go of it, so a loop of figures does not fill the memory.
+    """
     if Path(path).suffix.lower().lstrip(".") not in FORMATS:
         raise InputError(f"{path}: a figure's name must end with .png, .svg or .pdf")
     with rendering(ax) as figure, atomic(path) as temporary:

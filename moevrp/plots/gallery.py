@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ import xarray as xr
 
 from moevrp import plots
 from moevrp.analysis.result import Result, load
+from moevrp.analysis.wording import listing
 from moevrp.model.errors import InputError
 from moevrp.plots import runs
 
@@ -67,12 +68,23 @@ def usual_figures(source: Source, instance: str | None = None) -> list[str]:
     return [name for name in FIGURES[kind(source)] if not pointless.get(name)]
 
 
-def draw(source: Source, figure: str, path: str | os.PathLike[str], **options: Any) -> None:
-    """Write one figure by name, with those of the options that it takes and that are not None."""
-    function = getattr(plots, figure)
-    taken = inspect.signature(function).parameters
-    given = {name: value for name, value in options.items() if name in taken and value is not None}
-    plots.save(function(source, **given), path)
+def draw(source: Source, paths: Mapping[str, Path], **options: Any) -> None:
+    """Write figures by name, each with the options that it takes. One that none takes is refused.
+
+    `tour` also stands for the `tours` of a map or a timetable.
+    """
+    given = {name: value for name, value in options.items() if value is not None}
+    takes = {figure: inspect.signature(getattr(plots, figure)).parameters for figure in paths}
+    for name in given:
+        if not any(
+            name in taken or (name == "tour" and "tours" in taken) for taken in takes.values()
+        ):
+            raise InputError(f"{name}: is no option of {listing(list(paths))}")
+    if "tour" in given:
+        given["tours"] = [given["tour"]]
+    for figure, path in paths.items():
+        own = {name: value for name, value in given.items() if name in takes[figure]}
+        plots.save(getattr(plots, figure)(source, **own), path)
 
 
 def check_figures(source: Source, figures: Sequence[str]) -> None:

@@ -34,7 +34,7 @@ class Pens:
         """Line widths in points for these speeds."""
         if len(self.speeds) < 2:
             return np.full(np.shape(speed), 1.5)
-        return np.interp(speed, (self.speeds[0], self.speeds[-1]), (_THIN, _THICK))
+        return np.asarray(np.interp(speed, (self.speeds[0], self.speeds[-1]), (_THIN, _THICK)))
 
 
 def dash(k: int) -> tuple[float, ...]:

@@ -49,6 +49,7 @@ def test_plot_draws_every_figure_that_applies(moevrp, tmp_path):
     ("arguments", "name", "words"),
     [
         ("run --figure routes --plan 5", "a.svg", "plan 5"),
+        ("run --figure timetable --tour 1", "a.svg", "1 of 6 tours"),
         ("run run/result.nc", "a.svg", "exact, run 1"),
         ("run", "a.html", "jandaghi-15"),
     ],
@@ -67,6 +68,7 @@ def test_plot_writes_one_named_file(moevrp, tmp_path, arguments, name, words):
         ("pick run --knee --plan 0", 2, "no other rule"),
         ("pick nowhere", 2, "nowhere: no such file"),
         ("plot run --figure boxes", 2, "for a result choose from"),
+        ("plot run --figure front --plan 1", 2, "plan: is no option of front"),
         ("plot run --out a.bmp", 2, ".png, .svg or .pdf"),
         ("plot run --figure front,routes --out a.png", 2, "holds one figure"),
     ],
