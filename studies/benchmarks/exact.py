@@ -20,11 +20,11 @@ from moevrp.problems.catalogue import generate, problem_for
 from moevrp.problems.loading import read
 
 SIZES = {
-    "hetero": "15,25,35,50",
-    "speed-limit": "15,20,25",
-    "multigraph": "10,13,15",
-    "periodic": "10,13,15",
-    "bifuel": "15,20,25",
+    "hetero": "35,50,62",
+    "speed-limit": "17,20,22",
+    "multigraph": "12,14,15",
+    "periodic": "13,15,17",
+    "bifuel": "20,22,25",
 }
 Out = Annotated[Path, typer.Option(help="The CSV file that results are added to.")]
 OUT = Path("results/exact.csv")
@@ -97,7 +97,7 @@ def ladder(
     for model in models.split(","):
         largest, objectives = 0, "total_cost" if model == "periodic" else ""
         for size in sorted(map(int, (sizes or SIZES.get(model, "10,15,20")).split(","))):
-            # The compact MILP proves no size that enumeration cannot, so it is not waited for.
+            # The compact MILP is far slower on these models, so it is not waited for.
             if not measure(out, generate(model, size, seed), limit, "enumeration", objectives)[0]:
                 break
             largest = size

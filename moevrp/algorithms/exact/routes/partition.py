@@ -92,7 +92,7 @@ class Partition:
             order = np.lexsort((cost, self._rivals))
             return order[np.diff(self._rivals[order], prepend=-1) > 0]
         possible = np.ones(len(cost), bool)
-        for k in np.flatnonzero(np.isfinite(caps)):
+        for k in np.flatnonzero(np.isfinite(caps)).tolist():
             if k not in self._floors:
                 self._floors[k] = self.relax(np.eye(len(caps))[k], np.full(len(caps), math.inf))
             values, best = self.tours.values[:, k], np.full(len(cost), math.inf)
