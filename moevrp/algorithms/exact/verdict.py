@@ -87,7 +87,7 @@ def _proof(point: Point, front: Front) -> Proof:
 def _notes(
     problem: "RoutingProblem", run: Run, status: str, front: Front, points: Sequence[Point]
 ) -> list[str]:
-    notes = []
+    notes = ["The exact method keeps no checkpoint, so it started afresh."] if run.resume else []
     if not points:
         notes.append("The exact method found no plan before it stopped, which is no proof of none.")
     elif problem.tables.continuous:
