@@ -47,7 +47,7 @@ def experiment(study: Study, name: str, levels: Sequence[float]) -> pd.DataFrame
     table["feasible (%)"] = 100 * groups["total_cost"].count() / groups.size()
     study.table(name, table)
     wide = table.unstack()
-    study.lines(name, wide["total_cost"][VARIANTS], "Mean total cost")
+    study.lines(name, wide["total_cost"][VARIANTS], "Mean total cost (currency)")
     return wide
 
 

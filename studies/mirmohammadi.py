@@ -52,9 +52,11 @@ def main() -> None:
     table = table.set_index("customers")
     changes = table[[*DEMAND, *WORK]].apply(percent_above, base=table["base"])
     study.table("change-in-percent", changes)
-    study.lines("demand", table[["base", *DEMAND]], "Total cost")
+    study.lines("demand", table[["base", *DEMAND]], "Total cost (currency)")
     study.lines(
-        "working-time", table[["base", *WORK]].rename(columns={"base": "8 h"}), "Total cost"
+        "working-time",
+        table[["base", *WORK]].rename(columns={"base": "8 h"}),
+        "Total cost (currency)",
     )
 
     study.finding(
