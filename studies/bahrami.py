@@ -12,7 +12,7 @@ import moevrp
 
 VARIANTS = ["no-refuelling", "fossil", "bifuel", "green"]
 HALF_TANK = "green, half tank"  # which, like the paper's green truck, needs stations to get home
-BASE = {"customers": 7, "access": 1.0, "tightness": 0.0}
+BASE: dict[str, Any] = {"customers": 7, "access": 1.0, "tightness": 0.0}
 
 
 def optimum(variant: str, seed: int, customers: int, access: float, tightness: float) -> Any:

@@ -99,7 +99,7 @@ def recall_tour(t: Tables, w: Walk, vehicle: int, legs: int) -> int:
     key = scramble(np.uint64(vehicle + 1))
     for k in range(1, legs):
         key = scramble(key + np.uint64(w.stops[k] + 1))
-    slot, s = np.int64(key) & (MEMORY - 1), w.scheduler
+    slot, s = int(np.int64(key) & (MEMORY - 1)), w.scheduler
     memory = w.remembered[slot]
     if memory.key != np.int64(key):
         memory.key, memory.violation = np.int64(key), 0.0
