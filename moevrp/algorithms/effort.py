@@ -16,7 +16,7 @@ K = dict(
     warm=0.1,
     cold=0.01,
     gens=12,
-    deep=4000,
+    deep=1000,
     seedshare=0.3,
     cross=0.7,
     elite=0.3,
@@ -26,7 +26,7 @@ K = dict(
     end=0.15,
     drop=0.1,
     spread=60,
-    mid=0.3,
+    mid=0.3, cols=500, nodes=30, margin_p=1.5, spevery=2000, dbg=0,
 ) | json.loads(os.environ.get("K", "{}"))
 MV = json.loads(os.environ.get("MV", "{}"))
 

@@ -13,6 +13,7 @@ from moevrp.algorithms.archive import Archive
 from moevrp.algorithms.base import Run
 from moevrp.algorithms.effort import K, MV, Effort, plan_effort
 from moevrp.algorithms.variation import RouteCrossover, random_genomes
+from moevrp.algorithms.partitioning import Batch, RoutePool
 from moevrp.algorithms.spreading import Spreader
 from moevrp.engine.genome import CUT, NO_CUT, orders
 from moevrp.engine.geometry import survey
@@ -52,7 +53,8 @@ class Breeder:
         self.geometry = survey(problem.tables)
         self.crossover, self.spreader = RouteCrossover(), Spreader(problem)
         self.moves = _default_moves(problem)
-        self.steps_made = 0
+        self.pool = RoutePool(problem)
+        self.steps_made = self.pooled_at = 0
         self.rate = 0.0
         self.typical = np.ones(TOTAL_COST + 1)
         self._spread: set[int] = set()
@@ -131,7 +133,12 @@ class Breeder:
         jobs = []
         for (genome, mate), row in zip(pairs, weights, strict=True):
             moves = self.moves._replace(steps=effort.steps, hot=effort.hot, cold=effort.cold)
-            if effort.fresh:
+            if not effort.deep:
+                moves = moves._replace(pool_margin=K["margin_p"])
+            mixed = self._recombine(row, effort) if not jobs else None
+            if mixed is not None:
+                genome, moves = mixed, moves._replace(hot=K["warm"] / 2)
+            elif effort.fresh:
                 genome = self._blank(rng)
             elif rng.random() < self._fleet_pressure(row):
                 moves = moves._replace(drop_tours=1)
@@ -139,6 +146,17 @@ class Breeder:
                 genome = self.crossover.cross(self.problem, genome, mate, rng)
             jobs.append(Job(genome, row, moves, 0))
         return self._improve(jobs, rng)
+
+    def _recombine(self, weights: Floats, effort: Effort) -> Floats | None:
+        size = self.problem.instance.customers
+        if effort.deep or not self.archive.genomes or self.steps_made - self.pooled_at < K["spevery"] * size:
+            return None
+        self.pooled_at = self.steps_made
+        left = self.run.budget.time - self.run.seconds if self.run.budget.time else np.inf
+        a = time.perf_counter()
+        r = self.pool.recombine(weights, (self.archive.measures @ weights).min(), min(left, 2.0))
+        if K["dbg"]: print("SP", round(a, 1), round(time.perf_counter() - a, 2), r is not None, len(self.pool._batches[0].keys), end="; ")
+        return r
 
     def _fleet_pressure(self, weights: Floats) -> float:
         """The chance that a child tries to do with one tour fewer."""
@@ -168,6 +186,8 @@ class Breeder:
         self.archive.add(genomes, measures, violations)
         self._spread.update(*(part[1] for part in done))
         self.spreader.tidy()
+        for part in done:
+            self.pool.add(part[5])
         self.steps_made += steps
         self.run.evaluations += steps + len(genomes) - len(jobs)
         rate = steps / (threads * (time.perf_counter() - began))
@@ -195,7 +215,7 @@ class Breeder:
                     spread.append(key)
                     batches.append(self.spreader.spread(routes, scale, front))
         genomes = np.concatenate(batches)
-        return steps, spread, genomes, *problem.measure(genomes)
+        return steps, spread, genomes, *problem.measure(genomes), Batch.of(search)
 
 
 @cache

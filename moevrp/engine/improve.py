@@ -8,7 +8,7 @@ from moevrp.engine.estimates import fit_estimates
 from moevrp.engine.fleet import economise, retype
 from moevrp.engine.genome import VEHICLE, whole_gene
 from moevrp.engine.jit import by_reference, entry, inline, kernel
-from moevrp.engine.keeping import offer_plan, store_plan, write_plan
+from moevrp.engine.keeping import offer_plan, pool_routes, store_plan, write_plan
 from moevrp.engine.pricing import keep_prices, price_route, price_step
 from moevrp.engine.recreate import recreate
 from moevrp.engine.routes import end_step, free_slot, open_depot, refresh, touch
@@ -91,7 +91,8 @@ def _rebuild(w: Search) -> None:
 @inline
 def _anneal(w: Search) -> int:
     moves, status = w.moves, w.status[0]
-    temperature = moves.hot * _cost_per_leg(w)
+    status.per_leg = _cost_per_leg(w)
+    temperature = moves.hot * status.per_leg
     cooling = (moves.cold / moves.hot) ** (1 / max(1, moves.steps))
     status.error = 0.0
     for step in range(moves.steps):
@@ -174,6 +175,9 @@ def _accept(w: Search, change: float) -> None:
     if short < status.shortfall or (short == status.shortfall and cheaper):
         status.best, status.shortfall = status.cost, short
         store_plan(w, 0)
+    good = not short and status.cost <= status.best + w.moves.pool_margin * status.per_leg
+    if len(w.pool) and good and abs(change) > 1e-12 * abs(status.cost):
+        pool_routes(w)
 
 
 @inline

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from moevrp.engine.bounds import earliest_arrival
 from moevrp.engine.chance import uniform
 from moevrp.engine.estimates import join
@@ -16,60 +18,74 @@ from moevrp.engine.routes import (
     MINUTES,
     TAIL,
     arc,
-    gap_number,
     layer_of,
     segment,
     timing_cost,
     visit,
 )
 from moevrp.engine.search import Search
+from moevrp.engine.tables import Ints
 from moevrp.engine.tours import handling_time
 
 NO_RELOAD, RELOAD_BEFORE, RELOAD_AFTER = range(3)
 
 
 @kernel
-def scan_routes(w: Search, customer: int, bound: float) -> float:
-    """Consider every gap. Like all scans, it returns the price that a place must now beat."""
-    p, node = w.p, w.t.nodes[customer]
-    room = _largest_free(w)
-    for r in range(p.tally[0].slots):
-        route, stops = p.routes[r], p.stops[r]
-        truck = w.t.vehicles[route.vehicle]
-        if route.lightest + node.demand <= max(room, truck.capacity) + SLACK:
-            for k in range(route.legs):
-                number = gap_number(w.t, stops[k], stops[k + 1])
-                if p.gaps[number].depart > node.due + SLACK:
-                    break
-                bound = _consider(w, customer, number, w.e.rates[route.vehicle].length, bound)
-        if route.trips < truck.max_trips:
-            for k in range(route.legs):
-                bound = _consider_reloading(
-                    w, customer, gap_number(w.t, stops[k], stops[k + 1]), bound
-                )
+def scan(w: Search, customer: int, others: Ints, radius: float, bound: float) -> float:
+    """Consider the gaps on either side of other customers, who are all those within `radius`.
+
+    Like all scans, it returns the price that a place must now beat.
+    """
+    gaps, km, numbers, count = w.p.gaps, w.g.km[customer], w.numbers, 0
+    for other in others:
+        gap = gaps[np.uint64(other)]
+        placed, previous = gap.route >= 0, gap.previous
+        numbers[np.uint64(count)] = other
+        count += placed
+        numbers[np.uint64(count)] = previous
+        count += placed & ((previous >= len(km)) | (km[min(previous, len(km) - 1)] > radius))
+    if w.p.multi_trip:
+        for number in numbers[:count]:
+            bound = _consider_reloading(w, customer, number, bound)
+
+    count, cheapest = _shortlist(w, customer, count, bound)
+    if count:
+        bound = _appraise(w, customer, numbers[cheapest], NO_RELOAD, bound)
+    for k in range(count):
+        if w.detours[k] < bound and k != cheapest:
+            bound = _appraise(w, customer, numbers[k], NO_RELOAD, bound)
     return bound
 
 
-@kernel
-def scan_neighbours(w: Search, customer: int, bound: float) -> float:
-    """Consider the gaps on either side of the nearest customers."""
-    p, near = w.p, w.g.near[customer, 1 : w.moves.neighbours + 1]
-    room, demand, km = _largest_free(w), w.t.nodes[customer].demand, w.g.km[customer]
-    radius = km[near[-1]]
-    for neighbour in near:
-        gap = p.gaps[neighbour]
-        if gap.route < 0:
-            continue
-        route = p.routes[gap.route]
-        truck, rate = w.t.vehicles[route.vehicle], w.e.rates[route.vehicle].length
-        if gap.load + demand <= max(room, truck.capacity) + SLACK:
-            bound = _consider(w, customer, neighbour, rate, bound)
-            if gap.previous >= len(km) or km[gap.previous] > radius:
-                bound = _consider(w, customer, gap.previous, rate, bound)
-        if route.trips < truck.max_trips:
-            bound = _consider_reloading(w, customer, neighbour, bound)
-            bound = _consider_reloading(w, customer, gap.previous, bound)
-    return bound
+@inline
+def _shortlist(w: Search, customer: int, count: int, bound: float) -> tuple[int, int]:
+    """Keep the listed gaps that detour, load and timing at top speed do not rule out.
+
+    Returns their count, and the place of the cheapest. Most of a search's time is spent here, so
+    it has no branches, and its indices are unsigned to save the check for negative ones.
+    """
+    g, gaps, numbers, detours, node = w.g, w.p.gaps, w.numbers, w.detours, w.t.nodes[customer]
+    length_out, quick_out, pace = w.e.length[0, customer], g.quick[customer], g.quick_minutes
+    length_in = length_out if g.symmetric else w.e.length[0, :, customer]
+    quick_in = quick_out if g.symmetric else g.quick[:, customer]
+    ready, due, service, demand = node.ready, node.due + SLACK, node.service, node.demand - SLACK
+    room, rate = 0.0, 0.0 if len(w.e.length) > 1 else math.inf
+    for vehicle in range(len(w.t.vehicles)):
+        rate = min(rate, w.e.rates[vehicle].length)
+        room = max(room, w.t.vehicles[vehicle].capacity if is_free(w, vehicle) else 0.0)
+    kept, cheapest, lowest = 0, 0, math.inf
+    for number in numbers[:count]:
+        gap = gaps[np.uint64(number)]
+        i, j = np.uint64(gap.before), np.uint64(gap.after)
+        detour = rate * (length_in[i] + length_out[j] - gap.length)
+        start = max(ready, gap.depart + pace * quick_in[i])
+        timely = (start <= due) & (start + service + pace * quick_out[j] <= gap.latest + SLACK)
+        passes = timely & (gap.load + demand <= max(room, gap.capacity)) & (detour < bound)
+        numbers[np.uint64(kept)], detours[np.uint64(kept)] = number, detour
+        best = passes & (detour < lowest)
+        cheapest, lowest = kept if best else cheapest, detour if best else lowest
+        kept += passes
+    return kept, cheapest
 
 
 @kernel
@@ -82,33 +98,12 @@ def scan_yard(w: Search, customer: int, only: int, bound: float) -> float:
     return bound
 
 
-@inline
-def _largest_free(w: Search) -> float:
-    room = 0.0
-    for vehicle in range(len(w.t.vehicles)):
-        if is_free(w, vehicle):
-            room = max(room, w.t.vehicles[vehicle].capacity)
-    return room
-
-
-@inline
-def _consider(w: Search, customer: int, number: int, rate: float, bound: float) -> float:
-    """Appraise a gap, unless its detour or its timing at top speed rules it out."""
-    g, gap, node = w.g, w.p.gaps[number], w.t.nodes[customer]
-    length = w.e.length[gap.layer]
-    detour = arc(length, g, gap.before, customer) + length[customer, gap.after] - gap.length
-    start = max(node.ready, gap.depart + g.quick_minutes * arc(g.quick, g, gap.before, customer))
-    arrival = start + node.service + g.quick_minutes * g.quick[customer, gap.after]
-    cheap = (rate * detour < bound) | (len(w.e.length) > 1)
-    if cheap & (start <= node.due + SLACK) & (arrival <= gap.latest + SLACK):
-        return _appraise(w, customer, number, NO_RELOAD, bound)
-    return bound
-
-
 @kernel
 def _consider_reloading(w: Search, customer: int, number: int, bound: float) -> float:
     gap, node = w.p.gaps[number], w.t.nodes[customer]
-    if gap.depart <= node.due + SLACK and node.ready <= gap.latest + SLACK:
+    route = w.p.routes[gap.route]
+    spare_trip = route.trips < w.t.vehicles[route.vehicle].max_trips
+    if spare_trip and gap.depart <= node.due + SLACK and node.ready <= gap.latest + SLACK:
         if gap.before:
             bound = _appraise(w, customer, number, RELOAD_BEFORE, bound)
         if gap.after:

@@ -1,10 +1,13 @@
-"""The plans that a search sets aside: its best, and any that nothing known dominates.
+"""The plans that a search sets aside: its best, any that nothing known dominates, and good routes.
 
 A stored plan lists each route as minus its vehicle type minus 1, then its stops; END follows the last.
 """
 
 import math
 
+import numpy as np
+
+from moevrp.engine.chance import scramble
 from moevrp.engine.criteria import WIDEST
 from moevrp.engine.genome import write_tour
 from moevrp.engine.jit import inline, kernel
@@ -45,7 +48,9 @@ def _no_worse(a: Floats, b: Floats, objectives: int) -> bool:
 @kernel
 def offer_plan(w: Search, cost: float) -> None:
     """Store the plan on trial if it is new to the front. When full, the costliest one makes way."""
-    values, status, objectives = w.totals[1], w.status[0], len(w.objectives)
+    values, status, objectives = w.plan_values[0], w.status[0], len(w.objectives)
+    for objective in range(objectives):
+        values[objective] = w.totals[1, w.objectives[objective]]
     for slot in range(1, status.found):
         if _no_worse(w.plan_values[slot], values, objectives):
             return
@@ -65,6 +70,27 @@ def offer_plan(w: Search, cost: float) -> None:
         for objective in range(objectives):
             w.plan_values[target, objective] = values[objective]
         w.plan_values[target, -1] = cost
+
+
+@kernel
+def pool_routes(w: Search) -> None:
+    """Put the current routes in the pool, each unless it holds its customers in a better order."""
+    p, cost = w.p, w.status[0].cost
+    for r in range(p.tally[0].slots):
+        route = p.routes[r]
+        key = np.uint64(route.vehicle + 1)
+        for k in range(1, route.legs):
+            key += scramble(np.uint64(p.stops[r, k]))
+        slot = np.int64(scramble(key) >> np.uint64(32)) & (len(w.pool) - 1)
+        row, prices, same = w.pool[slot], w.pool_prices[slot], w.pool_keys[slot] == key
+        if route.legs and (route.cost < prices[-2] if same else cost < prices[-1]):
+            w.pool_keys[slot], row[0], prices[-2] = key, route.vehicle, route.cost
+            for k in range(1, len(row)):
+                row[k] = p.stops[r, k] if k < route.legs else 0
+            for measure in range(p.measures.shape[1]):
+                prices[measure] = p.measures[r, measure]
+        if route.legs and w.pool_keys[slot] == key:
+            prices[-1] = min(prices[-1], cost)
 
 
 @kernel

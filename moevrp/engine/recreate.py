@@ -4,14 +4,13 @@ import math
 
 from moevrp.engine.chance import below, uniform
 from moevrp.engine.fleet import is_free
-from moevrp.engine.insertion import RELOAD_BEFORE, scan_neighbours, scan_routes, scan_yard
+from moevrp.engine.insertion import RELOAD_BEFORE, scan, scan_yard
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.pricing import price
 from moevrp.engine.routes import free_slot, refresh, touch
 from moevrp.engine.search import MOST_PICKS, Search
 from moevrp.engine.tables import Ints, Record
 
-SMALL = 150  # up to this many customers, looking at every gap is as quick as looking nearby
 MOST_SORTED = 100  # more absent customers than this are taken in random order
 
 
@@ -24,7 +23,7 @@ def recreate(w: Search, careful: bool, limit: float) -> bool:
     """
     p, tally, status = w.p, w.p.tally[0], w.status[0]
     _sort_absent(w)
-    nearby = len(w.t.nodes) > SMALL and uniform(w.chance) >= w.moves.full_scan
+    nearby = len(w.everyone) > w.moves.neighbours + 1 and uniform(w.chance) >= w.moves.full_scan
     fresh = uniform(w.chance) < w.moves.new_route
     status.wanted = min(w.moves.probes, MOST_PICKS // 2) if careful else 1
     count, left = tally.absent, 0
@@ -37,9 +36,10 @@ def recreate(w: Search, careful: bool, limit: float) -> bool:
         if not status.picks:
             bound = scan_yard(w, customer, -1, bound)
             if nearby:
-                bound = scan_neighbours(w, customer, bound)
+                near = w.g.near[customer, 1 : w.moves.neighbours + 1]
+                bound = scan(w, customer, near, w.g.km[customer, near[-1]], bound)
             if not nearby or (not status.picks and limit == math.inf):
-                scan_routes(w, customer, bound)
+                scan(w, customer, w.everyone, math.inf, bound)
         best = _probe(w, customer) if careful else 0 if status.picks else -1
         if best >= 0:
             _insert(w, customer, w.picks[best])

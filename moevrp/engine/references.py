@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from llvmlite import ir
 from numba.core import cgutils, imputils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
@@ -50,13 +51,18 @@ def _load_field(context: Any, builder: Any, reference: _Reference, value: Any, n
     address = cgutils.gep_inbounds(builder, value, 0, reference.target.fields.index(name))
     if isinstance(member, _Reference):
         return address
-    return imputils.impl_ret_borrowed(context, builder, member, builder.load(address))
+    loaded = builder.load(address)
+    loaded.set_metadata("invariant.load", builder.module.add_metadata([]))  # tuples never change
+    return imputils.impl_ret_borrowed(context, builder, member, loaded)
 
 
 @intrinsic
 def _by_reference(typing_context: Any, target: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
+        address = cgutils.alloca_once_value(builder, arguments[0])
+        # An empty instruction hides the address, so that no load can move ahead of the store.
+        identity = ir.FunctionType(address.type, [address.type])
+        return builder.asm(identity, "", "=r,0,~{memory}", [address], side_effect=True)
 
     return _Reference(target)(target), generate
 

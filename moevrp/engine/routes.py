@@ -9,21 +9,21 @@ from moevrp.engine.estimates import Estimates, Segment, join
 from moevrp.engine.geometry import NO_ARC, Geometry
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.legs import SLACK, period_of
-from moevrp.engine.tables import Floats, Ints, Record, Records, Tables, record
+from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Record, Records, Tables, record
 from moevrp.engine.tours import handling_time
-from moevrp.model.measures import MAX_OBJECTIVES
 
-# A route: its heaviest and lightest trip; sums of the estimate's `length` and `haul`; its `km`,
+# A route: the `load` of its heaviest trip; sums of the estimate's `length` and `haul`; its `km`,
 # and minutes `driving` and `handling`; the `timing` part of its `estimate`; and its true `cost`
 # when last kept. `counted` is the type that it holds a vehicle of, or -1.
 ROUTE = record(
-    "load lightest length haul km driving handling timing estimate cost",
+    "load length haul km driving handling timing estimate cost",
     "vehicle legs trips feasible counted touched",
 )
 
 # The place between two stops. `depart` is the earliest leaving of the stop `before`, and `latest`
 # the latest start at the stop `after`. `load` is the whole trip's, `onboard` what is left here.
-GAP = record("length depart latest load onboard", "before after route position previous layer")
+# `busy` is the time spent at the stop before, and `minutes` the least that the drive takes.
+GAP = record("length depart latest load capacity onboard busy minutes", "before after route position previous layer")
 
 # Columns of a gap's details: its own haul and minutes, the trip's haul up to it, and the segments
 # on either side.
@@ -39,10 +39,11 @@ class Routes(NamedTuple):
 
     stops: Ints  # [route, position] from depot to depot
     routes: Records  # [route] of ROUTE
-    values: Floats  # [route, objective] when last kept
+    measures: Floats  # [route, measure] when last kept
     gaps: Records  # [gap_number] of GAP; a customer is absent if its own gap has no route
     details: Floats  # [gap_number, column]
     used: Ints  # [vehicle]
+    multi_trip: bool  # some vehicle may reload
     absent: Ints
     tally: Records  # one TALLY
     touched: Ints  # routes changed since the step began
@@ -59,10 +60,11 @@ def make_routes(t: Tables, longest: int) -> Routes:
     return Routes(
         stops=np.zeros((slots, longest), np.int64),
         routes=routes,
-        values=np.zeros((slots, MAX_OBJECTIVES)),
+        measures=np.zeros((slots, TOTAL_COST + 1)),
         gaps=gaps,
         details=np.zeros((len(gaps), DETAILS)),
         used=np.zeros(types, np.int64),
+        multi_trip=bool(t.vehicles["max_trips"].max() > 1),
         absent=np.zeros(size, np.int64),
         tally=np.zeros(1, TALLY),
         touched=np.zeros(slots, np.int64),
@@ -157,7 +159,7 @@ def refresh(t: Tables, g: Geometry, e: Estimates, p: Routes, r: int) -> None:
         route.counted = route.vehicle
         p.used[route.vehicle] += 1
         tally.tours += 1
-        _bound_route(t, g, e, p, r)
+        _bound_route(t, g, p, r)
         if not e.exact:
             _detail_route(t, g, e, p, r)
         route.estimate = untimed_cost(e.rates[route.vehicle], route) + route.timing
@@ -165,42 +167,42 @@ def refresh(t: Tables, g: Geometry, e: Estimates, p: Routes, r: int) -> None:
 
 
 @inline
-def _bound_route(t: Tables, g: Geometry, e: Estimates, p: Routes, r: int) -> None:
-    """Times at top speed, loads and lengths."""
-    route, stops, nodes, gaps = p.routes[r], p.stops[r], t.nodes, p.gaps
-    vehicle, km, quick, pace = route.vehicle, g.km, g.quick, g.quick_minutes
-    latest, onboard = nodes[0].due, 0.0
+def _bound_route(t: Tables, g: Geometry, p: Routes, r: int) -> None:
+    """Times at top speed, loads and lengths. Unsigned indices save the check for negative ones."""
+    route, stops, nodes, gaps, km, quick = p.routes[r], p.stops[r], t.nodes, p.gaps, g.km, g.quick
+    truck, varying, pace, size = t.vehicles[route.vehicle], g.varying, g.quick_minutes, len(nodes)
+    loading, unloading, capacity = truck.load_time, truck.unload_time, truck.capacity
+    latest, onboard, j = nodes[0].due, 0.0, np.uint64(0)
     for k in range(route.legs - 1, -1, -1):
-        i, j = stops[k], stops[k + 1]
-        gap = gaps[gap_number(t, i, j)]
+        i = np.uint64(stops[np.uint64(k)])
+        gap, node = gaps[i if i else np.uint64(size) + j], nodes[i]
         onboard = onboard + nodes[j].demand if j else 0.0
         gap.before, gap.after, gap.route, gap.position = i, j, r, k
-        gap.latest, gap.onboard = latest, onboard
-        leave_by = latest_departure(t, i, j, latest) if g.varying else latest - pace * quick[i, j]
-        latest = min(nodes[i].due, leave_by - handling_time(t, vehicle, i))
+        gap.latest, gap.onboard, gap.capacity, gap.length = latest, onboard, capacity, km[i, j]
+        gap.busy = busy = node.service + unloading * node.demand if i else loading
+        gap.minutes = minutes = pace * quick[i, j]
+        if varying and gap.length < NO_ARC:
+            minutes = latest - latest_departure(t, np.int64(i), np.int64(j), latest)
+        latest, j = min(node.due, latest - (minutes + busy)), i
 
     time, late, length, previous = nodes[0].ready, False, 0.0, 0
-    load, heaviest, lightest, trips = 0.0, 0.0, np.inf, 0
+    load, heaviest, trips, number = 0.0, 0.0, 0, size + stops[1]
     for k in range(route.legs):
-        i, j = stops[k], stops[k + 1]
-        number = gap_number(t, i, j)
-        gap = gaps[number]
-        if i == 0:
-            load, trips = gap.onboard, trips + 1
-            heaviest, lightest = max(heaviest, load), min(lightest, load)
-        time += handling_time(t, vehicle, i)
-        gap.depart, gap.load, gap.length, gap.previous = time, load, km[i, j], previous
-        length, previous = length + km[i, j], number
-        if g.varying and km[i, j] < NO_ARC:
-            time = earliest_arrival(t, i, j, time)
+        gap = gaps[np.uint64(number)]
+        if gap.before == 0:
+            load, trips, heaviest = gap.onboard, trips + 1, max(heaviest, gap.onboard)
+        gap.depart, gap.load, gap.previous = time + gap.busy, load, previous
+        if varying and gap.length < NO_ARC:
+            time = earliest_arrival(t, gap.before, gap.after, gap.depart)
         else:
-            time += pace * quick[i, j]
-        time = max(time, nodes[j].ready)
-        late |= time > nodes[j].due + SLACK
-    truck = t.vehicles[vehicle]
-    route.load, route.lightest, route.trips = heaviest, lightest, trips
-    route.km = route.length = length
-    route.feasible = not late and heaviest <= truck.capacity + SLACK and trips <= truck.max_trips
+            time += gap.busy + gap.minutes
+        node = nodes[np.uint64(gap.after)]
+        time, length, previous = max(time, node.ready), length + gap.length, number
+        late |= time > node.due + SLACK
+        number = stops[np.uint64(k + 1)]
+        number = number if number else size + stops[k + 2]
+    route.load, route.trips, route.km, route.length = heaviest, trips, length, length
+    route.feasible = not late and heaviest <= capacity + SLACK and trips <= truck.max_trips
 
 
 @inline
@@ -222,7 +224,7 @@ def _detail_route(t: Tables, g: Geometry, e: Estimates, p: Routes, r: int) -> No
         route.length += gap.length
         route.haul += gap.onboard * detail[HAUL]
         route.driving += detail[MINUTES]
-        route.handling += handling_time(t, vehicle, i)
+        route.handling += gap.busy
         if e.timed:
             _store(p, number, HEAD, head)
             stop = visit(t, e, vehicle, j) if k + 1 < route.legs else tail

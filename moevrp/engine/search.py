@@ -11,18 +11,18 @@ from moevrp.engine.estimates import Estimates, make_estimates
 from moevrp.engine.genome import Layout
 from moevrp.engine.geometry import Geometry
 from moevrp.engine.routes import Routes, make_routes
-from moevrp.engine.tables import Floats, Ints, Records, Tables, record
-from moevrp.model.measures import MAX_OBJECTIVES
+from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Records, Tables, record
 
 MOST_PICKS = 16
+POOL_SLOTS = 1024
 
 # A place to insert a customer: after `position` in `route`, which then runs on `vehicle`.
 # `reload` puts a depot call before (1) or after (2) the customer.
 PICK = record("price", "route position vehicle reload")
 
-# The `cost` of the current plan, the `best` met with its `shortfall`, the typical `error` of the
+# The `cost` of the current plan, the `best` met with its `shortfall`, the cost `per_leg`, the typical `error` of the
 # estimate, and this step's `optimism` about driving time and number of `wanted` picks.
-STATUS = record("cost best error optimism", "shortfall picks wanted found pooled")
+STATUS = record("cost best per_leg error optimism", "shortfall picks wanted found")
 
 
 class Moves(NamedTuple):
@@ -39,12 +39,13 @@ class Moves(NamedTuple):
     new_route: float = 0.03  # chance that the first customer inserted opens a route
     swap_tails: float = 0.2  # chance to exchange the ends of two ruined routes
     retype: float = 0.1  # chance that a ruined route gets another vehicle type
-    neighbours: int = 40  # insertion looks next to this many, on large instances
+    neighbours: int = 20  # insertion looks next to this many customers
     full_scan: float = 0.02  # chance that a step looks everywhere all the same
     probes: int = 3  # places scheduled exactly for each customer in a careful step
     careful: float = 0.0  # chance that a step is careful
     margin: float = 2.0  # typical errors by which a step's estimate may miss and be scheduled
     width: int = 8  # labels per stop
+    pool_margin: float = 0.0  # pool the routes of plans this many legs' cost above the best
     drop_tours: int = 0  # try to do with this many fewer tours
 
 
@@ -64,16 +65,22 @@ class Search(NamedTuple):
     status: Records  # one STATUS
     picks: Records  # of PICK, cheapest first
     trial: Ints  # stops of a route being tried
+    everyone: Ints  # all customers
+    numbers: Ints  # gaps being considered
+    detours: Floats  # the least that each would cost
     keys: Floats  # [customer] sort keys
     absences: Ints  # [customer] steps that ended without it
     left_out: Ints  # customers absent from the current plan, after their count
     known: NDArray[np.uint64]  # [slot] hash of a route that was scheduled
-    prices: Floats  # [slot, column] its objective values, then its cost
+    prices: Floats  # [slot, column] its measures, then its cost
     fresh: Floats  # [route, column] the same for the routes touched in this step
-    totals: Floats  # [2, objective] values of the current plan and of the one on trial
+    totals: Floats  # [2, measure] of the current plan and of the one on trial
     front: Floats  # [point, objective] what the caller already has
     plans: NDArray[np.int32]  # [plan, item] the best plan, then others not dominated
-    plan_values: Floats  # [plan, column] as in `prices`
+    plan_values: Floats  # [plan, column] objective values, then the cost
+    pool: NDArray[np.int32]  # [slot, item] routes of good plans: vehicle, stops, then zeros
+    pool_prices: Floats  # [slot, column] measures, cost, then the cost of the best such plan
+    pool_keys: NDArray[np.uint64]  # [slot] hash of the route's customers
 
 
 def make_search(
@@ -89,12 +96,12 @@ def make_search(
     plans: int,
 ) -> Search:
     """Allocate a run under weights [measure] that returns up to `plans` plans."""
-    size, columns = len(t.nodes), MAX_OBJECTIVES + 1
+    size, columns = len(t.nodes), TOTAL_COST + 2
     scheduler = make_scheduler(t, weights)
     estimates = make_estimates(t, g, scheduler, objectives)
     routes = make_routes(t, len(scheduler.stops))
     slots = 1 if estimates.exact else 1 << min(17, (8 * moves.steps + size).bit_length())
-    defaults = Moves()
+    pooled, defaults = POOL_SLOTS if moves.pool_margin else 0, Moves()
     return Search(
         t=t,
         g=g,
@@ -109,14 +116,20 @@ def make_search(
         status=np.zeros(1, STATUS),
         picks=np.zeros(MOST_PICKS + 1, PICK),
         trial=np.zeros(len(scheduler.stops) + 2, np.int64),
+        everyone=np.arange(1, size),
+        numbers=np.zeros(2 * size, np.int64),
+        detours=np.zeros(2 * size),
         keys=np.zeros(size),
         absences=np.zeros(size, np.int64),
         left_out=np.zeros(size + 1, np.int64),
         known=np.zeros(slots, np.uint64),
         prices=np.empty((slots, columns)),
         fresh=np.zeros((len(routes.stops), columns)),
-        totals=np.zeros((2, len(objectives))),
+        totals=np.zeros((2, TOTAL_COST + 1)),
         front=np.array(front, float, order="C"),
         plans=np.zeros((plans, 3 * size), np.int32),
-        plan_values=np.zeros((plans, columns)),
+        plan_values=np.zeros((plans, len(objectives) + 1)),
+        pool=np.zeros((pooled, len(scheduler.stops)), np.int32),
+        pool_prices=np.full((pooled, columns + 1), np.inf),
+        pool_keys=np.zeros(pooled, np.uint64),
     )
