@@ -26,7 +26,7 @@ K = dict(
     end=0.15,
     drop=0.1,
     spread=60,
-    mid=0.3, cols=500, nodes=30, margin_p=1.5, spevery=2000, dbg=0,
+    mid=0.3, cols=500, nodes=30, margin_p=1.5, spevery=0.1, dbg=0,
 ) | json.loads(os.environ.get("K", "{}"))
 MV = json.loads(os.environ.get("MV", "{}"))
 

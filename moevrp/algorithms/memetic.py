@@ -133,7 +133,7 @@ class Breeder:
         jobs = []
         for (genome, mate), row in zip(pairs, weights, strict=True):
             moves = self.moves._replace(steps=effort.steps, hot=effort.hot, cold=effort.cold)
-            if not effort.deep:
+            if self.problem.instance.customers <= 250:
                 moves = moves._replace(pool_margin=K["margin_p"])
             mixed = self._recombine(row, effort) if not jobs else None
             if mixed is not None:
@@ -149,9 +149,9 @@ class Breeder:
 
     def _recombine(self, weights: Floats, effort: Effort) -> Floats | None:
         size = self.problem.instance.customers
-        if effort.deep or not self.archive.genomes or self.steps_made - self.pooled_at < K["spevery"] * size:
+        if not self.archive.genomes or self.run.progress - self.pooled_at < K["spevery"]:
             return None
-        self.pooled_at = self.steps_made
+        self.pooled_at = self.run.progress
         left = self.run.budget.time - self.run.seconds if self.run.budget.time else np.inf
         a = time.perf_counter()
         r = self.pool.recombine(weights, (self.archive.measures @ weights).min(), min(left, 2.0))

@@ -17,9 +17,10 @@ from moevrp.engine.legs import in_period, litres_per_km, on_arc
 from moevrp.engine.tables import DISTANCE, NEVER, VEHICLES, Floats, Ints, Records, Tables, record
 
 # By vehicle: cost per unit of length, of load times haul, of a tour, of a minute and of a minute
-# made up; minutes per unit of cruise; and the km that full tanks last if no one sells fuel.
-RATE = record("length haul fixed minute warp cruise range_km")
+# made up; the weight of period charges; minutes per unit of cruise; and the km that full tanks last if no one sells fuel.
+RATE = record("length haul fixed minute warp charge cruise range_km")
 SPEEDING_SHARE = 0.6  # of the cost per minute saved at top speed: the first minutes come cheaper
+SMOOTHED = 0.4  # share of period charges spread over the day, so that saving minutes counts
 SAMPLE = 50  # customers whose arcs set the rates
 
 # A run of stops as (duration, earliest start, latest start, time made up), after Vidal, Crainic,
@@ -129,9 +130,10 @@ def fit_estimates(t: Tables, g: Geometry, s: Scheduler, e: Estimates) -> None:
                     cruise += e.cruise[layer, i, j]
         rate, charge = e.rates[vehicle], 0.0
         for period in range(periods):
-            charge += w.money * t.period_cost[vehicle, period] / periods
+            charge += SMOOTHED * w.money * t.period_cost[vehicle, period] / periods
         rate.length, rate.haul, rate.cruise = cost / length, load_cost / haul, minutes / cruise
         rate.fixed = w.tour + w.money * t.vehicles[vehicle].fixed_cost + charge / 2
+        rate.charge = w.money * (1 - SMOOTHED) if charge else 0.0
         rate.minute = w.minute + (charge * periods / day if periods > 1 and day > 0 else 0.0)
         rate.warp = (w.early + w.late) / 2
         if rush_minutes < 0.999 * minutes:

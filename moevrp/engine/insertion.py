@@ -103,7 +103,9 @@ def _consider_reloading(w: Search, customer: int, number: int, bound: float) -> 
     gap, node = w.p.gaps[number], w.t.nodes[customer]
     route = w.p.routes[gap.route]
     spare_trip = route.trips < w.t.vehicles[route.vehicle].max_trips
-    if spare_trip and gap.depart <= node.due + SLACK and node.ready <= gap.latest + SLACK:
+    leaves = max(gap.depart + w.t.vehicles[route.vehicle].load_time, node.ready)
+    leaves += handling_time(w.t, route.vehicle, customer)
+    if spare_trip and gap.depart <= node.due + SLACK and leaves <= gap.latest + SLACK:
         if gap.before:
             bound = _appraise(w, customer, number, RELOAD_BEFORE, bound)
         if gap.after:
@@ -165,6 +167,8 @@ def _estimate(w: Search, customer: int, number: int, reload: int, vehicle: int) 
     route, rate = w.p.routes[gap.route], e.rates[vehicle]
     path = _path(gap.before, customer, gap.after, reload)
     head, legs = segment(w.p, number, HEAD), 3 if reload else 2
+    if route.handling + handling_time(t, vehicle, customer) > t.vehicles[vehicle].max_work + SLACK:
+        return math.inf
     length, km, driving, handling = (
         -gap.length,
         -w.g.km[gap.before, gap.after],
@@ -189,7 +193,7 @@ def _estimate(w: Search, customer: int, number: int, reload: int, vehicle: int) 
         if work > t.vehicles[vehicle].max_work + SLACK or route.km + km > rate.range_km:
             return math.inf
     cost = rate.length * length + rate.haul * (haul + gap.onboard * hauled)
-    return cost + timing_cost(rate, head) - route.timing if e.timed else cost
+    return cost + timing_cost(t, e, vehicle, head) - route.timing if e.timed else cost
 
 
 @inline

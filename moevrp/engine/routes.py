@@ -116,9 +116,28 @@ def layer_of(t: Tables, e: Estimates, head: Segment, i: int, j: int) -> int:
 
 
 @inline
-def timing_cost(rate: Record, run: Segment) -> float:
+def timing_cost(t: Tables, e: Estimates, vehicle: int, run: Segment) -> float:
     """What the timetable of a whole route is estimated to cost."""
-    return rate.minute * (run[0] - run[3]) + rate.warp * run[3]
+    rate, minutes = e.rates[vehicle], run[0] - run[3]
+    cost = rate.minute * minutes + rate.warp * run[3]
+    if rate.charge:
+        loading = t.vehicles[vehicle].load_time
+        cost += rate.charge * _charges(t, vehicle, run[1] + loading, run[2] + loading, minutes - loading)
+    return cost
+
+
+@kernel
+def _charges(t: Tables, vehicle: int, earliest: float, latest: float, minutes: float) -> float:
+    """The least period charges for being out this long, leaving from `earliest` to `latest`."""
+    lowest, first = np.inf, period_of(t, earliest)
+    while True:
+        returns, last, cost = max(earliest, t.periods[first]) + minutes, first, 0.0
+        while last == first or t.periods[last] < returns:
+            cost += t.period_cost[vehicle, last]
+            last += 1
+        lowest, first = min(lowest, cost), first + 1
+        if t.periods[first] > latest:
+            return lowest
 
 
 @inline
@@ -230,7 +249,7 @@ def _detail_route(t: Tables, g: Geometry, e: Estimates, p: Routes, r: int) -> No
             stop = visit(t, e, vehicle, j) if k + 1 < route.legs else tail
             head = join(head, detail[MINUTES], stop)
     if e.timed:
-        route.timing = timing_cost(rate, head)
+        route.timing = timing_cost(t, e, vehicle, head)
         for k in range(route.legs - 1, -1, -1):
             number = gap_number(t, stops[k], stops[k + 1])
             _store(p, number, TAIL, tail)
