@@ -3,6 +3,7 @@ from . import plots as plots
 from .algorithms.deap_toolbox import deap_toolbox as deap_toolbox
 from .analysis.comparison import compare as compare
 from .analysis.indicators import indicators as indicators
+from .analysis.parameters import vary as vary
 from .analysis.picking import Choice as Choice
 from .analysis.picking import pick as pick
 from .analysis.result import Result as Result
@@ -11,7 +12,6 @@ from .analysis.solving import solve as solve
 from .analysis.statistics import summarise as summarise
 from .analysis.study import load_study as load_study
 from .analysis.sweep import sweep as sweep
-from .analysis.parameters import vary as vary
 from .analysis.tradeoffs import abatement as abatement
 from .formats.instance_json import write_instance as write_instance
 from .formats.own_data import from_arrays as from_arrays

@@ -1,76 +1,65 @@
-"""How a memetic search spends its budget: how many children, how long each, and how hot."""
+"""How a memetic search spends its budget: how many children, how long each, and how hot.
+
+With many steps to spend for each customer, it breeds widely: a varied first population, then
+crossover, each child cooled from warm to cold. With few, nothing beats one slow cooling, so each
+generation takes over where the last one ended.
+"""
 
 import math
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from moevrp.algorithms.base import Run
-from moevrp.engine.search import MOST_PICKS
-from moevrp.model.errors import InputError
 
-import os, json
+BROOD = 4  # children in a generation, unless only time limits the run
+WIDE = 1500  # steps for each customer and objective, from which wide breeding pays
+LEAST_GENERATIONS = 12
+STAGES = 30  # generations of one slow cooling
+FOUNDERS, FOUNDING_SHARE = 12, 0.3  # built from nothing, within this share of the budget
 
-K = dict(
-    depth=150,
-    hot=0.5,
-    warm=0.1,
-    cold=0.01,
-    gens=12,
-    deep=1000,
-    seedshare=0.3,
-    cross=0.7,
-    elite=0.3,
-    brood=4,
-    pop=12,
-    tc=0.25,
-    end=0.15,
-    drop=0.1,
-    spread=60,
-    mid=0.3, cols=500, nodes=30, margin_p=1.5, spevery=0.1, dbg=0,
-) | json.loads(os.environ.get("K", "{}"))
-MV = json.loads(os.environ.get("MV", "{}"))
+# Temperatures, in units of a plan's cost per leg.
+SLOW_HOT, SLOW_COLD = 3.0, 0.03
+FOUNDER_HOT, EARLY_HOT, LATE_HOT, COLD = 1.0, 0.4, 0.15, 0.015
 
 
 class Effort(NamedTuple):
     """One generation's work."""
 
     children: int
-    steps: int
+    steps: int  # for each child
     hot: float
     cold: float
-    fresh: bool  # start from new plans, not from parents
-    deep: bool  # the budget only allows for one slow cooling
+    fresh: bool = False  # start from nothing, not from parents
+    slow: bool = False  # one stage of a slow cooling
 
 
 def plan_effort(
     run: Run, customers: int, objectives: int, rate: float, steps: int | None
 ) -> Effort:
-    """Plan the next generation, given the steps that a thread makes in a second."""
+    """Plan the next generation, given the steps that a thread makes in a second.
+
+    The rate and the number of threads only count under a time limit.
+    """
     budget, progress = run.budget, run.progress
-    usual = steps or max(1000, int(K["depth"] * min(customers, 200) * min(1, customers / 100)))
+    length: float = steps or max(1000, 1.5 * min(customers, 100) * min(customers, 200))
+    lanes = run.threads if budget.time and not (budget.generations or budget.evaluations) else 1
     total = min(
-        (budget.time or math.inf) * rate * run.threads,
+        budget.time * max(rate, 1) * run.threads if budget.time else math.inf,
         budget.evaluations or math.inf,
-        (budget.generations or math.inf) * K["brood"] * usual,
-    )
-    width = run.threads if budget.time and not (budget.generations or budget.evaluations) else 1
-    deep = total / width < K["deep"] * customers * objectives
-    children = (
-        K["brood"] if budget.generations else width * (1 if deep else K["brood"] // min(2, width))
+        (budget.generations or math.inf) * BROOD * length,
     )
     if total == math.inf:
-        return Effort(children, usual, K["warm"], K["cold"], False, False)
+        return Effort(BROOD, int(length), LATE_HOT, COLD)
+
+    slow = total / lanes < WIDE * customers * objectives
+    children = BROOD if budget.generations else lanes if slow else max(BROOD, 3 * lanes)
     if not steps and not budget.generations:
-        usual = (
-            total / (3 * K["gens"] * children)
-            if deep
-            else min(usual, total / (K["gens"] * children))
-        )
-    usual = min(usual, max(usual / 10, total * (1 - progress) / children))
-    end = min(1.0, progress + children * usual / total)
-    if deep:
-        hot, cold = (K["hot"] * (K["cold"] / K["hot"]) ** at for at in (progress, end))
-        return Effort(children, max(1, int(usual)), hot, cold, False, True)
-    fresh = progress < K["seedshare"] and run.generation * children <= K["pop"]
-    hot = K["hot"] if fresh else K["mid"] * (K["warm"] / K["mid"]) ** progress
-    return Effort(children, max(1, int(usual)), hot, K["cold"], fresh, False)
+        share = total / children / (STAGES if slow else LEAST_GENERATIONS)
+        length = share if slow else min(length, share)
+    length = max(1, int(min(length, max(length / 10, total * (1 - progress) / children))))
+    if slow:
+        ends = (progress, min(1.0, progress + children * length / total))
+        hot, cold = (SLOW_HOT * (SLOW_COLD / SLOW_HOT) ** share for share in ends)
+        return Effort(children, length, hot, cold, slow=True)
+    if progress < FOUNDING_SHARE and run.generation * children <= FOUNDERS and not run.resume:
+        return Effort(children, length, FOUNDER_HOT, COLD, fresh=True)
+    return Effort(children, length, EARLY_HOT * (LATE_HOT / EARLY_HOT) ** progress, COLD)

@@ -36,7 +36,7 @@ class Archiving:
         run = self.routing_run or Run()
         self.best = Archive(problem, run.points)
         if self.memetic:
-            self.breeder = Breeder(problem, self.best, run, self.steps)
+            self.breeder = Breeder(self.best, run, self.steps)
 
     def _initialize_infill(self) -> Population:
         given = self.first_genomes

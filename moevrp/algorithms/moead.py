@@ -12,10 +12,10 @@ from pymoo.util.ref_dirs.das_dennis import DasDennis
 from scipy.spatial.distance import cdist
 
 from moevrp.algorithms.base import Outcome, Run
-from moevrp.algorithms.effort import K
 from moevrp.algorithms.evolution import Archiving, Evolution, evolve
-from moevrp.algorithms.memetic import LEAST_SHARE
+from moevrp.algorithms.memetic import POPULATION
 from moevrp.algorithms.variation import operators
+from moevrp.algorithms.weighting import LEAST_SHARE
 from moevrp.engine.tables import Floats
 from moevrp.problems.problem import RoutingProblem
 
@@ -46,7 +46,7 @@ class RoutingMOEAD(Archiving, ParallelMOEAD):
         steps: int | None = None,
         **kwargs: Any,
     ) -> None:
-        size = pop_size or (K["pop"] if memetic else 100)
+        size = pop_size or (POPULATION if memetic else 100)
         defaults = {name: operators()[name] for name in ("sampling", "crossover", "mutation")}
         defaults["decomposition"] = WeightedSum() if memetic else Tchebicheff()
         super().__init__(
@@ -73,14 +73,13 @@ class RoutingMOEAD(Archiving, ParallelMOEAD):
         if not self.memetic:
             return super()._infill()
         breeder, rng, effort = self.breeder, self.random_state, self.breeder.effort()
-        shares = [breeder.draw_shares(rng) for _ in range(effort.children)]
-        weights = [breeder.weights(share) for share in shares]
+        weights = [breeder.weighting.draw(rng) for _ in range(effort.children)]
         self.indices = np.array([self._nearest(row) for row in weights])
         pairs = []
         for row, near in zip(weights, self.neighbors[self.indices], strict=True):
             mate = rng.choice(near if rng.random() < self.selection.prob.value else self.pop_size)
             pairs.append((breeder.choose(self.pop[near], row, effort, rng), self.pop[mate].X))
-        return Population.new(X=breeder.breed(pairs, weights, effort, rng))
+        return breeder.breed(pairs, weights, effort, rng)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self._normalise(Population.merge(self.pop, infills))
@@ -99,7 +98,7 @@ class RoutingMOEAD(Archiving, ParallelMOEAD):
 
     def _nearest(self, weights: Floats) -> int:
         """The subproblem that a weighting of the measures belongs to."""
-        shares = weights[self.problem.columns] * self.breeder.scale
+        shares = weights[self.problem.columns] * self.breeder.weighting.scale
         if self.problem.n_obj == 1:
             return int(self.random_state.integers(self.pop_size))
         if shares.sum() < 0.5:  # the total cost: go by the member that has the lowest
@@ -111,7 +110,7 @@ class RoutingMOEAD(Archiving, ParallelMOEAD):
         known = np.concatenate([population.get("F"), self.best.front])
         self.ideal = known.min(axis=0)
         if self.memetic:
-            self.scale = self.breeder.scale
+            self.scale = self.breeder.weighting.scale
         else:
             spread = np.ptp(self.best.front if len(self.best.front) > 2 else known, axis=0)
             self.scale = np.where(spread > 0, spread, 1.0)

@@ -8,9 +8,9 @@ from pymoo.algorithms.moo import nsga2
 from pymoo.core.population import Population
 
 from moevrp.algorithms.base import Outcome, Run
-from moevrp.algorithms.effort import K
 from moevrp.algorithms.evolution import Archiving, Evolution, evolve
 from moevrp.algorithms.fronts import DECIMALS
+from moevrp.algorithms.memetic import POPULATION
 from moevrp.algorithms.variation import operators
 from moevrp.problems.problem import RoutingProblem
 
@@ -30,7 +30,7 @@ class RoutingNSGA2(Archiving, nsga2.NSGA2):
         **kwargs: Any,
     ) -> None:
         super().__init__(
-            pop_size=pop_size or (K["pop"] if memetic else 100), **operators() | kwargs
+            pop_size=pop_size or (POPULATION if memetic else 100), **operators() | kwargs
         )
         self.memetic, self.steps = memetic, steps
 
@@ -38,13 +38,13 @@ class RoutingNSGA2(Archiving, nsga2.NSGA2):
         if not self.memetic:
             return super()._infill()
         breeder, rng, effort = self.breeder, self.random_state, self.breeder.effort()
-        weights = [breeder.weights(breeder.draw_shares(rng)) for _ in range(effort.children)]
+        weights = [breeder.weighting.draw(rng) for _ in range(effort.children)]
         firsts = [breeder.choose(self.pop, row, effort, rng) for row in weights]
         mates = self.mating.selection.do(
             self.problem, self.pop, len(firsts), 1, algorithm=self, random_state=rng
         )
         pairs = [(first, mate[0].X) for first, mate in zip(firsts, mates, strict=True)]
-        return Population.new(X=breeder.breed(pairs, weights, effort, rng))
+        return breeder.breed(pairs, weights, effort, rng)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         """Let parents and children compete, but only one of any that have the same values."""

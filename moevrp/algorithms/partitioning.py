@@ -2,19 +2,19 @@
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
-from moevrp.algorithms.effort import K
-from moevrp.algorithms.exact.highs import load
-from moevrp.algorithms.exact.program import Matrices
+from moevrp.algorithms.highs import Matrices, minimise
 from moevrp.engine.genome import CUT, NEW_TOUR, NEW_TRIP, NO_CUT, VEHICLE
 from moevrp.engine.search import Search
-from moevrp.engine.tables import Floats
+from moevrp.engine.tables import Floats, Ints
 from moevrp.problems.problem import RoutingProblem
 
-MOST_ROUTES = 6000  # in the pool; the oldest make way
+MOST_ROUTES = 3000  # in the pool for each objective; the oldest make way
+ROUTES_PER_CUSTOMER = 1.0  # that one search adds
+MOST_COLUMNS = 400  # of the integer program
+MOST_NODES = 20  # of its search tree
 
 
 class Batch(NamedTuple):
@@ -26,10 +26,10 @@ class Batch(NamedTuple):
 
     @classmethod
     def of(cls, search: Search) -> "Batch":
-        """The routes that a search met in plans close to its best."""
-        status = search.status[0]
-        limit = status["best"] + search.moves.pool_margin * status["per_leg"]
-        good = search.pool_prices[:, -1] <= limit
+        """The routes of the best plans that a search met."""
+        seen = search.pool_prices[:, -1]
+        count = min(np.isfinite(seen).sum(), 20 + ROUTES_PER_CUSTOMER * len(search.everyone))
+        good = np.argsort(seen, kind="stable")[: int(count)]
         return cls(search.pool[good], search.pool_prices[good, :-2], search.pool_keys[good])
 
 
@@ -45,39 +45,42 @@ class RoutePool:
         if len(batch.keys):
             self._batches.append(batch)
 
-    def recombine(self, weights: Floats, to_beat: float, seconds: float) -> Floats | None:
+    def recombine(
+        self, weights: Floats, to_beat: float, seconds: float, halt: Ints
+    ) -> Floats | None:
         """A genome with the pool's cheapest plan under these weights, if that beats a cost.
 
         The linear relaxation ranks the routes, and only the most promising enter the integer
         program. The genome has routes and vehicles, and is left for the search to schedule.
         """
-        if not self._batches:
+        if not self._batches or to_beat <= 0:
             return None
-        routes, measures, keys = self._distinct(weights)
-        cost = measures @ weights
-        scale = 1000 / max(to_beat, 1e-300)
-        model = self._model(routes)
-        relaxed = _solve(model, scale * cost, seconds)
-        if relaxed is None:
+        routes, measures, _ = self._distinct(weights)
+        cost, cutoff = 1000 * (measures @ weights) / to_beat, 999.999
+        model, limits = self._model(routes), {"time_limit": seconds, "presolve": "off"}
+        relaxed = minimise(model, cost, halt, None, **limits)
+        if not relaxed.proven or relaxed.duals is None or relaxed.bound >= cutoff:
             return None
-        room = scale * to_beat * (1 - 1e-6) - relaxed.getInfo().objective_function_value
-        reduced = np.array(relaxed.getSolution().col_dual)
-        columns = np.argsort(reduced, kind="stable")[: min(K["cols"], (reduced < room).sum())]
-        if room <= 0 or not len(columns):
+        reduced = cost - model.matrix.T @ relaxed.duals
+        columns = np.argsort(reduced, kind="stable")[:MOST_COLUMNS]
+        columns = columns[reduced[columns] < cutoff - relaxed.bound]
+        ones = np.ones(len(columns))
+        model = self._model(routes[columns])._replace(whole=ones > 0, upper=ones)
+        limits |= {"mip_max_nodes": MOST_NODES, "objective_bound": cutoff}
+        x = minimise(model, cost[columns], halt, None, **limits).x
+        if x is None or cost[columns] @ x >= cutoff:
             return None
-        model = self._model(routes[columns])
-        model = model._replace(whole=np.ones(len(columns), bool), upper=np.ones(len(columns)))
-        solved = _solve(model, scale * cost[columns], seconds, scale * to_beat * (1 - 1e-6))
-        if solved is None:
-            return None
-        chosen = columns[np.array(solved.getSolution().col_value) > 0.5]
-        return self._genome(routes[chosen]) if cost[chosen].sum() < to_beat * (1 - 1e-7) else None
+        return self._genome(routes[columns[x > 0.5]])
 
     def _distinct(self, weights: Floats) -> Batch:
         """Tidy the pool, and return its cheapest route for each vehicle type and set of customers."""
         pool = Batch(*(np.concatenate(parts)[::-1] for parts in zip(*self._batches, strict=True)))
-        identity = pool.keys + pool.measures[:, self.problem.columns].sum(axis=1).astype("f4").view("u4")
-        kept = np.sort(np.unique(identity, return_index=True)[1])[: MOST_ROUTES * self.problem.n_obj]
+        identity = pool.keys + pool.measures[:, self.problem.columns].sum(axis=1).astype("f4").view(
+            "u4"
+        )
+        kept = np.sort(np.unique(identity, return_index=True)[1])[
+            : MOST_ROUTES * self.problem.n_obj
+        ]
         pool = Batch(*(part[kept[::-1]] for part in pool))
         self._batches = [pool]
         order = np.argsort(pool.measures @ weights, kind="stable")
@@ -91,9 +94,13 @@ class RoutePool:
         rows = np.concatenate([routes[column, position + 1] - 1, customers + routes[:, 0]])
         columns = np.concatenate([column, np.arange(count)])
         fleet = t.vehicles["count"].astype(float)
-        matrix = sparse.csc_array((np.ones(len(rows)), (rows, columns)), (customers + len(fleet), count))
+        matrix = sparse.csc_array(
+            (np.ones(len(rows)), (rows, columns)), (customers + len(fleet), count)
+        )
         lower, upper = (np.append(np.ones(customers), side) for side in (fleet * t.use_all, fleet))
-        return Matrices(matrix, lower, upper, np.zeros(count), np.full(count, np.inf), np.zeros(count, bool))
+        return Matrices(
+            matrix, lower, upper, np.zeros(count), np.full(count, np.inf), np.zeros(count, bool)
+        )
 
     def _genome(self, routes: np.ndarray) -> Floats:
         layout, size = self.problem.layout, self.problem.instance.customers
@@ -105,12 +112,3 @@ class RoutePool:
         if layout.offset[VEHICLE]:
             genome[layout.offset[VEHICLE] + order] = routes[route, 0]
         return genome
-
-
-def _solve(model: Matrices, cost: Floats, seconds: float, cutoff: float = np.inf) -> highspy.Highs | None:
-    highs = load(model, cost)
-    limits = {"time_limit": max(0.0, seconds), "mip_max_nodes": K["nodes"], "objective_bound": cutoff}
-    for name, value in (limits | {"presolve": "off"}).items():
-        highs.setOptionValue(name, value)
-    highs.run()
-    return highs if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible else None

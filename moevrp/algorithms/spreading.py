@@ -17,7 +17,7 @@ from moevrp.engine.variants import list_schedules
 from moevrp.problems.problem import RoutingProblem
 
 MOST_MERGED = 150  # partial plans kept after each tour is added
-MOST_CACHED_LEGS = 1_000_000
+MOST_CACHED = 5000  # routes
 SHORT_TOUR = 8  # longer tours are labelled less finely
 
 
@@ -41,15 +41,20 @@ class Spreader:
 
     def tidy(self) -> None:
         """Forget the routes if there are too many. Call it while no thread is spreading."""
-        if len(self._cache) * WIDEST * SHORT_TOUR > 4 * MOST_CACHED_LEGS:
+        if len(self._cache) > MOST_CACHED:
             self._cache.clear()
 
-    def spread(self, routes: list[tuple[int, Ints]], scale: Floats, front: Floats) -> Floats:
-        """The genomes with these routes that `front` does not dominate."""
+    def spread(
+        self, routes: list[tuple[int, Ints]], scale: Floats, front: Floats, halt: Ints
+    ) -> Floats:
+        """The genomes with these routes that `front` does not dominate; none if halted."""
         problem = self.problem
-        tours = [self._ways(vehicle, stops, scale) for vehicle, stops in routes]
+        tours = []
         values, choices = np.zeros((1, problem.n_obj)), np.zeros((1, 0), np.int64)
-        for ways in tours:
+        for vehicle, stops in routes:
+            if halt[0]:
+                return np.empty((0, problem.n_var))
+            tours.append(ways := self._ways(vehicle, stops, scale))
             sums = (values[:, None] + ways.values).reshape(-1, problem.n_obj)
             kept = non_dominated(sums) if len(ways.values) != 1 else np.arange(len(sums))
             kept = kept[_sieve(sums[kept], MOST_MERGED)]

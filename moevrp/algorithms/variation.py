@@ -8,7 +8,7 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.sampling import Sampling
 
-from moevrp.engine.genome import CUT, NEW_TOUR, NO_CUT, PAUSE, RESUME, WAIT, HOME, orders
+from moevrp.engine.genome import CUT, HOME, NEW_TOUR, NO_CUT, PAUSE, RESUME, WAIT, orders
 from moevrp.engine.tables import Floats, Ints
 from moevrp.problems.problem import RoutingProblem
 

@@ -2,13 +2,12 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
 from moevrp.model.errors import InfeasibleError, InputError
 
-COMMANDS = ("solve", "pick", "plot", "check", "convert", "generate", "compare", "sweep")
+COMMANDS = ("solve", "pick", "plot", "check", "convert", "generate", "compare", "sweep", "export")
 
 app = typer.Typer(
     help="Multi-objective green vehicle routing.",
@@ -18,8 +17,7 @@ app = typer.Typer(
     callback=lambda: None,
 )
 for _name in COMMANDS:
-    if find_spec(f"moevrp.cli.{_name}"):
-        app.command(_name)(import_module(f"moevrp.cli.{_name}").command)
+    app.command(_name)(import_module(f"moevrp.cli.{_name}").command)
 
 
 def main() -> None:

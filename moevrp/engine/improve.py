@@ -25,13 +25,17 @@ FLEET_SHARE = 0.6  # of its steps, after which a run that cannot do with fewer t
 def improve(search: Search, genome: Floats, order: Ints, genomes: Floats) -> tuple[int, int]:
     """Improve a genome. Returns the steps made, and the number of rows written to `genomes`.
 
-    The first row is the best plan met. The others are new to `search.front`.
+    The first row is the best plan met. The next are new to `search.front`, and one that
+    wanders ends with the plan that it was at.
     """
     w = by_reference(search)
     fit_estimates(w.t, w.g, w.s, w.e)
     open_depot(w.t, w.e, w.p)
     _load(w, genome, order)
     steps = _anneal(w)
+    if w.moves.wanders:
+        store_plan(w, w.status[0].found)
+        w.status[0].found += 1
     for slot in range(w.status[0].found):
         write_plan(w, slot, genomes[slot])
     return steps, w.status[0].found
@@ -91,8 +95,7 @@ def _rebuild(w: Search) -> None:
 @inline
 def _anneal(w: Search) -> int:
     moves, status = w.moves, w.status[0]
-    status.per_leg = _cost_per_leg(w)
-    temperature = moves.hot * status.per_leg
+    temperature = moves.hot * _cost_per_leg(w)
     cooling = (moves.cold / moves.hot) ** (1 / max(1, moves.steps))
     status.error = 0.0
     for step in range(moves.steps):
@@ -148,7 +151,7 @@ def _step(w: Search, threshold: float) -> None:
     if change < math.inf and not _shortfall(w):
         if not short and not w.e.exact:
             status.error += 0.01 * (abs(change - tally.change) - status.error)
-        if len(w.plans) > 1:
+        if len(w.plan_values) > 1:
             offer_plan(w, status.cost + change)
     if change < threshold:
         _accept(w, change)
@@ -175,8 +178,7 @@ def _accept(w: Search, change: float) -> None:
     if short < status.shortfall or (short == status.shortfall and cheaper):
         status.best, status.shortfall = status.cost, short
         store_plan(w, 0)
-    good = not short and status.cost <= status.best + w.moves.pool_margin * status.per_leg
-    if len(w.pool) and good and abs(change) > 1e-12 * abs(status.cost):
+    if w.moves.pools and not short and abs(change) > 1e-12 * abs(status.cost):
         pool_routes(w)
 
 

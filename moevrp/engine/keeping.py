@@ -62,9 +62,9 @@ def offer_plan(w: Search, cost: float) -> None:
         if _no_worse(values, w.plan_values[slot], objectives):
             target = slot
             break
-        if status.found == len(w.plans) and w.plan_values[slot, -1] > highest:
+        if status.found == len(w.plan_values) and w.plan_values[slot, -1] > highest:
             target, highest = slot, w.plan_values[slot, -1]
-    if target < len(w.plans):
+    if target < len(w.plan_values):
         status.found = max(status.found, target + 1)
         store_plan(w, target)
         for objective in range(objectives):

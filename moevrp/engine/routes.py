@@ -23,7 +23,10 @@ ROUTE = record(
 # The place between two stops. `depart` is the earliest leaving of the stop `before`, and `latest`
 # the latest start at the stop `after`. `load` is the whole trip's, `onboard` what is left here.
 # `busy` is the time spent at the stop before, and `minutes` the least that the drive takes.
-GAP = record("length depart latest load capacity onboard busy minutes", "before after route position previous layer")
+GAP = record(
+    "length depart latest load capacity onboard busy minutes",
+    "before after route position previous layer",
+)
 
 # Columns of a gap's details: its own haul and minutes, the trip's haul up to it, and the segments
 # on either side.
@@ -122,7 +125,9 @@ def timing_cost(t: Tables, e: Estimates, vehicle: int, run: Segment) -> float:
     cost = rate.minute * minutes + rate.warp * run[3]
     if rate.charge:
         loading = t.vehicles[vehicle].load_time
-        cost += rate.charge * _charges(t, vehicle, run[1] + loading, run[2] + loading, minutes - loading)
+        cost += rate.charge * _charges(
+            t, vehicle, run[1] + loading, run[2] + loading, minutes - loading
+        )
     return cost
 
 

@@ -20,9 +20,9 @@ POOL_SLOTS = 1024
 # `reload` puts a depot call before (1) or after (2) the customer.
 PICK = record("price", "route position vehicle reload")
 
-# The `cost` of the current plan, the `best` met with its `shortfall`, the cost `per_leg`, the typical `error` of the
+# The `cost` of the current plan, the `best` met with its `shortfall`, the typical `error` of the
 # estimate, and this step's `optimism` about driving time and number of `wanted` picks.
-STATUS = record("cost best per_leg error optimism", "shortfall picks wanted found")
+STATUS = record("cost best error optimism", "shortfall picks wanted found")
 
 
 class Moves(NamedTuple):
@@ -37,15 +37,16 @@ class Moves(NamedTuple):
     short_run: float = 0.1  # chance, at each customer, that this run ends
     blink: float = 0.01  # chance to overlook a place to insert
     new_route: float = 0.03  # chance that the first customer inserted opens a route
-    swap_tails: float = 0.2  # chance to exchange the ends of two ruined routes
+    swap_tails: float = 0.15  # chance to exchange the ends of two ruined routes
     retype: float = 0.1  # chance that a ruined route gets another vehicle type
     neighbours: int = 20  # insertion looks next to this many customers
-    full_scan: float = 0.02  # chance that a step looks everywhere all the same
+    full_scan: float = 0.01  # chance that a step looks everywhere all the same
     probes: int = 3  # places scheduled exactly for each customer in a careful step
     careful: float = 0.0  # chance that a step is careful
     margin: float = 2.0  # typical errors by which a step's estimate may miss and be scheduled
     width: int = 8  # labels per stop
-    pool_margin: float = 0.0  # pool the routes of plans this many legs' cost above the best
+    pools: bool = False  # collect the routes of good plans
+    wanders: bool = False  # hand back the last plan too, for the next run to go on from
     drop_tours: int = 0  # try to do with this many fewer tours
 
 
@@ -76,7 +77,7 @@ class Search(NamedTuple):
     fresh: Floats  # [route, column] the same for the routes touched in this step
     totals: Floats  # [2, measure] of the current plan and of the one on trial
     front: Floats  # [point, objective] what the caller already has
-    plans: NDArray[np.int32]  # [plan, item] the best plan, then others not dominated
+    plans: NDArray[np.int32]  # [plan, item] the best plan, then others not dominated, then the last
     plan_values: Floats  # [plan, column] objective values, then the cost
     pool: NDArray[np.int32]  # [slot, item] routes of good plans: vehicle, stops, then zeros
     pool_prices: Floats  # [slot, column] measures, cost, then the cost of the best such plan
@@ -101,7 +102,7 @@ def make_search(
     estimates = make_estimates(t, g, scheduler, objectives)
     routes = make_routes(t, len(scheduler.stops))
     slots = 1 if estimates.exact else 1 << min(17, (8 * moves.steps + size).bit_length())
-    pooled, defaults = POOL_SLOTS if moves.pool_margin else 0, Moves()
+    pooled, defaults = POOL_SLOTS if moves.pools else 0, Moves()
     return Search(
         t=t,
         g=g,
@@ -127,7 +128,7 @@ def make_search(
         fresh=np.zeros((len(routes.stops), columns)),
         totals=np.zeros((2, TOTAL_COST + 1)),
         front=np.array(front, float, order="C"),
-        plans=np.zeros((plans, 3 * size), np.int32),
+        plans=np.zeros((plans + moves.wanders, 3 * size), np.int32),
         plan_values=np.zeros((plans, len(objectives) + 1)),
         pool=np.zeros((pooled, len(scheduler.stops)), np.int32),
         pool_prices=np.full((pooled, columns + 1), np.inf),

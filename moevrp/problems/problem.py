@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from moevrp.engine.criteria import WIDEST, make_scheduler
-from moevrp.engine.decoder import decode_population, Decoded, encode_plans, make_decoded, tours_of
+from moevrp.engine.decoder import Decoded, decode_population, encode_plans, make_decoded, tours_of
 from moevrp.engine.genome import lay_out, orders
 from moevrp.engine.tables import Floats, Ints, Records, pack
 from moevrp.engine.tours import LEG

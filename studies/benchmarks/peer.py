@@ -79,7 +79,9 @@ def sweep(instance: moevrp.Instance, seconds: float, seed: int) -> list[moevrp.P
     for speed, share in SWEEP:
         weights = {"distance": 1 - share + 1e-4, "fuel": (share + 1e-4) / typical}
         per_km = [
-            round(100 * (weights["distance"] + weights["fuel"] * _litres_per_km(instance, v, speed)))
+            round(
+                100 * (weights["distance"] + weights["fuel"] * _litres_per_km(instance, v, speed))
+            )
             for v in instance.vehicles
         ]
         found = routes(instance, seconds / len(SWEEP), seed, speed, 100, per_km)
@@ -102,7 +104,10 @@ def cheapest(instance: moevrp.Instance, seconds: float, seed: int) -> list[moevr
 
 def _litres_per_km(instance: moevrp.Instance, truck: moevrp.Vehicle, speed: float) -> float:
     """Half loaded."""
-    fuel, tonnes = truck.fuels[0], (truck.curb_weight + truck.capacity * instance.kg_per_unit / 2) / 1e3
+    fuel, tonnes = (
+        truck.fuels[0],
+        (truck.curb_weight + truck.capacity * instance.kg_per_unit / 2) / 1e3,
+    )
     return fuel.per_km + fuel.per_hour / speed + fuel.per_tonne_km * tonnes + fuel.drag * speed**2
 
 

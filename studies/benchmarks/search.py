@@ -99,7 +99,9 @@ def score(row: dict[str, Any], peer: dict[str, Any] | None) -> dict[str, float]:
 
 
 @app.command()
-def report(log: Log = LOG, cases: Annotated[bool, typer.Option(help="One row a case.")] = False) -> None:
+def report(
+    log: Log = LOG, cases: Annotated[bool, typer.Option(help="One row a case.")] = False
+) -> None:
     """Print the mean, least and greatest of each figure."""
     rows = finished(log)
     peers = {(r["suite"], r["case"], r["seed"]): r for r in rows if r["solver"].startswith("pyvrp")}
@@ -122,7 +124,9 @@ def threads(seconds: float = 10, seeds: int = 3) -> None:
         instance = moevrp.generate(model, 100, 0)
         one, two = (
             sum(
-                moevrp.solve(instance, time=seconds, seed=seed, threads=count).settings["evaluations"]
+                moevrp.solve(instance, time=seconds, seed=seed, threads=count).settings[
+                    "evaluations"
+                ]
                 for seed in range(seeds)
             )
             for count in (1, 2)

@@ -43,7 +43,9 @@ def _known(folder: Path, seconds: float, solvers: tuple[str, ...]) -> Iterator[C
         objectives, plans = moevrp.read_plans(path)
         name = path.name.removesuffix(".front.json")
         front = [[plan.measures[measure] for measure in objectives] for plan in plans]
-        yield Case(name, str(folder / f"{name}.json"), {}, ",".join(objectives), seconds, solvers, front)
+        yield Case(
+            name, str(folder / f"{name}.json"), {}, ",".join(objectives), seconds, solvers, front
+        )
 
 
 def solomon(data: Path) -> Iterator[Case]:
@@ -51,27 +53,35 @@ def solomon(data: Path) -> Iterator[Case]:
     for row in _rows(data / "solomon" / "best_known.csv"):
         if row["customers"] == "100":
             path, best = data / "solomon" / f"{row['instance']}.txt", [[float(row["distance"])]]
-            yield Case(path.stem, str(path), SHORTEST, "distance", 10, ("nsga2", "pyvrp-shortest"), best)
+            yield Case(
+                path.stem, str(path), SHORTEST, "distance", 10, ("nsga2", "pyvrp-shortest"), best
+            )
 
 
 def homberger(data: Path) -> Iterator[Case]:
     """Shortest routes at 1,000 customers."""
     for path in sorted((data / "homberger").glob("*.vrp")):
         best = [[float(path.with_suffix(".sol").read_text().split()[-1])]]
-        yield Case(path.stem, str(path), SHORTEST, "distance", 60, ("nsga2", "pyvrp-shortest"), best)
+        yield Case(
+            path.stem, str(path), SHORTEST, "distance", 60, ("nsga2", "pyvrp-shortest"), best
+        )
 
 
 def fronts(data: Path) -> Iterator[Case]:
     """Distance-fuel fronts against a sweep of PyVRP runs."""
     for name in FRONTS:
-        yield Case(name, str(data / "solomon" / f"{name}.txt"), {}, None, 30, ("nsga2", "pyvrp-sweep"))
+        yield Case(
+            name, str(data / "solomon" / f"{name}.txt"), {}, None, 30, ("nsga2", "pyvrp-sweep")
+        )
 
 
 def prp_small(data: Path) -> Iterator[Case]:
     """The optima of the pollution-routing instances with 10 customers."""
     for row in _rows(data / "prplib" / "optima.csv"):
         path = data / "prplib" / f"{row['instance']}.txt"
-        yield Case(path.stem, str(path), {}, "total_cost", 1, ("nsga2",), [[float(row["total_cost"])]])
+        yield Case(
+            path.stem, str(path), {}, "total_cost", 1, ("nsga2",), [[float(row["total_cost"])]]
+        )
 
 
 def prp_large(data: Path) -> Iterator[Case]:
@@ -129,5 +139,7 @@ def hypervolume_ratio(front: Any, other: Any, together: bool) -> float:
         return np.inf if len(front) else 0.0
     scale = np.concatenate([front, other]) if together else np.array(other)
     low, spread = scale.min(axis=0), np.where(np.ptp(scale, axis=0) > 0, np.ptp(scale, axis=0), 1)
-    ours, theirs = (moocore.hypervolume((np.array(f) - low) / spread, ref=1.1) for f in (front, other))
+    ours, theirs = (
+        moocore.hypervolume((np.array(f) - low) / spread, ref=1.1) for f in (front, other)
+    )
     return float(ours / theirs)

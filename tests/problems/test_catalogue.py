@@ -2,7 +2,6 @@ import json
 from pathlib import Path
 
 import pytest
-from moevrp.problems.problem import RoutingProblem
 
 import moevrp
 from moevrp.formats.instance_json import read_instance
@@ -11,6 +10,7 @@ from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.problems import catalogue
 from moevrp.problems.bifuel import BifuelGenerator
+from moevrp.problems.problem import RoutingProblem
 
 DEFAULTS = {
     "hetero": ("distance", "fuel"),

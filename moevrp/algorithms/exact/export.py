@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moevrp.algorithms.exact import highs
+from moevrp.algorithms import highs
 from moevrp.algorithms.exact.compact.milp import Compact
 from moevrp.algorithms.exact.formulation import TooLargeError
 from moevrp.formats.atomic import atomic

@@ -3,24 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from moevrp.algorithms.highs import Matrices
 from moevrp.engine.tables import Floats, Ints
-
-
-class Matrices(NamedTuple):
-    """row_lower <= matrix @ x <= row_upper and lower <= x <= upper, with some x whole."""
-
-    matrix: Any  # sparse [row, column]
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
-    whole: Any  # [column] of bool
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ import threading
 import numpy as np
 from scipy import sparse
 
-from moevrp.algorithms.exact import highs
+from moevrp.algorithms import highs
 from moevrp.algorithms.exact.program import Matrices
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from moevrp.algorithms.exact import highs
+from moevrp.algorithms import highs
 from moevrp.algorithms.exact.compact.blocks import flow_speeds
 from moevrp.algorithms.exact.compact.network import network
 from moevrp.algorithms.exact.compact.papers import assemble

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from moevrp.algorithms.exact import highs
+from moevrp.algorithms import highs
 from moevrp.algorithms.exact.formulation import Answer, Point
 from moevrp.algorithms.exact.program import Matrices
 from moevrp.algorithms.exact.routes.enumeration import Tours

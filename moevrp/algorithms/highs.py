@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from moevrp.algorithms.exact.program import Matrices
 from moevrp.engine.tables import Floats, Ints
 from moevrp.model.errors import InputError
 
@@ -31,6 +30,17 @@ OPTIONS = {
 }
 _Status = highspy.HighsModelStatus
 _SETTLED = (_Status.kOptimal, _Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+
+
+class Matrices(NamedTuple):
+    """row_lower <= matrix @ x <= row_upper and lower <= x <= upper, with some x whole."""
+
+    matrix: Any  # sparse [row, column]
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    whole: Any  # [column] of bool
 
 
 class Solved(NamedTuple):
@@ -58,17 +68,23 @@ def load(model: Matrices, cost: Floats, names: tuple[list[str], list[str]] | Non
     highs = highspy.Highs()
     codes = [highs.setOptionValue(name, value) for name, value in OPTIONS.items()]
     if highspy.HighsStatus.kError in (*codes, highs.passModel(lp)):
-        raise InputError("exact: the instance's numbers are too large for HiGHS; use larger units")
+        raise InputError("the instance's numbers are too large for HiGHS; use larger units")
     return highs
 
 
 def minimise(
-    model: Matrices, cost: Floats, halt: Ints | None = None, start: Floats | None = None
+    model: Matrices,
+    cost: Floats,
+    halt: Ints | None = None,
+    start: Floats | None = None,
+    **options: Any,
 ) -> Solved:
-    """Solve to optimality, or until `halt[0]` is set."""
+    """Solve to optimality, or until `halt[0]` is set or a limit among HiGHS `options` is reached."""
     if halt is not None and halt[0]:
         return Solved(None, False, -math.inf)
     highs = load(model, cost)
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     if (abandoned := _run(highs, np.zeros(1, np.int64) if halt is None else halt)) is not None:

@@ -1,0 +1,58 @@
+"""Turning a direction along the front into weights on the measures."""
+
+import numpy as np
+from numpy.random import Generator
+
+from moevrp.algorithms.archive import Archive
+from moevrp.engine.tables import COST, DISTANCE, EARLINESS, LATENESS, TOTAL_COST, VEHICLES, Floats
+
+LEAST_SHARE = 1e-4  # of each objective in a weighting, so that no end is weakly dominated
+END_CHANCE = 0.15  # that a child aims at one given end of the front
+TOTAL_COST_CHANCE = 0.3  # that it aims at the lowest total cost, where that is on the front
+USUAL_SPREAD, LEAST_SPREAD = 0.05, 0.002  # of a front, relative to its values
+
+
+class Weighting:
+    """Weights that are normalised by the archive's front, or by one `typical` plan's measures."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.problem, self.archive = archive.problem, archive
+        self.typical = np.ones(TOTAL_COST + 1)
+
+    @property
+    def scale(self) -> Floats:
+        """The spread of each objective over the front; never 0."""
+        size = self.typical[self.problem.columns]
+        spread = np.ptp(self.archive.front, axis=0) if self.archive.genomes else 0 * size
+        scale = np.maximum(spread, (LEAST_SPREAD if spread.any() else USUAL_SPREAD) * size)
+        return np.where(scale > 0, scale, 1.0)
+
+    def of(self, shares: Floats | None) -> Floats:
+        """Weights [measure] that give the normalised objectives these shares; None: total cost."""
+        weights = np.zeros(TOTAL_COST + 1)
+        if shares is None:
+            weights[TOTAL_COST] = 1 / (USUAL_SPREAD * self.typical[TOTAL_COST])
+            shares = np.zeros(self.problem.n_obj)
+        weights[self.problem.columns] += np.maximum(shares, LEAST_SHARE) / self.scale
+        guides = self.typical > 0
+        guides[[VEHICLES, EARLINESS, LATENESS]] = False
+        if not weights[guides].any():  # nothing that is weighted tells a good order from a bad one
+            weights[DISTANCE] += 0.01 / max(self.typical[DISTANCE], 1e-9)
+        return weights
+
+    def draw(self, rng: Generator) -> Floats:
+        """Weights for a random direction."""
+        count, names = self.problem.n_obj, set(self.problem.objectives)
+        holds_cheapest = names >= {"cost", "co2"} or names == set(self.problem.default_objectives)
+        priced = count > 1 and holds_cheapest and self.typical[TOTAL_COST] > 0
+        if priced and rng.random() < TOTAL_COST_CHANCE:
+            return self.of(None)
+        if rng.random() < min(0.4, END_CHANCE * count):
+            return self.of(np.eye(count)[rng.integers(count)])
+        return self.of(rng.dirichlet(np.ones(count)))
+
+    def fleet_share(self, weights: Floats) -> float:
+        """The share of a typical plan's weighted cost that is paid just for using vehicles."""
+        fixed = self.problem.tables.vehicles["fixed_cost"].min()
+        tour = weights[VEHICLES] + (weights[COST] + weights[TOTAL_COST]) * fixed
+        return float(tour * self.typical[VEHICLES] / max(weights @ self.typical, 1e-300))
