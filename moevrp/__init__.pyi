@@ -1,6 +1,7 @@
 from . import algorithms as algorithms
 from . import plots as plots
 from .algorithms.deap_toolbox import deap_toolbox as deap_toolbox
+from .algorithms.exact.export import export_milp as export_milp
 from .analysis.comparison import compare as compare
 from .analysis.indicators import indicators as indicators
 from .analysis.parameters import vary as vary
@@ -36,6 +37,7 @@ from .model.replay import replay as replay
 from .problems.catalogue import generate as generate
 from .problems.catalogue import problem_for as problem_for
 from .problems.catalogue import register as register
+from .problems.checking import Verdict as Verdict
 from .problems.checking import check as check
 from .problems.checking import read_start as read_start
 from .problems.loading import convert as convert

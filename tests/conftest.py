@@ -1,6 +1,12 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from moevrp.analysis.result import Result
+from moevrp.formats.instance_json import read_instance
+from moevrp.formats.plans_json import read_plans
+from moevrp.model.instance import Fuel, Instance, Node, Prices, Road, Vehicle
 
 
 @pytest.fixture(scope="session")
@@ -15,9 +21,6 @@ def exact_result(reference):
 
     Further keywords go to `Result.build`, but for `instance`, a function that changes the instance.
     """
-    from moevrp.analysis.result import Result
-    from moevrp.formats.instance_json import read_instance
-    from moevrp.formats.plans_json import read_plans
 
     def build(name, objectives=None, instance=lambda same: same, **options):
         own, plans = read_plans(reference / f"{name}.front.json")
@@ -26,3 +29,79 @@ def exact_result(reference):
         return Result.build(case, objectives or own, plans, **options)
 
     return build
+
+
+@pytest.fixture(scope="session")
+def case(reference):
+    """A reference case by name: its instance, objectives and true front."""
+
+    def load(name):
+        objectives, plans = read_plans(reference / f"{name}.front.json")
+        front = sorted([plan.measures[measure] for measure in objectives] for plan in plans)
+        return read_instance(reference / f"{name}.json"), objectives, np.array(front)
+
+    return load
+
+
+@pytest.fixture(scope="session")
+def mixed():
+    return mixed_instance
+
+
+def mixed_instance(seed, customers=3, free_timing=False):
+    """A random mix of features. `free_timing` adds those under which any wait may be best."""
+    rng = np.random.default_rng(seed)
+    size, periods = customers + 1, [0, 50, 90, 170][: rng.integers(1, 5)]
+
+    def maybe(**fields):
+        return fields if rng.random() < 0.5 else {}
+
+    def customer():
+        ready = rng.uniform(0, 120)
+        soft = (ready + 40 * free_timing, ready + 45)
+        return Node(
+            demand=rng.integers(0, 20),
+            **maybe(service=rng.uniform(0, 15)),
+            **maybe(window=(ready, ready + rng.uniform(60, 200)), soft_window=soft),
+            **maybe(refuel={"diesel": 2, "gas": 1}, refuel_time=5),
+        )
+
+    def vehicle(name):
+        tank = {} if free_timing else maybe(tank=rng.uniform(12, 25))
+        diesel = Fuel(
+            name="diesel", per_hour=3, per_tonne_km=0.02, drag=4e-5, co2=2.7, price=1, **tank
+        )
+        gas = Fuel(name="gas", per_km=0.3, co2=1.5, price=1.3, **tank)
+        return Vehicle(
+            name=name,
+            count=rng.integers(1, 3),
+            capacity=rng.integers(22, 50),
+            curb_weight=rng.uniform(3000, 6000),
+            fuels=[diesel, gas][: rng.integers(1, 3)],
+            **maybe(fixed_cost=rng.uniform(0, 30), co2_factor=1.2),
+            **maybe(period_cost=tuple(rng.uniform(0, 20, len(periods)))),
+            **maybe(max_trips=2, load_time=rng.uniform(0, 10), unload_time=0.3),
+            **maybe(max_work=rng.uniform(120, 250)),
+        )
+
+    def road():
+        return Road(
+            km=rng.uniform(5, 35, (size, size)),
+            speed=rng.uniform(25, 80, (len(periods), size, size)),
+            **maybe(toll=rng.uniform(0, 3, (size, size)), slope=rng.uniform(-1, 1, (size, size))),
+            **maybe(co2_per_km=rng.uniform(0, 1, (len(periods), size, size))),
+        )
+
+    return Instance(
+        nodes=[Node(**maybe(window=(10, 400))), *(customer() for _ in range(customers))],
+        vehicles=[vehicle(name) for name in "ab"[: rng.integers(1, 3)]],
+        roads=[road() for _ in range(rng.integers(1, 3))],
+        periods=periods,
+        kg_per_unit=100,
+        prices=Prices(co2=0.5, earliness=0.7, lateness=1, **maybe(duration=0.3)),
+        use_all_vehicles=bool(rng.random() < 0.2),
+        **maybe(speed_levels=(40, 70)),
+        **maybe(depot_wait=False),
+        **(maybe(duration_from="departure") if free_timing else {}),
+        **({"traffic": "flow"} if free_timing and rng.random() < 0.8 else {}),
+    )

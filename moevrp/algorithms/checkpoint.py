@@ -1,4 +1,4 @@
-"""Saving a run now and then, and taking it up again. A checkpoint is a NumPy .npz of plain arrays."""
+"""Saving a run now and then as a NumPy .npz of plain arrays, and taking it up again."""
 
 import hashlib
 import json
@@ -31,7 +31,7 @@ class Checkpoint:
         self._identity = _fingerprint(problem) if run.checkpoint else ""
 
     def first_genomes(self) -> Floats | None:
-        """The genomes of `run.start` and, on resuming, those saved. That also sets the run's clock."""
+        """The genomes of `run.start`. On resuming, add those saved and set the run's clock."""
         genomes = [self.problem.encode(plan) for plan in self.run.start]
         if self.run.resume and self.run.checkpoint:
             with located(self.run.checkpoint):

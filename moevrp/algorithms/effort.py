@@ -16,9 +16,10 @@ LEAST_GENERATIONS = 12
 STAGES = 30  # generations of one slow cooling
 FOUNDERS, FOUNDING_SHARE = 12, 0.3  # built from nothing, within this share of the budget
 
-# Temperatures, in units of a plan's cost per leg.
-SLOW_HOT, SLOW_COLD = 3.0, 0.03
-FOUNDER_HOT, EARLY_HOT, LATE_HOT, COLD = 1.0, 0.4, 0.15, 0.015
+# Temperatures, in units of a plan's cost per leg. Tours of more stops than LONG_TOUR start hotter.
+LONG_TOUR = 12
+SLOW_HOT, SLOW_COLD = 3.0, 0.04
+FOUNDER_HOT, EARLY_HOT, LATE_HOT, COLD = 1.5, 0.6, 0.2, 0.015
 
 
 class Effort(NamedTuple):
@@ -33,13 +34,14 @@ class Effort(NamedTuple):
 
 
 def plan_effort(
-    run: Run, customers: int, objectives: int, rate: float, steps: int | None
+    run: Run, customers: int, objectives: int, rate: float, steps: int | None, tours: float
 ) -> Effort:
     """Plan the next generation, given the steps that a thread makes in a second.
 
     The rate and the number of threads only count under a time limit.
     """
     budget, progress = run.budget, run.progress
+    heat = min(3.0, max(1.0, customers / tours / LONG_TOUR))
     length: float = steps or max(1000, 1.5 * min(customers, 100) * min(customers, 200))
     lanes = run.threads if budget.time and not (budget.generations or budget.evaluations) else 1
     total = min(
@@ -58,8 +60,8 @@ def plan_effort(
     length = max(1, int(min(length, max(length / 10, total * (1 - progress) / children))))
     if slow:
         ends = (progress, min(1.0, progress + children * length / total))
-        hot, cold = (SLOW_HOT * (SLOW_COLD / SLOW_HOT) ** share for share in ends)
+        hot, cold = (heat * SLOW_HOT * (SLOW_COLD / SLOW_HOT / heat) ** share for share in ends)
         return Effort(children, length, hot, cold, slow=True)
     if progress < FOUNDING_SHARE and run.generation * children <= FOUNDERS and not run.resume:
-        return Effort(children, length, FOUNDER_HOT, COLD, fresh=True)
-    return Effort(children, length, EARLY_HOT * (LATE_HOT / EARLY_HOT) ** progress, COLD)
+        return Effort(children, length, heat * FOUNDER_HOT, COLD, fresh=True)
+    return Effort(children, length, heat * EARLY_HOT * (LATE_HOT / EARLY_HOT) ** progress, COLD)

@@ -79,7 +79,7 @@ def minimise(
     start: Floats | None = None,
     **options: Any,
 ) -> Solved:
-    """Solve to optimality, or until `halt[0]` is set or a limit among HiGHS `options` is reached."""
+    """Solve to optimality, or until `halt[0]` is set or a limit in `options` is reached."""
     if halt is not None and halt[0]:
         return Solved(None, False, -math.inf)
     highs = load(model, cost)

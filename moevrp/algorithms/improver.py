@@ -22,6 +22,7 @@ from moevrp.engine.tables import Floats
 MOST_PLANS = 32  # that one child hands back
 STEPS_PER_PLAN = 5  # for each customer, that earn a child one more plan to hand back
 STEPS_PER_SPREAD = 40  # for each customer, that earn one of them its whole front of schedules
+REVISITED = 3  # members of the archive that a child spreads if no one has
 RECOMBINING_SHARE = 0.03  # of a time limit, for one set partitioning
 
 
@@ -85,21 +86,31 @@ class Improver:
         genomes = np.tile(problem.layout.lower, (len(search.plans), 1))
         steps, found = improve(search, genome, orders(genome, size), genomes)
 
-        batches = [genomes[:found]]
-        spread: list[int] = []
-        allowed = max(1, moves.steps // (STEPS_PER_SPREAD * size)) if steps else 0
-        for genome in genomes[: found if problem.n_obj > 1 and not search.e.exact else 0]:
-            if len(spread) >= allowed or self.run.halt[0]:
-                break
-            routes = problem.routes(genome)
-            key = hash(frozenset((vehicle, *stops.tolist()) for vehicle, stops in routes))
-            if key not in self._spread and key not in spread:
-                spread.append(key)
-                batches.append(self.spreader.spread(routes, scale, front, self.run.halt))
-        genomes = np.concatenate(batches)
+        batches: dict[int, Floats] = {}
+        if problem.n_obj > 1 and steps and not search.e.exact:
+            kept = np.random.default_rng(seed).permutation(len(self.archive.genomes))[:REVISITED]
+            plans_met = [*genomes[:found], *(self.archive.genomes[k] for k in kept)]
+            batches = self._spread_new(
+                plans_met, 1 + steps // (STEPS_PER_SPREAD * size), front, scale
+            )
+        genomes, spread = np.concatenate([genomes[:found], *batches.values()]), list(batches)
         return Improved(
             genomes, *problem.measure(genomes), found - 1, steps, spread, Batch.of(search)
         )
+
+    def _spread_new(
+        self, genomes: list[Floats], most: int, front: Floats, scale: Floats
+    ) -> dict[int, Floats]:
+        """Spread the first few genomes whose routes have not been, by the hash of those routes."""
+        batches: dict[int, Floats] = {}
+        for genome in genomes:
+            if len(batches) == most or self.run.halt[0]:
+                break
+            routes = self.problem.routes(genome)
+            key = hash(frozenset((vehicle, *stops.tolist()) for vehicle, stops in routes))
+            if key not in self._spread and key not in batches:
+                batches[key] = self.spreader.spread(routes, scale, front, self.run.halt)
+        return batches
 
     def _recombined(self, job: Job) -> Job:
         run, seconds = self.run, math.inf

@@ -1,4 +1,4 @@
-"""Breeding for the memetic algorithms: cross two plans, then improve the child by ruin and recreate."""
+"""Breeding for the memetic algorithms: cross two plans, then improve the child."""
 
 from functools import cache
 
@@ -20,7 +20,8 @@ from moevrp.problems.problem import RoutingProblem, tiny_instance
 POPULATION = 12
 FOUNDING_STEPS = 300
 CROSSOVER_CHANCE = 0.7
-ELITE_CHANCE = 0.3  # that the first parent is the archive's best, not a member of the population
+FRESH_CHANCE = 0.1  # that a later child is built from nothing
+ELITE_CHANCE = 0.15  # that the first parent is the archive's best, not a member of the population
 MOST_POOLED = 250  # customers, up to which set partitioning pays
 RECOMBINE_EVERY = 0.08  # of the budget, for each objective
 RECOMBINE_GENERATIONS = 25  # or this many, if that comes first
@@ -38,7 +39,7 @@ class Breeder:
         self._recombined_at, self._broods = 0.0, 0
 
     def founders(self, rng: Generator, given: Floats | None = None) -> Floats:
-        """The first population: a quickly built plan for each objective, and any genomes given."""
+        """The first population: a quick plan for each objective, and any genomes given."""
         shortest = np.eye(TOTAL_COST + 1)[DISTANCE]
         (first,) = self._improve([Job(self._blank(rng), shortest, Moves(steps=0))], rng)
         self.weighting.typical = first.measures[0]
@@ -50,8 +51,10 @@ class Breeder:
 
     def effort(self) -> Effort:
         """What the next generation should do."""
-        size = self.problem.instance.customers
-        return plan_effort(self.run, size, self.problem.n_obj, self.improver.rate, self.steps)
+        size, tours = self.problem.instance.customers, self.weighting.typical[VEHICLES]
+        return plan_effort(
+            self.run, size, self.problem.n_obj, self.improver.rate, self.steps, tours
+        )
 
     def choose(
         self, population: Population, weights: Floats, effort: Effort, rng: Generator
@@ -80,7 +83,7 @@ class Breeder:
         for (genome, mate), row in zip(pairs, weights, strict=True):
             shrinks = rng.random() < min(0.5, self.weighting.fleet_share(row))
             shrinks &= not (effort.fresh or self.problem.tables.use_all)
-            if effort.fresh:
+            if effort.fresh or (not effort.slow and rng.random() < FRESH_CHANCE):
                 genome = self._blank(rng)
             elif not (effort.slow or shrinks) and rng.random() < CROSSOVER_CHANCE:
                 genome = self.crossover.cross(self.problem, genome, mate, rng)

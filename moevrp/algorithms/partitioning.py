@@ -73,7 +73,7 @@ class RoutePool:
         return self._genome(routes[columns[x > 0.5]])
 
     def _distinct(self, weights: Floats) -> Batch:
-        """Tidy the pool, and return its cheapest route for each vehicle type and set of customers."""
+        """Tidy the pool, and return the cheapest route of each type and set of customers."""
         pool = Batch(*(np.concatenate(parts)[::-1] for parts in zip(*self._batches, strict=True)))
         identity = pool.keys + pool.measures[:, self.problem.columns].sum(axis=1).astype("f4").view(
             "u4"

@@ -64,7 +64,7 @@ def describe(algorithm: Algorithm) -> dict[str, Any]:
     if dataclasses.is_dataclass(algorithm):
         settings = {
             field.name: getattr(algorithm, field.name) for field in dataclasses.fields(kind)
-        }  # type: ignore[arg-type]
+        }
     else:
         settings = {k: v for k, v in getattr(algorithm, "__dict__", {}).items() if k[0] != "_"}
     names = [

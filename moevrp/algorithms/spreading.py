@@ -16,9 +16,9 @@ from moevrp.engine.tours import LEG
 from moevrp.engine.variants import list_schedules
 from moevrp.problems.problem import RoutingProblem
 
-MOST_MERGED = 150  # partial plans kept after each tour is added
+MERGED, LEAST_MERGED = 4000, 150  # partial plans kept over all tours, and at least after each
 MOST_CACHED = 5000  # routes
-SHORT_TOUR = 8  # longer tours are labelled less finely
+SHORT_TOUR = 8  # longer tours of large instances are labelled less finely
 
 
 class Ways(NamedTuple):
@@ -57,7 +57,7 @@ class Spreader:
             tours.append(ways := self._ways(vehicle, stops, scale))
             sums = (values[:, None] + ways.values).reshape(-1, problem.n_obj)
             kept = non_dominated(sums) if len(ways.values) != 1 else np.arange(len(sums))
-            kept = kept[_sieve(sums[kept], MOST_MERGED)]
+            kept = kept[_sieve(sums[kept], max(LEAST_MERGED, MERGED // len(routes)))]
             before, way = np.divmod(kept, max(1, len(ways.values)))
             values, choices = sums[kept], np.column_stack([choices[before], way])
         new = non_dominated(np.concatenate([front, values])) - len(front)
@@ -78,7 +78,8 @@ class Spreader:
             t, columns = self.problem.tables, self.problem.columns
             weights = np.eye(TOTAL_COST + 1)[columns] / scale[:, None]
             scheduler = make_scheduler(t, weights, len(stops))
-            width = WIDEST if len(stops) <= SHORT_TOUR and not t.continuous else WIDEST // 4
+            short = min(len(stops), len(t.nodes) // 3) <= SHORT_TOUR
+            width = WIDEST if short and not t.continuous else WIDEST // 4
             found = []
             for option in sorted({vehicle, *self._plentiful}):
                 legs, measures = (
@@ -94,7 +95,7 @@ class Spreader:
                 np.concatenate(all_legs, dtype=LEG),
             )
             kept = non_dominated(ways.values)
-            self._cache[key] = Ways(*(part[kept] for part in ways))
+            self._cache[key] = Ways(ways.values[kept], ways.vehicles[kept], ways.legs[kept])
         return self._cache[key]
 
 

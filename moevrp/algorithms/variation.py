@@ -48,7 +48,7 @@ class GenomeSampling(Sampling):
 
 
 class OrderCrossover(Crossover):
-    """Keep a slice of one parent's order and fill up in the other's. Genes follow their customer."""
+    """Keep a slice of one parent's order and fill up in the other's. Genes follow customers."""
 
     def __init__(self, prob: float = 0.9) -> None:
         super().__init__(n_parents=2, n_offsprings=1, prob=prob)
@@ -83,7 +83,7 @@ class RouteCrossover(Crossover):
         self, problem: RoutingProblem, x: Floats, *, random_state: Generator, **_: Any
     ) -> Floats:
         return np.array(
-            [[self.cross(problem, *pair, random_state) for pair in zip(*x, strict=True)]]
+            [[self.cross(problem, a, b, random_state) for a, b in zip(*x, strict=True)]]
         )
 
     def cross(

@@ -7,7 +7,7 @@ from moevrp.algorithms.archive import Archive
 from moevrp.engine.tables import COST, DISTANCE, EARLINESS, LATENESS, TOTAL_COST, VEHICLES, Floats
 
 LEAST_SHARE = 1e-4  # of each objective in a weighting, so that no end is weakly dominated
-END_CHANCE = 0.15  # that a child aims at one given end of the front
+END_CHANCE = 0.2  # that a child aims at one given end of the front
 TOTAL_COST_CHANCE = 0.3  # that it aims at the lowest total cost, where that is on the front
 USUAL_SPREAD, LEAST_SPREAD = 0.05, 0.002  # of a front, relative to its values
 

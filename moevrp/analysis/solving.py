@@ -23,7 +23,7 @@ from moevrp.problems.loading import read
 from moevrp.problems.problem import RoutingProblem
 
 DEFAULT_SECONDS = 10.0
-MOST_LISTED = 12  # reasons in the message of an InfeasibleError
+MOST_LISTED = 200  # reasons in the message of an InfeasibleError
 FilePath = str | os.PathLike[str]
 
 
@@ -129,17 +129,17 @@ def _report(problem: RoutingProblem, run: Run, outcome: Outcome, settings: dict)
     values = np.array([[trace.measures[name] for name in problem.objectives] for trace in traces])
     kept = kept[non_dominated(values[kept])]
     if not outcome.proofs:
-        cheapest = np.argmin([traces[k].measures["total_cost"] for k in kept])
+        cheapest = np.argmin([traces[k].measures["total_cost"] for k in kept.tolist()])
         kept = kept[thin(values[kept], run.points, [int(cheapest)])]
     used = {"seconds": seconds, "generations": run.generation, "evaluations": run.evaluations}
     given = {"budget": asdict(run.budget), "threads": run.threads, "points": run.points}
     return Result.build(
         instance,
         problem.objectives,
-        [Plan(outcome.plans[k].tours, traces[k].measures) for k in kept],
-        traces=[traces[k] for k in kept],
+        [Plan(outcome.plans[k].tours, traces[k].measures) for k in kept.tolist()],
+        traces=[traces[k] for k in kept.tolist()],
         history=run.history,
-        proofs=[outcome.proofs[k] for k in kept] if outcome.proofs else (),
+        proofs=[outcome.proofs[k] for k in kept.tolist()] if outcome.proofs else (),
         status="unproven" if broken and outcome.proofs else outcome.status,
         notes=notes,
         seed=run.seed,
@@ -152,7 +152,8 @@ def _nothing_found(instance: Instance, run: Run, outcome: Outcome) -> str:
     if attempt is None and outcome.notes:
         return " ".join(outcome.notes)
     cause = "the run was interrupted" if run.interrupted else "a longer search may find one"
-    text = f"no feasible plan was found for {instance.name}. That is no proof that none exists: {cause}."
+    text = f"no feasible plan was found for {instance.name}. "
+    text += f"That is no proof that none exists: {cause}."
     if attempt is None:
         return text
     broken = [violation.message for violation in replay(instance, attempt).violations]

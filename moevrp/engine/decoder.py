@@ -102,13 +102,16 @@ def read_tour(
 def _try_tour(
     t: Tables, layout: Layout, genome: Floats, customers: Ints, vehicle: int, d: Decoded, first: int
 ) -> tuple[int, float]:
-    """Read and drive a tour. A lone customer who is reached too late gets a hurried one."""
+    """Read and drive a tour. If one to a lone customer fails, hurry, on each fuel in turn."""
     legs = d.legs[first:]
     count = read_tour(t, layout, genome, customers, vehicle, legs)
     violation = drive_tour(t, vehicle, legs, count, d.burnt, d.measures)
-    if violation and len(customers) == 1:
+    for fuel in range(t.vehicles[vehicle].fuels if len(customers) == 1 else 0):
+        if not violation:
+            break
         for k in range(count):
             legs[k].speed, legs[k].wait, legs[k].pause = t.levels[-1], -math.inf, math.inf
+            legs[k].fuel = fuel
         violation = drive_tour(t, vehicle, legs, count, d.burnt, d.measures)
     return count, violation
 

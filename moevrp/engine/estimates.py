@@ -17,7 +17,8 @@ from moevrp.engine.legs import in_period, litres_per_km, on_arc
 from moevrp.engine.tables import DISTANCE, NEVER, VEHICLES, Floats, Ints, Records, Tables, record
 
 # By vehicle: cost per unit of length, of load times haul, of a tour, of a minute and of a minute
-# made up; the weight of period charges; minutes per unit of cruise; and the km that full tanks last if no one sells fuel.
+# made up; the weight of period charges; minutes per unit of cruise; and the
+# km that full tanks last if no one sells fuel.
 RATE = record("length haul fixed minute warp charge cruise range_km")
 SPEEDING_SHARE = 0.6  # of the cost per minute saved at top speed: the first minutes come cheaper
 SMOOTHED = 0.4  # share of period charges spread over the day, so that saving minutes counts

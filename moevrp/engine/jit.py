@@ -16,13 +16,13 @@ import numba
 from numba.core import codegen, compiler, types
 
 from moevrp.engine.cache import SourceCache
-from moevrp.engine.references import by_reference, copy_record
+from moevrp.engine.references import INTERPRETED, by_reference, copy_record
 
 __all__ = ["by_reference", "copy_record", "entry", "inline", "kernel"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 class _EntryLibrary(codegen.JITCodeLibrary):
@@ -71,7 +71,7 @@ _KERNEL = {"_nrt": False, "no_cpython_wrapper": True}
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     dispatcher = numba.njit(pipeline_class=_Compiler, **_OPTIONS, **options)(function)
-    if numba.config.DISABLE_JIT:
+    if INTERPRETED:
         return dispatcher
     resolve = dispatcher.get_call_template
     # Numba would compile a callee once more for each constant that it is called with.
@@ -82,7 +82,7 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     dispatcher = _compile(function)
-    if not numba.config.DISABLE_JIT and os.path.isfile(inspect.getfile(function)):
+    if not INTERPRETED and os.path.isfile(inspect.getfile(function)):
         dispatcher._cache = SourceCache(function)
     return dispatcher
 

@@ -1,6 +1,6 @@
 """The plans that a search sets aside: its best, any that nothing known dominates, and good routes.
 
-A stored plan lists each route as minus its vehicle type minus 1, then its stops; END follows the last.
+A stored plan lists each route as -1 - its vehicle type, then its stops. END follows the last.
 """
 
 import math

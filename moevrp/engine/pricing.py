@@ -1,6 +1,7 @@
 """The true cost of routes during a search. Each distinct route is scheduled once."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def route_hash(vehicle: int, stops: Ints) -> np.uint64:
 def price(w: Search, vehicle: int, stops: Ints) -> int:
     """The row of `w.prices` with a route's measures and cost: infinite if it cannot be driven."""
     key = route_hash(vehicle, stops)
-    slot = np.int64(key >> np.uint64(32)) & (len(w.known) - 1)
+    slot: Any = np.int64(key >> np.uint64(32)) & (len(w.known) - 1)
     row = w.prices[slot]
     if w.known[slot] != key:
         w.known[slot] = key

@@ -82,7 +82,7 @@ def _sort_absent(w: Search) -> None:
 
 @inline
 def _splice(source: Ints, legs: int, customer: int, pick: Record, target: Ints) -> int:
-    """Write a route with a customer inserted into `target`, which may be `source`. Count its legs."""
+    """Write a route with a customer added to `target`, which may be `source`. Count its legs."""
     added, legs = 2 if pick.reload else 1, max(legs, 1)
     target[legs + added] = 0
     for k in range(legs - 1, pick.position, -1):

@@ -4,14 +4,14 @@ Numba passes a tuple by value, field by field, which for a few dozen arrays cost
 of the search. A reference has the tuple's attributes, and nested tuples are references in turn.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-import numba
 from llvmlite import ir
-from numba.core import cgutils, imputils, types
+from numba.core import cgutils, config, imputils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+INTERPRETED = bool(vars(config)["DISABLE_JIT"])  # NUMBA_DISABLE_JIT=1, for debugging
 
 
 class _Reference(types.Type):
@@ -41,7 +41,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _ReferenceAttribute(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.field(name) if name in reference.target.fields else None
 
 
@@ -67,7 +67,7 @@ def _by_reference(typing_context: Any, target: Any) -> Any:
     return _Reference(target)(target), generate
 
 
-by_reference: Callable[[Any], Any] = (lambda x: x) if numba.config.DISABLE_JIT else _by_reference
+by_reference: Any = (lambda x: x) if INTERPRETED else _by_reference
 """Point to a named tuple that an entry received as an argument, for the length of that call."""
 
 
@@ -86,5 +86,5 @@ def _copy_fields(source: Any, target: Any) -> None:
         target[name] = source[name]
 
 
-copy_record: Callable[[Any, Any], None] = _copy_fields if numba.config.DISABLE_JIT else _copy_record
+copy_record: Any = _copy_fields if INTERPRETED else _copy_record
 """Copy one row of a structured array to another. Numba's own assignment goes byte by byte."""

@@ -206,7 +206,7 @@ def _bound_route(t: Tables, g: Geometry, p: Routes, r: int) -> None:
         gap.busy = busy = node.service + unloading * node.demand if i else loading
         gap.minutes = minutes = pace * quick[i, j]
         if varying and gap.length < NO_ARC:
-            minutes = latest - latest_departure(t, np.int64(i), np.int64(j), latest)
+            minutes = latest - latest_departure(t, gap.before, gap.after, latest)
         latest, j = min(node.due, latest - (minutes + busy)), i
 
     time, late, length, previous = nodes[0].ready, False, 0.0, 0

@@ -110,7 +110,7 @@ def make_search(
         s=scheduler,
         e=estimates,
         p=routes,
-        moves=Moves(*(type(d)(value) for d, value in zip(defaults, moves, strict=True))),
+        moves=Moves._make((type(d)(value) for d, value in zip(defaults, moves, strict=True))),
         chance=seeded(seed),
         halt=halt,
         objectives=objectives,

@@ -75,7 +75,7 @@ class RoutingProblem(Problem):
         return Plan(tuple(tours), dict(zip(MEASURES, measures[0].tolist(), strict=True)))
 
     def routes(self, genome: Floats) -> list[tuple[int, Ints]]:
-        """Return each tour of a genome as its vehicle type's number and its stops from the depot."""
+        """Return each tour of a genome as its vehicle type's number and its stops."""
         tours = tours_of(self._decode(genome)[2])
         return [(vehicle, np.append(0, legs["to"])) for vehicle, legs in tours]
 
@@ -112,7 +112,7 @@ class RoutingProblem(Problem):
         row = np.zeros(len(MEASURES))
         row[self.columns] = TIE_BREAK
         for name, weight in (weights or {"total_cost": 1.0}).items():
-            row[MEASURES.index(*check_objectives([name]))] = weight
+            row[MEASURES.index(check_objectives([name])[0])] = weight
         all_stops = [self._stops(route) for route in routes]
         names = list(vehicles or [None] * len(all_stops))
         types = [None if name is None else self._vehicle_number(name) for name in names]

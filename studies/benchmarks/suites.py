@@ -16,7 +16,7 @@ FRONTS = ("R101", "R108", "RC105", "C104", "R205", "RC203")
 
 
 class Case(NamedTuple):
-    """One instance. `source` is a file with options for `read`, or a model with some for `generate`."""
+    """One instance: `source` is a file to read or a model to generate, with `options`."""
 
     name: str
     source: str

@@ -16,7 +16,8 @@ from moevrp.algorithms.exact.formulation import (
     objective_rates,
     pauses_between,
 )
-from moevrp.algorithms.exact.program import Matrices, Terms
+from moevrp.algorithms.exact.program import Terms
+from moevrp.algorithms.highs import Matrices
 from moevrp.engine.tables import Floats, Ints, Tables
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Leg, Plan, Tour

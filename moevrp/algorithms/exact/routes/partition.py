@@ -8,8 +8,8 @@ from scipy import sparse
 
 from moevrp.algorithms import highs
 from moevrp.algorithms.exact.formulation import Answer, Point
-from moevrp.algorithms.exact.program import Matrices
 from moevrp.algorithms.exact.routes.enumeration import Tours
+from moevrp.algorithms.highs import Matrices
 from moevrp.engine.tables import Floats, Ints, Tables
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from moevrp.algorithms import highs
-from moevrp.algorithms.exact.program import Matrices
+from moevrp.algorithms.highs import Matrices
 
 
 def test_a_halt_stops_a_program_that_would_run_for_days():

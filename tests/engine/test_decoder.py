@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+
+import moevrp
+from moevrp import Instance, Node, RoutingProblem, Vehicle
+from moevrp.algorithms import random_genomes
+
+
+def in_order(measures):
+    return [measures[name] for name in moevrp.MEASURES]
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_engine_and_replay_agree_on_any_genome_of_any_mix(wild, seed):
+    problem, rng = RoutingProblem(wild(seed)), np.random.default_rng(seed)
+    anything = rng.uniform(problem.xl, problem.xu, (10, problem.n_var))
+    genomes = np.concatenate([random_genomes(problem, 20, rng), anything, [problem.xl, problem.xu]])
+    for genome, measures, violation in zip(genomes, *problem.measure(genomes), strict=True):
+        plan = problem.decode(genome)
+        trace = moevrp.replay(problem.instance, plan)
+        assert (violation == 0) == (not trace.violations)
+        if violation < 1000:  # else a road is missing, and the leg has no measures
+            assert in_order(trace.measures) == pytest.approx(measures, rel=1e-7, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_plans_found_for_any_mix_replay_and_survive_being_written_back(wild, seed):
+    instance, rng = wild(seed), np.random.default_rng(seed)
+    objectives = rng.choice(moevrp.MEASURES, 1 + seed % 4, replace=False).tolist()
+    problem = RoutingProblem(instance, objectives)
+    method = moevrp.algorithms.NSGA2(steps=150)
+    run = moevrp.algorithms.Run(moevrp.algorithms.base.Budget(generations=3), seed, points=10)
+    outcome = method.search(problem, run)
+    if not outcome.plans:
+        assert moevrp.replay(instance, outcome.attempt).violations
+    for plan in outcome.plans:
+        trace = moevrp.replay(instance, plan)
+        assert not trace.violations
+        assert in_order(trace.measures) == pytest.approx(in_order(plan.measures), abs=1e-6)
+        again = problem.decode(problem.encode(plan))
+        assert [tour.stops for tour in again.tours] == [tour.stops for tour in plan.tours]
+        assert in_order(again.measures) == pytest.approx(in_order(plan.measures), abs=1e-9)
+
+
+def test_exact_plans_keep_their_values_as_genomes(case, reference):
+    for name in ("bifuel-6", "hetero-9", "mixed-5", "multigraph-6", "speed-limit-6"):
+        instance, objectives, front = case(name)
+        problem = RoutingProblem(instance, objectives)
+        plans = moevrp.read_plans(reference / f"{name}.front.json")[1]
+        values, violations = problem.evaluate(np.array([problem.encode(plan) for plan in plans]))
+        assert not violations.any()
+        assert np.array(sorted(values.tolist())) == pytest.approx(front)
+
+
+def test_a_tour_is_split_where_the_vehicle_is_full():
+    nodes = [Node(x=0, y=0), *(Node(x=x, y=0, demand=4) for x in (1, 2, 3))]
+    van = Vehicle(name="van", capacity=8)
+    problem = RoutingProblem(Instance(nodes=nodes, vehicles=[van], speed_levels=[60]), "distance")
+    plan = problem.decode([2, 1, 0, 0, 0, 0])
+    assert [tour.stops for tour in plan.tours] == [[3, 2, 0], [1, 0]]
+    assert plan.measures["distance"] == 8
