@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 from moevrp.algorithms.base import Run
 
-BROOD = 4  # children in a generation, unless only time limits the run
+BROOD = 4  # children in a generation; under a time limit, a few more for each thread
 WIDE = 1500  # steps for each customer and objective, from which wide breeding pays
 LEAST_GENERATIONS = 12
 STAGES = 30  # generations of one slow cooling
+LEAST_STEPS = 4  # for each customer in such a stage
+FULL_HEAT = 1000  # steps for each customer; with fewer, a cooling starts less hot
 FOUNDERS, FOUNDING_SHARE = 12, 0.3  # built from nothing, within this share of the budget
 
 # Temperatures, in units of a plan's cost per leg. Tours of more stops than LONG_TOUR start hotter.
@@ -53,15 +55,18 @@ def plan_effort(
         return Effort(BROOD, int(length), LATE_HOT, COLD)
 
     slow = total / lanes < WIDE * customers * objectives
-    children = BROOD if budget.generations else lanes if slow else max(BROOD, 3 * lanes)
+    children = BROOD if budget.generations else lanes if slow else lanes * (BROOD + 2 * (lanes > 1))
     if not steps and not budget.generations:
         share = total / children / (STAGES if slow else LEAST_GENERATIONS)
         length = share if slow else min(length, share)
     length = max(1, int(min(length, max(length / 10, total * (1 - progress) / children))))
     if slow:
+        if budget.time and not steps:  # taking a plan in and writing it back must stay a small part
+            length = max(length, LEAST_STEPS * customers)
+        heat *= min(1.0, max(0.03, total / lanes / customers / (FULL_HEAT * objectives**2)))
         ends = (progress, min(1.0, progress + children * length / total))
         hot, cold = (heat * SLOW_HOT * (SLOW_COLD / SLOW_HOT / heat) ** share for share in ends)
         return Effort(children, length, hot, cold, slow=True)
-    if progress < FOUNDING_SHARE and run.generation * children <= FOUNDERS and not run.resume:
+    if progress < FOUNDING_SHARE and (run.generation - 1) * children < FOUNDERS and not run.resume:
         return Effort(children, length, heat * FOUNDER_HOT, COLD, fresh=True)
     return Effort(children, length, heat * EARLY_HOT * (LATE_HOT / EARLY_HOT) ** progress, COLD)

@@ -22,6 +22,7 @@ from moevrp.engine.tables import Floats
 MOST_PLANS = 32  # that one child hands back
 STEPS_PER_PLAN = 5  # for each customer, that earn a child one more plan to hand back
 STEPS_PER_SPREAD = 40  # for each customer, that earn one of them its whole front of schedules
+STEPS_PER_TOUR = 100  # that take as long as spreading one tour; the first spread must be worth it
 REVISITED = 3  # members of the archive that a child spreads if no one has
 RECOMBINING_SHARE = 0.03  # of a time limit, for one set partitioning
 
@@ -88,11 +89,12 @@ class Improver:
 
         batches: dict[int, Floats] = {}
         if problem.n_obj > 1 and steps and not search.e.exact:
-            kept = np.random.default_rng(seed).permutation(len(self.archive.genomes))[:REVISITED]
+            rng = np.random.default_rng(seed)
+            kept = rng.permutation(len(self.archive.genomes))[:REVISITED]
             plans_met = [*genomes[:found], *(self.archive.genomes[k] for k in kept)]
-            batches = self._spread_new(
-                plans_met, 1 + steps // (STEPS_PER_SPREAD * size), front, scale
-            )
+            affordable = rng.random() * STEPS_PER_TOUR * search.p.tally[0]["tours"] < steps
+            most = steps // (STEPS_PER_SPREAD * size) + affordable
+            batches = self._spread_new(plans_met, most, front, scale)
         genomes, spread = np.concatenate([genomes[:found], *batches.values()]), list(batches)
         return Improved(
             genomes, *problem.measure(genomes), found - 1, steps, spread, Batch.of(search)

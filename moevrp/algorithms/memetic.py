@@ -8,7 +8,7 @@ from pymoo.core.population import Population
 
 from moevrp.algorithms.archive import Archive
 from moevrp.algorithms.base import Run
-from moevrp.algorithms.effort import Effort, plan_effort
+from moevrp.algorithms.effort import COLD, Effort, plan_effort
 from moevrp.algorithms.improver import Improved, Improver, Job
 from moevrp.algorithms.variation import RouteCrossover, random_genomes
 from moevrp.algorithms.weighting import Weighting
@@ -44,7 +44,9 @@ class Breeder:
         (first,) = self._improve([Job(self._blank(rng), shortest, Moves(steps=0))], rng)
         self.weighting.typical = first.measures[0]
         self.moves = moves_for(self.problem, first.measures[0, VEHICLES])
-        moves = self.moves._replace(steps=min(FOUNDING_STEPS, self.steps or FOUNDING_STEPS))
+        moves = self.moves._replace(
+            steps=min(FOUNDING_STEPS, self.steps or FOUNDING_STEPS), cold=COLD
+        )
         ends = map(self.weighting.of, np.eye(self.problem.n_obj))
         done = self._improve([Job(first.genomes[0], weights, moves) for weights in ends], rng)
         return np.array([*(child.genomes[0] for child in done), *(() if given is None else given)])
@@ -76,9 +78,8 @@ class Breeder:
     ) -> Population:
         """Cross each pair of parents, and improve the child under its weights."""
         wanders = effort.slow and self.problem.n_obj == 1
-        moves = self.moves._replace(
-            steps=effort.steps, hot=effort.hot, cold=effort.cold, wanders=wanders
-        )
+        hot, cold = (max(heat, self.moves.cold) for heat in (effort.hot, effort.cold))
+        moves = self.moves._replace(steps=effort.steps, hot=hot, cold=cold, wanders=wanders)
         jobs = []
         for (genome, mate), row in zip(pairs, weights, strict=True):
             shrinks = rng.random() < min(0.5, self.weighting.fleet_share(row))
@@ -119,10 +120,12 @@ def moves_for(problem: RoutingProblem, tours: float) -> Moves:
 
     Long routes need long strings removed. Where periods, roads or tanks make the estimate rough
     and scheduling slow, steps are smaller, and some are careful. Tiny instances need more noise.
+    Short tours that pay by the period are a packing problem, in which only tiny, careful steps
+    succeed and the search must stay warm: `cold` is the least temperature.
     """
     t, size = problem.tables, problem.instance.customers
     rough = len(t.periods) > 2 or len(t.km) > 1 or (t.fuels["tank"] < NEVER).any()
-    return Moves(
+    moves = Moves(
         removed=min(np.clip(0.6 * size / tours, 6 if rough else 10, 15), max(2, size / 3)),
         string=np.clip(0.7 * size / tours, 10, 30),
         neighbours=20 if size <= MOST_POOLED else 30,
@@ -130,7 +133,11 @@ def moves_for(problem: RoutingProblem, tours: float) -> Moves:
         new_route=np.clip(1 / size, 0.03, 0.2),
         careful=0.15 if rough or size <= 20 else 0.0,
         pools=size <= MOST_POOLED,
+        cold=0.0,
     )
+    if t.period_cost.any() and size > 20 and size / tours <= 10:
+        return moves._replace(removed=2.5, string=2, neighbours=50, careful=1, probes=8, cold=0.3)
+    return moves
 
 
 @cache

@@ -12,7 +12,7 @@ from moevrp.engine.tables import Floats, Ints
 from moevrp.problems.problem import RoutingProblem
 
 MOST_ROUTES = 3000  # in the pool for each objective; the oldest make way
-ROUTES_PER_CUSTOMER = 1.0  # that one search adds
+ROUTES_PER_CUSTOMER = 1.5  # that one search adds
 MOST_COLUMNS = 400  # of the integer program
 MOST_NODES = 20  # of its search tree
 
