@@ -40,6 +40,7 @@ from .problems.catalogue import register as register
 from .problems.checking import Verdict as Verdict
 from .problems.checking import check as check
 from .problems.checking import read_start as read_start
+from .problems.generator import Generator as Generator
 from .problems.loading import convert as convert
 from .problems.loading import read as read
 from .problems.problem import RoutingProblem as RoutingProblem

@@ -1,6 +1,7 @@
 from .annealing import Annealing as Annealing
 from .archive import Archive as Archive
 from .base import Algorithm as Algorithm
+from .base import Budget as Budget
 from .base import Outcome as Outcome
 from .base import Run as Run
 from .deap_ga import DeapNSGA2 as DeapNSGA2

@@ -4,7 +4,7 @@ import numpy as np
 
 from moevrp.algorithms.base import Outcome
 from moevrp.algorithms.fronts import non_dominated, thin
-from moevrp.engine.tables import TOTAL_COST, Floats
+from moevrp.engine.tables import MEASURE_COUNT, TOTAL_COST, Floats
 from moevrp.problems.problem import RoutingProblem
 
 LEAST_ROOM = 200
@@ -19,7 +19,7 @@ class Archive:
     def __init__(self, problem: RoutingProblem, points: int = 100) -> None:
         self.problem, self.points = problem, points
         self.genomes: list[Floats] = []
-        self.measures = np.empty((0, TOTAL_COST + 1))
+        self.measures = np.empty((0, MEASURE_COUNT))
         self.attempt: Floats | None = None
         self._violation = np.inf
 

@@ -14,7 +14,7 @@ from moevrp.algorithms.variation import RouteCrossover, random_genomes
 from moevrp.algorithms.weighting import Weighting
 from moevrp.engine.genome import CUT, NO_CUT
 from moevrp.engine.search import Moves
-from moevrp.engine.tables import DISTANCE, NEVER, TOTAL_COST, VEHICLES, Floats
+from moevrp.engine.tables import DISTANCE, MEASURE_COUNT, NEVER, VEHICLES, Floats
 from moevrp.problems.problem import RoutingProblem, tiny_instance
 
 POPULATION = 12
@@ -40,7 +40,7 @@ class Breeder:
 
     def founders(self, rng: Generator, given: Floats | None = None) -> Floats:
         """The first population: a quick plan for each objective, and any genomes given."""
-        shortest = np.eye(TOTAL_COST + 1)[DISTANCE]
+        shortest = np.eye(MEASURE_COUNT)[DISTANCE]
         (first,) = self._improve([Job(self._blank(rng), shortest, Moves(steps=0))], rng)
         self.weighting.typical = first.measures[0]
         self.moves = moves_for(self.problem, first.measures[0, VEHICLES])
@@ -128,7 +128,7 @@ def moves_for(problem: RoutingProblem, tours: float) -> Moves:
     moves = Moves(
         removed=min(np.clip(0.6 * size / tours, 6 if rough else 10, 15), max(2, size / 3)),
         string=np.clip(0.7 * size / tours, 10, 30),
-        neighbours=20 if size <= MOST_POOLED else 30,
+        narrow_reach=3 if size > 120 else 1,
         blink=np.clip(0.5 / size, 0.01, 0.1),
         new_route=np.clip(1 / size, 0.03, 0.2),
         careful=0.15 if rough or size <= 20 else 0.0,

@@ -11,7 +11,7 @@ import numpy as np
 from moevrp.algorithms.fronts import non_dominated
 from moevrp.engine.criteria import WIDEST, make_scheduler
 from moevrp.engine.decoder import encode_plans
-from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Records
+from moevrp.engine.tables import MEASURE_COUNT, Floats, Ints, Records
 from moevrp.engine.tours import LEG
 from moevrp.engine.variants import list_schedules
 from moevrp.problems.problem import RoutingProblem
@@ -76,7 +76,7 @@ class Spreader:
         key = (-1 if vehicle in self._plentiful else vehicle, stops.tobytes())
         if key not in self._cache:
             t, columns = self.problem.tables, self.problem.columns
-            weights = np.eye(TOTAL_COST + 1)[columns] / scale[:, None]
+            weights = np.eye(MEASURE_COUNT)[columns] / scale[:, None]
             scheduler = make_scheduler(t, weights, len(stops))
             short = min(len(stops), len(t.nodes) // 3) <= SHORT_TOUR
             width = WIDEST if short and not t.continuous else WIDEST // 4

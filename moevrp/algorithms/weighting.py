@@ -4,7 +4,16 @@ import numpy as np
 from numpy.random import Generator
 
 from moevrp.algorithms.archive import Archive
-from moevrp.engine.tables import COST, DISTANCE, EARLINESS, LATENESS, TOTAL_COST, VEHICLES, Floats
+from moevrp.engine.tables import (
+    COST,
+    DISTANCE,
+    EARLINESS,
+    LATENESS,
+    MEASURE_COUNT,
+    TOTAL_COST,
+    VEHICLES,
+    Floats,
+)
 
 LEAST_SHARE = 1e-4  # of each objective in a weighting, so that no end is weakly dominated
 END_CHANCE = 0.2  # that a child aims at one given end of the front
@@ -17,7 +26,7 @@ class Weighting:
 
     def __init__(self, archive: Archive) -> None:
         self.problem, self.archive = archive.problem, archive
-        self.typical = np.ones(TOTAL_COST + 1)
+        self.typical = np.ones(MEASURE_COUNT)
 
     @property
     def scale(self) -> Floats:
@@ -29,7 +38,7 @@ class Weighting:
 
     def of(self, shares: Floats | None) -> Floats:
         """Weights [measure] that give the normalised objectives these shares; None: total cost."""
-        weights = np.zeros(TOTAL_COST + 1)
+        weights = np.zeros(MEASURE_COUNT)
         if shares is None:
             weights[TOTAL_COST] = 1 / (USUAL_SPREAD * self.typical[TOTAL_COST])
             shares = np.zeros(self.problem.n_obj)

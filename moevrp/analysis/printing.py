@@ -78,7 +78,7 @@ def front_listing(result: "Result", rows: int = 12) -> Listing:
     if "proof_status" in result.dataset:
         proofs = result.dataset.isel(plan=shown)
         columns["Proof"] = [
-            str(status) + (f", gap {gap:.1%}" if status != "optimal" and np.isfinite(gap) else "")
+            str(status) + (f", gap {gap:.1%}" if status != "optimal" and gap < 1 else "")
             for status, gap in zip(proofs.proof_status.values, proofs.proof_gap.values, strict=True)
         ]
     if marks:

@@ -12,6 +12,7 @@ from moevrp.engine.tables import (
     EARLINESS,
     FUEL,
     LATENESS,
+    MEASURE_COUNT,
     NEVER,
     TOTAL_COST,
     VEHICLES,
@@ -105,7 +106,7 @@ def make_scheduler(t: Tables, weights: Floats, stops: int = 0) -> Scheduler:
         grain=np.zeros(dimensions),
         legs=np.zeros(stops, LEG),
         burnt=np.zeros(fuels),
-        measures=np.zeros(TOTAL_COST + 1),
+        measures=np.zeros(MEASURE_COUNT),
     )
 
 

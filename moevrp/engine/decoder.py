@@ -22,7 +22,7 @@ from moevrp.engine.genome import (
 )
 from moevrp.engine.jit import by_reference, entry, kernel
 from moevrp.engine.legs import SLACK
-from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Records, Tables
+from moevrp.engine.tables import MEASURE_COUNT, Floats, Ints, Records, Tables
 from moevrp.engine.tours import LEG, drive_tour
 
 
@@ -46,7 +46,7 @@ def make_decoded(t: Tables) -> Decoded:
         np.zeros(size, np.int64),
         np.zeros(len(t.vehicles), np.int64),
         np.zeros(t.fuels.shape[1]),
-        np.zeros(TOTAL_COST + 1),
+        np.zeros(MEASURE_COUNT),
     )
 
 

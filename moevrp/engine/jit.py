@@ -16,7 +16,7 @@ import numba
 from numba.core import codegen, compiler, types
 
 from moevrp.engine.cache import SourceCache
-from moevrp.engine.references import INTERPRETED, by_reference, copy_record
+from moevrp.engine.references import by_reference, copy_record
 
 __all__ = ["by_reference", "copy_record", "entry", "inline", "kernel"]
 
@@ -39,7 +39,7 @@ class _EntryLibrary(codegen.JITCodeLibrary):
 class _KernelLibrary(codegen.JITCodeLibrary):
     """A kernel's code, which is optimised and assembled only as part of an entry.
 
-    Numba would do both again at every level of calls above it, which doubles the time to compile.
+    Numba would do both again at every level of calls above it.
     """
 
     def add_ir_module(self, module: Any) -> None:
@@ -71,8 +71,6 @@ _KERNEL = {"_nrt": False, "no_cpython_wrapper": True}
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     dispatcher = numba.njit(pipeline_class=_Compiler, **_OPTIONS, **options)(function)
-    if INTERPRETED:
-        return dispatcher
     resolve = dispatcher.get_call_template
     # Numba would compile a callee once more for each constant that it is called with.
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
@@ -82,7 +80,7 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     dispatcher = _compile(function)
-    if not INTERPRETED and os.path.isfile(inspect.getfile(function)):
+    if os.path.isfile(inspect.getfile(function)):
         dispatcher._cache = SourceCache(function)
     return dispatcher
 

@@ -9,8 +9,9 @@ from moevrp.engine.jit import inline, kernel
 from moevrp.engine.pricing import price
 from moevrp.engine.routes import free_slot, refresh, touch
 from moevrp.engine.search import MOST_PICKS, Search
-from moevrp.engine.tables import Ints, Record
+from moevrp.engine.tables import NEVER, Ints, Record
 
+NARROW = 0.25  # of the day
 MOST_SORTED = 100  # more absent customers than this are taken in random order
 
 
@@ -36,7 +37,7 @@ def recreate(w: Search, careful: bool, limit: float) -> bool:
         if not status.picks:
             bound = scan_yard(w, customer, -1, bound)
             if nearby:
-                near = w.g.near[customer, 1 : w.moves.neighbours + 1]
+                near = w.g.near[customer, 1 : _neighbours(w, customer) + 1]
                 bound = scan(w, customer, near, w.g.km[customer, near[-1]], bound)
             if not nearby or (not status.picks and limit == math.inf):
                 scan(w, customer, w.everyone, math.inf, bound)
@@ -50,6 +51,14 @@ def recreate(w: Search, careful: bool, limit: float) -> bool:
             left += 1
     tally.absent = left
     return True
+
+
+@inline
+def _neighbours(w: Search, customer: int) -> int:
+    """How many neighbours to look beside. Few of them suit a customer with a narrow window."""
+    node, depot = w.t.nodes[customer], w.t.nodes[0]
+    narrow = node.due - node.ready < NARROW * (depot.due - depot.ready) < NARROW * NEVER / 2
+    return w.moves.neighbours * (w.moves.narrow_reach if narrow else 1)
 
 
 @inline

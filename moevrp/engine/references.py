@@ -7,11 +7,9 @@ of the search. A reference has the tuple's attributes, and nested tuples are ref
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, config, imputils, types
+from numba.core import cgutils, imputils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
-
-INTERPRETED = bool(vars(config)["DISABLE_JIT"])  # NUMBA_DISABLE_JIT=1, for debugging
 
 
 class _Reference(types.Type):
@@ -67,7 +65,7 @@ def _by_reference(typing_context: Any, target: Any) -> Any:
     return _Reference(target)(target), generate
 
 
-by_reference: Any = (lambda x: x) if INTERPRETED else _by_reference
+by_reference: Any = _by_reference
 """Point to a named tuple that an entry received as an argument, for the length of that call."""
 
 
@@ -81,10 +79,5 @@ def _copy_record(typing_context: Any, source: Any, target: Any) -> Any:
     return types.none(source, target), generate
 
 
-def _copy_fields(source: Any, target: Any) -> None:
-    for name in source.dtype.names:
-        target[name] = source[name]
-
-
-copy_record: Any = _copy_fields if INTERPRETED else _copy_record
+copy_record: Any = _copy_record
 """Copy one row of a structured array to another. Numba's own assignment goes byte by byte."""

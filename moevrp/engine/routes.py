@@ -9,7 +9,15 @@ from moevrp.engine.estimates import Estimates, Segment, join
 from moevrp.engine.geometry import NO_ARC, Geometry
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.legs import SLACK, period_of
-from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Record, Records, Tables, record
+from moevrp.engine.tables import (
+    MEASURE_COUNT,
+    Floats,
+    Ints,
+    Record,
+    Records,
+    Tables,
+    record,
+)
 from moevrp.engine.tours import handling_time
 
 # A route: the `load` of its heaviest trip; sums of the estimate's `length` and `haul`; its `km`,
@@ -63,7 +71,7 @@ def make_routes(t: Tables, longest: int) -> Routes:
     return Routes(
         stops=np.zeros((slots, longest), np.int64),
         routes=routes,
-        measures=np.zeros((slots, TOTAL_COST + 1)),
+        measures=np.zeros((slots, MEASURE_COUNT)),
         gaps=gaps,
         details=np.zeros((len(gaps), DETAILS)),
         used=np.zeros(types, np.int64),

@@ -11,7 +11,7 @@ from moevrp.engine.estimates import Estimates, make_estimates
 from moevrp.engine.genome import Layout
 from moevrp.engine.geometry import Geometry
 from moevrp.engine.routes import Routes, make_routes
-from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Records, Tables, record
+from moevrp.engine.tables import MEASURE_COUNT, Floats, Ints, Records, Tables, record
 
 MOST_PICKS = 16
 POOL_SLOTS = 1024
@@ -40,6 +40,7 @@ class Moves(NamedTuple):
     swap_tails: float = 0.15  # chance to exchange the ends of two ruined routes
     retype: float = 0.1  # chance that a ruined route gets another vehicle type
     neighbours: int = 20  # insertion looks next to this many customers
+    narrow_reach: int = 1  # times as many for a customer with a narrow window
     full_scan: float = 0.01  # chance that a step looks everywhere all the same
     probes: int = 3  # places scheduled exactly for each customer in a careful step
     careful: float = 0.0  # chance that a step is careful
@@ -97,7 +98,7 @@ def make_search(
     plans: int,
 ) -> Search:
     """Allocate a run under weights [measure] that returns up to `plans` plans."""
-    size, columns = len(t.nodes), TOTAL_COST + 2
+    size, columns = len(t.nodes), MEASURE_COUNT + 1
     scheduler = make_scheduler(t, weights)
     estimates = make_estimates(t, g, scheduler, objectives)
     routes = make_routes(t, len(scheduler.stops))
@@ -126,7 +127,7 @@ def make_search(
         known=np.zeros(slots, np.uint64),
         prices=np.empty((slots, columns)),
         fresh=np.zeros((len(routes.stops), columns)),
-        totals=np.zeros((2, TOTAL_COST + 1)),
+        totals=np.zeros((2, MEASURE_COUNT)),
         front=np.array(front, float, order="C"),
         plans=np.zeros((plans + moves.wanders, 3 * size), np.int32),
         plan_values=np.zeros((plans, len(objectives) + 1)),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moevrp.model.instance import Instance, Table
+from moevrp.model.measures import MEASURES
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -19,6 +20,7 @@ NEVER = 1e9  # stands for an unlimited time, tank or capacity, so that differenc
 
 # Positions in a vector of measures, in the order of `MEASURES`.
 DISTANCE, DURATION, FUEL, CO2, VEHICLES, EARLINESS, LATENESS, COST, TOTAL_COST = range(9)
+MEASURE_COUNT = len(MEASURES)
 
 
 def record(floats: str = "", ints: str = "") -> np.dtype:

@@ -29,7 +29,7 @@ def test_plans_found_for_any_mix_replay_and_survive_being_written_back(wild, see
     objectives = rng.choice(moevrp.MEASURES, 1 + seed % 4, replace=False).tolist()
     problem = RoutingProblem(instance, objectives)
     method = moevrp.algorithms.NSGA2(steps=150)
-    run = moevrp.algorithms.Run(moevrp.algorithms.base.Budget(generations=3), seed, points=10)
+    run = moevrp.algorithms.Run(moevrp.algorithms.Budget(generations=3), seed, points=10)
     outcome = method.search(problem, run)
     if not outcome.plans:
         assert moevrp.replay(instance, outcome.attempt).violations

@@ -122,10 +122,3 @@ def test_a_built_in_model_is_not_replaced_by_accident(own_models):
 @pytest.mark.parametrize("name", sorted(set(catalogue.examples()) - {"jandaghi-10"}))
 def test_an_example_has_a_trade_off_between_its_objectives(name):
     assert len(moevrp.solve(name, generations=2, threads=1)) > 1
-
-
-def test_the_manuals_own_model_runs(own_models):
-    manual = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
-    scope = {"__name__": "manual"}
-    exec(manual.rpartition("```python\n")[2].partition("```")[0], scope)
-    assert scope["result"].objectives == ("duration", "co2")

@@ -14,7 +14,7 @@ from moevrp.engine.chance import State, scramble
 from moevrp.engine.criteria import Scheduler, make_scheduler
 from moevrp.engine.jit import copy_record, inline, kernel
 from moevrp.engine.scheduler import schedule_tour
-from moevrp.engine.tables import TOTAL_COST, Floats, Ints, Records, Tables, record
+from moevrp.engine.tables import MEASURE_COUNT, Floats, Ints, Records, Tables, record
 from moevrp.engine.tours import drive_tour, reset_leg
 
 WIDTH = 16  # labels that the scheduler keeps at a stop
@@ -49,12 +49,12 @@ def make_walk(t: Tables, weights: Floats, random: State, halt: Ints) -> Walk:
     return Walk(
         strings=np.zeros((3, size), np.int64),
         standings=standings,
-        measures=np.zeros((3, TOTAL_COST + 1)),
+        measures=np.zeros((3, MEASURE_COUNT)),
         scheduler=make_scheduler(t, weights, 2 * len(t.nodes)),
         stops=np.zeros(2 * len(t.nodes), np.int64),
         used=np.zeros(len(t.vehicles), np.int64),
         remembered=np.zeros(MEMORY, REMEMBERED),
-        remembered_measures=np.zeros((MEMORY, TOTAL_COST + 1)),
+        remembered_measures=np.zeros((MEMORY, MEASURE_COUNT)),
         random=random,
         halt=halt,
     )
@@ -72,7 +72,7 @@ def copy_string(w: Walk, source: int, target: int) -> None:
     copy_record(w.standings[source], w.standings[target])
     for position in range(w.standings[source].length):
         w.strings[target, position] = w.strings[source, position]
-    for measure in range(TOTAL_COST + 1):
+    for measure in range(MEASURE_COUNT):
         w.measures[target, measure] = w.measures[source, measure]
 
 
@@ -107,7 +107,7 @@ def recall_tour(t: Tables, w: Walk, vehicle: int, legs: int) -> int:
             for k in range(legs):
                 reset_leg(s.legs[k], w.stops[k + 1], t.levels[-1])
             memory.violation = drive_tour(t, vehicle, s.legs, legs, s.burnt, s.measures)
-        for measure in range(TOTAL_COST + 1):
+        for measure in range(MEASURE_COUNT):
             w.remembered_measures[slot, measure] = s.measures[measure]
     return slot
 
@@ -117,7 +117,7 @@ def score_trial(t: Tables, w: Walk, tolerated: float) -> bool:
     """Score the trial, and keep it if it is the best yet. False once it breaks too much."""
     trial, best = w.standings[TRIAL], w.standings[BEST]
     trial.cost, trial.violation, trial.fingerprint = 0.0, 0.0, 0
-    for measure in range(TOTAL_COST + 1):
+    for measure in range(MEASURE_COUNT):
         w.measures[TRIAL, measure] = 0.0
     for start in range(trial.length):
         token = w.strings[TRIAL, start]
@@ -128,13 +128,13 @@ def score_trial(t: Tables, w: Walk, tolerated: float) -> bool:
             slot = recall_tour(t, w, -1 - token, legs)
             trial.violation += w.remembered[slot].violation
             trial.fingerprint ^= w.remembered[slot].key
-            for measure in range(TOTAL_COST + 1):
+            for measure in range(MEASURE_COUNT):
                 w.measures[TRIAL, measure] += w.remembered_measures[slot, measure]
         elif t.use_all:
             trial.violation += 1
         if trial.violation > tolerated:
             return False
-    for measure in range(TOTAL_COST + 1):
+    for measure in range(MEASURE_COUNT):
         trial.cost += w.scheduler.weights[0, measure] * w.measures[TRIAL, measure]
     if is_better(trial.cost, trial.violation, best.cost, best.violation):
         copy_string(w, TRIAL, BEST)

@@ -7,7 +7,16 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from moevrp.engine.tables import CO2, COST, DURATION, EARLINESS, LATENESS, Floats, Tables
+from moevrp.engine.tables import (
+    CO2,
+    COST,
+    DURATION,
+    EARLINESS,
+    LATENESS,
+    TOTAL_COST,
+    Floats,
+    Tables,
+)
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Vehicle
 from moevrp.model.measures import MEASURES
@@ -57,8 +66,8 @@ def objective_rates(t: Tables, objectives: Sequence[str]) -> Floats:
     """
     rates = np.eye(len(MEASURES), COST + 1)
     priced = [DURATION, EARLINESS, LATENESS, COST]
-    rates[COST:, priced] = t.wage, t.earliness_price, t.lateness_price, 1
-    rates[-1, CO2] = t.co2_price
+    rates[COST : TOTAL_COST + 1, priced] = t.wage, t.earliness_price, t.lateness_price, 1
+    rates[TOTAL_COST, CO2] = t.co2_price
     return rates[[MEASURES.index(name) for name in objectives]]
 
 

@@ -1,0 +1,12 @@
+from .breakdowns import breakdown as breakdown
+from .canvas import save as save
+from .fronts import front as front
+from .fronts import parallel as parallel
+from .profiles import profile as profile
+from .reports import report as report
+from .route_map import routes as routes
+from .studies import attainment as attainment
+from .studies import boxes as boxes
+from .studies import convergence as convergence
+from .sweeps import sensitivity as sensitivity
+from .timetables import timetable as timetable
