@@ -11,7 +11,7 @@ from typing import NamedTuple
 from moevrp.algorithms.base import Run
 
 BROOD = 4  # children in a generation; under a time limit, a few more for each thread
-WIDE = 1500  # steps for each customer and objective, from which wide breeding pays
+WIDE = 1500  # steps for each customer and objective, from which wide breeding pays at 100 customers
 LEAST_GENERATIONS = 12
 STAGES = 30  # generations of one slow cooling
 LEAST_STEPS = 4  # for each customer in such a stage
@@ -54,7 +54,7 @@ def plan_effort(
     if total == math.inf:
         return Effort(BROOD, int(length), LATE_HOT, COLD)
 
-    slow = total / lanes < WIDE * customers * objectives
+    slow = total / lanes < WIDE * max(1, customers / 100) * customers * objectives
     children = BROOD if budget.generations else lanes if slow else lanes * (BROOD + 2 * (lanes > 1))
     if not steps and not budget.generations:
         share = total / children / (STAGES if slow else LEAST_GENERATIONS)
