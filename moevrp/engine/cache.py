@@ -1,17 +1,42 @@
-"""Where compiled kernels are kept between runs, and when they are stale."""
+"""Keeping compiled entries between runs.
+
+Numba's own cache misses a changed callee in another file, fails on a damaged file, and can pair
+one process's index with another's code. So Numba only ever sees a private folder, which is
+unpacked from one zip file and packed back by rename. The zip's checksums expose any damage.
+"""
 
 import hashlib
 import os
-import re
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, wraps
 from pathlib import Path
+from types import FunctionType
 from typing import Any
+from zipfile import ZipFile
 
 import numba
-from numba.core import caching
+import numpy as np
+
+_LOADING = threading.Lock()
+
+
+def cached(dispatcher: Any) -> Callable[..., Any]:
+    """Wrap a Numba function, so that its code comes from the cache if that holds it whole."""
+
+    @wraps(dispatcher.py_func)
+    def call(*arguments: Any) -> Any:
+        if dispatcher.signatures:
+            with suppress(TypeError):  # raised, with compiling off, for new types of argument
+                return dispatcher(*arguments)
+        with _LOADING:
+            _load(dispatcher, tuple(map(numba.typeof, arguments)))
+        return dispatcher(*arguments)
+
+    return call
 
 
 @cache
@@ -28,60 +53,95 @@ def cache_root() -> Path:
     return Path(tempfile.mkdtemp(prefix="moevrp-"))
 
 
-def _fingerprint(source: Path) -> str:
-    """Hash a source file, and each engine or kernel module that it imports, directly or not."""
-    package = Path(__file__).parents[2]
-    files, texts = [source], []
-    for file in files:
-        texts.append(file.read_bytes())
-        for module in re.findall(rb"^from (moevrp[\w.]+) import", texts[-1], re.MULTILINE):
-            path = package.joinpath(*module.decode().split(".")).with_suffix(".py")
-            if path not in files and path.is_file() and _holds_kernels(path):
-                files.append(path)
-    versions = f"{numba.__version__} {sys.version}".encode()
-    return hashlib.sha256(b"".join([versions, *texts])).hexdigest()[:16]
+def _load(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    function = dispatcher.py_func
+    stored = cache_root() / f"{function.__name__}-{_fingerprint(function)}.zip"
+    with tempfile.TemporaryDirectory(prefix="moevrp-") as folder:
+        if not _unpack(stored, Path(folder)):
+            _announce()
+        usual = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
+        numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = folder, f"{__name__}.Locator"
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = usual
+        dispatcher.disable_compile(False)
+        dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        if dispatcher.stats.cache_misses[signature]:
+            _pack(Path(folder), stored)
 
 
-@cache
-def _holds_kernels(path: Path) -> bool:
-    return path.parent.name == "engine" or b"from moevrp.engine" in path.read_bytes()
+def _unpack(stored: Path, folder: Path) -> bool:
+    try:
+        with ZipFile(stored) as archive:
+            files = {item.filename: archive.read(item) for item in archive.infolist()}
+    except Exception:  # damage shows as errors of many kinds
+        return False
+    for name, content in files.items():
+        (folder / Path(name).name).write_bytes(content)
+    return True
 
 
-class _Locator(caching._CacheLocator):
-    """Keys the cache on all kernel sources. Numba's own key misses a callee in another file."""
+def _pack(folder: Path, stored: Path) -> None:
+    draft = stored.with_suffix(f".{folder.name}")
+    try:
+        stored.parent.mkdir(parents=True, exist_ok=True)
+        with ZipFile(draft, "w") as archive:
+            for file in folder.iterdir():
+                archive.write(file, file.name)
+        draft.replace(stored)
+    except OSError:  # a full disk, say: the next run compiles again
+        draft.unlink(missing_ok=True)
 
-    def __init__(self, function: Callable[..., Any], source: str) -> None:
-        self._py_file = source
-        self._stamp = _fingerprint(Path(source))
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """Hash the code and constants that a function reaches, and what compiles them."""
+    compiler = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("jit*.py"))]
+    parts = [numba.__version__, numba.config.BOUNDSCHECK, sys.version, compiler]
+    reached: list[Any] = [function]
+    for thing in reached:
+        parts.append((thing.__module__, thing.__qualname__))
+        used = dict(thing.__annotations__)
+        if code := getattr(thing, "__code__", None):
+            parts.append((code.co_code, code.co_consts, code.co_names))
+            used |= {name: thing.__globals__.get(name) for name in code.co_names}
+        for name, value in used.items():
+            value = getattr(value, "py_func", value)
+            if isinstance(value, int | float | tuple | np.generic):
+                parts.append((name, value))
+            elif isinstance(value, type | FunctionType):
+                parts.append((name, value.__name__))
+                if _is_followed(value) and value not in reached:
+                    reached.append(value)
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def _is_followed(value: type | FunctionType) -> bool:
+    return isinstance(value, FunctionType) or issubclass(value, tuple)
+
+
+class Locator:
+    """Tells Numba to use the private folder as it is, since the zip's name says what is fresh."""
+
+    def __init__(self) -> None:
+        self.folder = numba.config.CACHE_DIR
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], source: str) -> "Locator":
+        return cls()
+
+    def ensure_cache_path(self) -> None:
+        pass
 
     def get_cache_path(self) -> str:
-        return str(cache_root() / self._stamp)
+        return self.folder
 
-    def get_source_stamp(self) -> str:
-        return self._stamp
+    def get_source_stamp(self) -> int:
+        return 0
 
     def get_disambiguator(self) -> str:
         return "0"
-
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], source: str) -> "_Locator":
-        return cls(function, source)
-
-
-class _CacheImpl(caching.CompileResultCacheImpl):
-    _locator_classes = [_Locator]  # noqa: RUF012
-
-
-class SourceCache(caching.FunctionCache):
-    """A function's compiled code on disk. It says so when it has to compile."""
-
-    _impl_class = _CacheImpl
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = super().load_overload(signature, context)
-        if compiled is None:
-            _announce()
-        return compiled
 
 
 @cache

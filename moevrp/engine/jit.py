@@ -15,7 +15,7 @@ import llvmlite.binding as llvm
 import numba
 from numba.core import codegen, compiler, types
 
-from moevrp.engine.cache import SourceCache
+from moevrp.engine.cache import cached
 from moevrp.engine.references import by_reference, copy_record
 
 __all__ = ["by_reference", "copy_record", "entry", "inline", "kernel"]
@@ -80,9 +80,7 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     dispatcher = _compile(function)
-    if os.path.isfile(inspect.getfile(function)):
-        dispatcher._cache = SourceCache(function)
-    return dispatcher
+    return cached(dispatcher) if os.path.isfile(inspect.getfile(function)) else dispatcher
 
 
 def kernel(function: Function) -> Function:
