@@ -90,9 +90,24 @@ class Checkpoint:
 
 
 def _fingerprint(problem: RoutingProblem) -> str:
-    """A hash of the objectives and of the numbers that decide what a genome means."""
+    """A hash of the objectives and of the numbers that decide what a genome means.
+
+    Stored checkpoints hold it, so these numbers and their order are part of the format.
+    """
+    t, prices = problem.tables, problem.instance.prices
+    nodes = ["demand", "service", "ready", "due", "soft_ready", "soft_due", "refuel_time"]
+    vehicles = ["capacity", "tonnes", "fixed_cost", "max_work", "load_time", "unload_time"]
+    vehicles += ["co2_factor", "count", "max_trips", "fuels"]
+    fuels = ["tank", "price", "co2", "per_km", "per_hour", "per_tonne_km", "drag"]
+    grade = np.maximum(0, np.sqrt(1 - t.climb**2) + t.climb / 0.01)
+    parts = (
+        *(t.nodes[nodes], t.vehicles[vehicles], t.fuels[fuels], t.refuel_fee, t.period_cost),
+        *(t.periods, t.levels, t.km, t.toll, grade, t.limit, t.emission, t.tonnes_per_unit),
+        *(prices.duration, prices.earliness, prices.lateness, prices.co2),
+        *(t.flow, t.continuous, t.depot_wait, t.from_departure, t.use_all),
+    )
     digest = hashlib.sha256(",".join(problem.objectives).encode())
-    for part in problem.tables:
+    for part in parts:
         values = np.ascontiguousarray(part)
         if values.dtype.names:
             values = np.array(values.tolist())

@@ -8,12 +8,19 @@ import numpy as np
 
 from moevrp.engine.tables import Floats, Ints
 
-DECIMALS = 7  # values that agree this far are equal
+DIGITS = 10  # values that agree in this many digits of their column's largest are equal
+NOISE = 1e-11  # and so are those this close, such as 0 and the rounding error of a sum
+
+
+def rounded(values: Floats) -> Floats:
+    """Values in steps too fine to matter, whatever their unit, so that near-equal ones compare."""
+    largest = np.abs(values).max(axis=0, initial=NOISE, where=np.isfinite(values))
+    return np.rint(values / np.maximum(NOISE, 10 ** (np.floor(np.log10(largest)) + 1 - DIGITS)))
 
 
 def non_dominated(values: Floats) -> Ints:
     """The rows that no other row dominates. Of equal rows, the first."""
-    values = np.round(values, DECIMALS)
+    values = rounded(values)
     if len(values) < 2 or values.shape[1] == 1:
         return np.argsort(values[:, 0], kind="stable")[:1]
     kept = np.flatnonzero(moocore.is_nondominated(values, keep_weakly=True))

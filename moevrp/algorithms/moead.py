@@ -13,6 +13,7 @@ from scipy.spatial.distance import cdist
 
 from moevrp.algorithms.base import Outcome, Run
 from moevrp.algorithms.evolution import Archiving, Evolution, evolve
+from moevrp.algorithms.fronts import NOISE
 from moevrp.algorithms.memetic import POPULATION
 from moevrp.algorithms.variation import operators
 from moevrp.algorithms.weighting import LEAST_SHARE
@@ -91,7 +92,8 @@ class RoutingMOEAD(Archiving, ParallelMOEAD):
                 values[near], rows
             )
             better = (child.G[0] < violations[near]) | ((child.G[0] == violations[near]) & cheaper)
-            copies = np.isclose(values, child.F, rtol=1e-9).all(axis=1) & (violations == child.G[0])
+            same = np.isclose(values, child.F, rtol=1e-9, atol=NOISE).all(axis=1)
+            copies = same & (violations == child.G[0])
             most = MOST_REPLACED if self.problem.n_obj > 1 else 1
             for loser in near[better][: max(0, most - copies.sum())]:
                 self.pop[loser], values[loser], violations[loser] = child, child.F, child.G[0]

@@ -9,7 +9,7 @@ from pymoo.core.population import Population
 
 from moevrp.algorithms.base import Outcome, Run
 from moevrp.algorithms.evolution import Archiving, Evolution, evolve
-from moevrp.algorithms.fronts import DECIMALS
+from moevrp.algorithms.fronts import rounded
 from moevrp.algorithms.memetic import POPULATION
 from moevrp.algorithms.variation import operators
 from moevrp.problems.problem import RoutingProblem
@@ -49,7 +49,7 @@ class RoutingNSGA2(Archiving, nsga2.NSGA2):
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         """Let parents and children compete, but only one of any that have the same values."""
         merged = Population.merge(infills, self.pop)
-        values = np.column_stack(merged.get("F", "G")).round(DECIMALS)
+        values = rounded(np.column_stack(merged.get("F", "G")))
         self.pop = merged[np.sort(np.unique(values, axis=0, return_index=True)[1])]
         super()._advance(None, **kwargs)
 

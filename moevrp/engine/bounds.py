@@ -97,10 +97,12 @@ def _bound_usage(t: Tables, s: Scheduler, vehicle: int, k: int, i: int, j: int) 
             limit = in_period(t.limit, road, i, j, period)
             low, high = min(low, limit, slowest), max(high, min(limit, t.levels[-1]))
         least, most = min(least, 60 * km / high), max(most, 60 * km / low)
-        weight = (truck.tonnes + stop.load * t.tonnes_per_unit) * on_arc(t.grade, road, i, j)
+        weight, climb = truck.tonnes + stop.load * t.tonnes_per_unit, on_arc(t.climb, road, i, j)
         for fuel in range(truck.fuels if s.limited else 0):
             tank = t.fuels[vehicle, fuel]
-            litres = km * max(litres_per_km(tank, low, weight), litres_per_km(tank, high, weight))
+            litres = km * max(
+                litres_per_km(tank, low, weight, climb), litres_per_km(tank, high, weight, climb)
+            )
             room = s.safe_burnt[k + 1, fuel] if j else tank.tank
             s.safe_burnt[k, fuel] = min(s.safe_burnt[k, fuel], room - litres)
     most += stop.busy

@@ -13,13 +13,13 @@ import numpy as np
 from moevrp.engine.criteria import Scheduler
 from moevrp.engine.geometry import NO_ARC, Geometry
 from moevrp.engine.jit import inline, kernel
-from moevrp.engine.legs import in_period, litres_per_km, on_arc
+from moevrp.engine.legs import SLACK, in_period, litres_per_km, on_arc
 from moevrp.engine.tables import DISTANCE, NEVER, VEHICLES, Floats, Ints, Records, Tables, record
 
 # By vehicle: cost per unit of length, of load times haul, of a tour, of a minute and of a minute
-# made up; the weight of period charges; minutes per unit of cruise; and the
-# km that full tanks last if no one sells fuel.
-RATE = record("length haul fixed minute warp charge cruise range_km")
+# made up, for a window and for the working time; the weight of period charges; minutes per unit of
+# cruise, and their share at top speed; and the km that full tanks last if no one sells fuel.
+RATE = record("length haul fixed minute warp hurry charge cruise rush range_km")
 SPEEDING_SHARE = 0.6  # of the cost per minute saved at top speed: the first minutes come cheaper
 SMOOTHED = 0.4  # share of period charges spread over the day, so that saving minutes counts
 SAMPLE = 50  # customers whose arcs set the rates
@@ -85,7 +85,7 @@ def _arc(
     w, truck = s.criteria[0], t.vehicles[vehicle]
     best, found = math.inf, (NO_ARC, 0.0, 0.0)
     for road in range(len(t.km)):
-        km, grade = t.km[road, i, j], on_arc(t.grade, road, i, j)
+        km, climb = t.km[road, i, j], on_arc(t.climb, road, i, j)
         tabulated = w.co2 * in_period(t.emission, road, i, j, period) * truck.co2_factor
         fixed = km * (w.km + tabulated) + w.money * on_arc(t.toll, road, i, j)
         for fuel in range(truck.fuels if km < math.inf else 0):
@@ -93,11 +93,12 @@ def _arc(
             litre = km * (w.litre + w.co2 * tank.co2 + w.money * tank.price)
             for level in range(s.frugal[vehicle, fuel], len(t.levels)):
                 speed = min(t.levels[level], in_period(t.limit, road, i, j, period))
-                cost = fixed + litre * litres_per_km(tank, speed, truck.tonnes * grade)
+                cost = fixed + litre * litres_per_km(tank, speed, truck.tonnes, climb)
                 minutes = 60 * km / speed
                 if cost + hurry * minutes <= best:
                     best = cost + hurry * minutes
-                    found = cost, litre * tank.per_tonne_km * grade * t.tonnes_per_unit, minutes
+                    loaded = litres_per_km(tank, speed, t.tonnes_per_unit, climb)
+                    found = cost, litre * (loaded - litres_per_km(tank, speed, 0.0, climb)), minutes
     return found
 
 
@@ -137,23 +138,30 @@ def fit_estimates(t: Tables, g: Geometry, s: Scheduler, e: Estimates) -> None:
         rate.charge = w.money * (1 - SMOOTHED) if charge else 0.0
         rate.minute = w.minute + (charge * periods / day if periods > 1 and day > 0 else 0.0)
         rate.warp = (w.early + w.late) / 2
-        if rush_minutes < 0.999 * minutes:
-            rate.warp += SPEEDING_SHARE * (rush_cost - cost) / (minutes - rush_minutes)
+        rate.rush, rate.hurry = rush_minutes / minutes, 0.0
+        if rate.rush < 0.999:
+            rate.hurry = SPEEDING_SHARE * (rush_cost - cost) / (minutes - rush_minutes)
+            rate.warp += rate.hurry
         else:
             rate.warp += rate.minute
-        rate.range_km = _range(t, s, vehicle)
+        rate.range_km = _range(t, vehicle)
 
 
 @inline
-def _range(t: Tables, s: Scheduler, vehicle: int) -> float:
+def _range(t: Tables, vehicle: int) -> float:
+    """The km that no tour can exceed."""
     truck, km = t.vehicles[vehicle], 0.0
     for fuel in range(truck.fuels):
         tank = t.fuels[vehicle, fuel]
-        km += tank.tank / litres_per_km(tank, t.levels[s.frugal[vehicle, fuel]], 0.0)
+        if tank.tank >= NEVER:
+            return math.inf
+        # Traffic can hold a vehicle to any speed, so take the least that it burns at any.
+        least = tank.per_km + 3 * (tank.per_hour**2 * tank.drag / 4) ** (1 / 3)
+        km += (tank.tank + 10 * SLACK) / least
         for node in range(len(t.nodes)):
             if t.refuel_fee[vehicle, fuel, node] >= 0:
                 return math.inf
-    return km * truck.max_trips if km >= 0 else math.inf
+    return km * truck.max_trips
 
 
 @inline

@@ -26,7 +26,7 @@ def survey(t: Tables) -> Geometry:
     """Measure an instance's map. Where it can, it shares the instance's own matrix."""
     missing = np.isinf(t.km).all(axis=0)
     km = t.km[0] if len(t.km) == 1 else t.km.min(axis=0)
-    tables = (t.toll, t.grade, t.limit, t.emission)
+    tables = (t.toll, t.climb, t.limit, t.emission)
     uniform = len(t.km) == 1 and all(table.shape[1] == 1 for table in tables)
     top = np.minimum(t.limit.max(axis=-1), t.levels[-1])
     quick, minutes = (km, 60 / top.item()) if uniform else (_least_minutes(t.km, top), 1.0)

@@ -18,6 +18,7 @@ from moevrp.engine.tables import Floats, Ints
 
 UNSCREENED = 0.02  # share of steps that are scheduled whatever their estimate, to learn its error
 CAREFUL_WHEN_SHORT = 0.5  # share of careful steps while customers are left out
+SURE_ONLY = 0.2  # share of steps that refuse an insertion for its work only if that is certain
 FLEET_SHARE = 0.6  # of its steps, after which a run that cannot do with fewer tours gives up
 
 
@@ -130,7 +131,9 @@ def _step(w: Search, threshold: float) -> None:
     careful = not w.e.exact and uniform(w.chance) < (CAREFUL_WHEN_SHORT if short else moves.careful)
     screened = not short and (w.e.exact or uniform(w.chance) > UNSCREENED)
     limit = threshold + moves.margin * status.error + 1e-12 if screened else math.inf
-    status.optimism = uniform(w.chance) * (1.0 if short else 0.3) + (0.0 if short else 0.75)
+    status.optimism = uniform(w.chance)
+    if not short:
+        status.optimism = 0.75 + 0.3 * status.optimism if status.optimism > SURE_ONLY else 0.0
     absences, mixed_fleet = _absences(w), len(p.used) > 1
 
     ruin(w)

@@ -140,6 +140,9 @@ def _appraise(w: Search, customer: int, number: int, reload: int, bound: float) 
         price += w.e.rates[vehicle].fixed
     if w.e.exact:
         detour = arc(w.g.km, w.g, gap.before, customer) + w.g.km[customer, gap.after] - gap.length
+        if reload:
+            i, j = (gap.before, customer) if reload == RELOAD_BEFORE else (customer, gap.after)
+            detour += w.g.km[i, 0] + w.g.km[0, j] - w.g.km[i, j]
         price += w.e.rates[vehicle].length * detour
     else:
         price += _estimate(w, customer, number, reload, vehicle)
@@ -175,12 +178,15 @@ def _estimate(w: Search, customer: int, number: int, reload: int, vehicle: int) 
         -detail[MINUTES],
         0.0,
     )
+    hurried = -gap.minutes
     hauled, haul = detail[HAULED], -gap.onboard * (detail[HAULED] + detail[HAUL])
     for k in range(legs):
         i, j = path[k], path[k + 1]
         layer = layer_of(t, e, head, i, j)
         minutes = rate.cruise * e.cruise[layer, i, j]
         length, km, driving = length + e.length[layer, i, j], km + w.g.km[i, j], driving + minutes
+        if w.s.limited:
+            hurried += w.g.quick_minutes * arc(w.g.quick, w.g, i, j)
         hauled = hauled + e.haul[layer, i, j] if j else 0.0
         if j == customer:
             haul += t.nodes[customer].demand * hauled
@@ -189,11 +195,13 @@ def _estimate(w: Search, customer: int, number: int, reload: int, vehicle: int) 
             handling += stop[0] if k + 1 < legs else 0.0
             head = join(head, minutes, stop)
     if w.s.limited:
-        work = route.handling + handling + w.status[0].optimism * (route.driving + driving)
-        if work > t.vehicles[vehicle].max_work + SLACK or route.km + km > rate.range_km:
+        likely = w.status[0].optimism * rate.rush * (route.driving + driving)
+        work = route.handling + handling + max(likely, route.hurried + hurried)
+        if work > t.vehicles[vehicle].max_work + 10 * SLACK or route.km + km > rate.range_km:
             return math.inf
     cost = rate.length * length + rate.haul * (haul + gap.onboard * hauled)
-    return cost + timing_cost(t, e, vehicle, head) - route.timing if e.timed else cost
+    work = route.handling + handling + route.driving + driving
+    return cost + timing_cost(t, e, vehicle, head, work) - route.timing if e.timed else cost
 
 
 @inline

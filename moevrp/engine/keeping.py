@@ -41,7 +41,7 @@ def store_plan(w: Search, slot: int) -> None:
 def _no_worse(a: Floats, b: Floats, objectives: int) -> bool:
     worse = False
     for objective in range(objectives):
-        worse |= a[objective] > b[objective] + 1e-9 * abs(b[objective]) + 1e-9
+        worse |= a[objective] > b[objective] + 1e-9 * abs(b[objective]) + 1e-11
     return not worse
 
 

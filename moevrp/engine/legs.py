@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.tables import Floats, Record, Tables
 
@@ -11,7 +13,7 @@ SHORTEST_PART = 1e-5  # km; less than this in a period does not count as driving
 
 @inline
 def on_arc(table: Floats, road: int, i: int, j: int) -> float:
-    """Look up a toll or a grade."""
+    """Look up a toll or a climb."""
     return table[road, i, j] if table.shape[1] > 1 else table[road, 0, 0]
 
 
@@ -31,12 +33,13 @@ def period_of(t: Tables, time: float) -> int:
 
 
 @inline
-def litres_per_km(fuel: Record, speed: float, graded_tonnes: float) -> float:
-    """The fuel model, for a speed in km/h and the total weight times the road's grade."""
+def litres_per_km(fuel: Record, speed: float, tonnes: float, climb: float) -> float:
+    """The fuel model, for a speed in km/h, the total weight and the sine of the slope."""
+    grade = np.maximum(0.0, np.sqrt(1 - climb * climb) + climb / fuel.rolling_resistance)
     return (
         fuel.per_km
         + fuel.per_hour / speed
-        + fuel.per_tonne_km * graded_tonnes
+        + fuel.per_tonne_km * (tonnes * grade)
         + fuel.drag * speed * speed
     )
 
@@ -63,7 +66,7 @@ def drive_leg(
     charges) and the new `paid`.
     """
     truck, tank = t.vehicles[vehicle], t.fuels[vehicle, fuel]
-    weight = (truck.tonnes + load * t.tonnes_per_unit) * on_arc(t.grade, road, i, j)
+    weight, climb = truck.tonnes + load * t.tonnes_per_unit, on_arc(t.climb, road, i, j)
     left, money = t.km[road, i, j], on_arc(t.toll, road, i, j)
     time, driving, litres, co2 = depart, 0.0, 0.0, 0.0
     while left > 1e-9:
@@ -78,7 +81,7 @@ def drive_leg(
         time += minutes
         driving += minutes
         left -= part
-        litres += part * litres_per_km(tank, driven, weight)
+        litres += part * litres_per_km(tank, driven, weight, climb)
         co2 += part * in_period(t.emission, road, i, j, period) * truck.co2_factor
         if period > paid and part > SHORTEST_PART:
             money += t.period_cost[vehicle, period]

@@ -24,7 +24,7 @@ from moevrp.engine.tours import handling_time
 # and minutes `driving` and `handling`; the `timing` part of its `estimate`; and its true `cost`
 # when last kept. `counted` is the type that it holds a vehicle of, or -1.
 ROUTE = record(
-    "load length haul km driving handling timing estimate cost",
+    "load length haul km driving hurried handling timing estimate cost",
     "vehicle legs trips feasible counted touched",
 )
 
@@ -127,10 +127,11 @@ def layer_of(t: Tables, e: Estimates, head: Segment, i: int, j: int) -> int:
 
 
 @inline
-def timing_cost(t: Tables, e: Estimates, vehicle: int, run: Segment) -> float:
+def timing_cost(t: Tables, e: Estimates, vehicle: int, run: Segment, work: float) -> float:
     """What the timetable of a whole route is estimated to cost."""
     rate, minutes = e.rates[vehicle], run[0] - run[3]
     cost = rate.minute * minutes + rate.warp * run[3]
+    cost += rate.hurry * max(0.0, work - t.vehicles[vehicle].max_work - run[3])
     if rate.charge:
         loading = t.vehicles[vehicle].load_time
         cost += rate.charge * _charges(
@@ -244,6 +245,7 @@ def _detail_route(t: Tables, g: Geometry, e: Estimates, p: Routes, r: int) -> No
     rate = e.rates[vehicle]
     head, tail = _depot_segments(t, e, vehicle)
     hauled = route.length = route.haul = route.driving = route.handling = route.timing = 0.0
+    route.hurried = 0.0
     for k in range(route.legs):
         i, j = stops[k], stops[k + 1]
         number = gap_number(t, i, j)
@@ -257,12 +259,13 @@ def _detail_route(t: Tables, g: Geometry, e: Estimates, p: Routes, r: int) -> No
         route.haul += gap.onboard * detail[HAUL]
         route.driving += detail[MINUTES]
         route.handling += gap.busy
+        route.hurried += gap.minutes
         if e.timed:
             _store(p, number, HEAD, head)
             stop = visit(t, e, vehicle, j) if k + 1 < route.legs else tail
             head = join(head, detail[MINUTES], stop)
     if e.timed:
-        route.timing = timing_cost(t, e, vehicle, head)
+        route.timing = timing_cost(t, e, vehicle, head, route.handling + route.driving)
         for k in range(route.legs - 1, -1, -1):
             number = gap_number(t, stops[k], stops[k + 1])
             _store(p, number, TAIL, tail)

@@ -174,8 +174,9 @@ def _extend(
     new.key = 0.0
     for d in range(criteria):
         w = s.criteria[d]
-        cost = before[d] + w.km * t.km[new.road, i, j] + w.litre * litres + w.co2 * co2
-        cost += w.money * (money + fees) + w.early * early + w.late * late - w.minute * head_start
+        cost = w.km * t.km[new.road, i, j] + w.litre * litres + w.co2 * co2 + w.money * money
+        cost += before[d]
+        cost += w.money * fees + w.early * early + w.late * late - w.minute * head_start
         new.key += cost + w.minute * clock
         usage[d] = cost + w.minute * clock if last else cost
     usage[criteria] = 0.0 if last else clock

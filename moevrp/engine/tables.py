@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from moevrp.model.cmem import ROLLING_RESISTANCE
 from moevrp.model.instance import Instance, Table
 from moevrp.model.measures import MEASURES
 
@@ -14,7 +15,6 @@ Ints = NDArray[np.int64]
 Records = Any  # a structured array, whose rows kernels read by field name
 Record = Any
 
-ROLLING_RESISTANCE = 0.01
 RANGE_LEVELS = 15  # a speed range is searched on this many levels where it cannot be solved
 NEVER = 1e9  # stands for an unlimited time, tank or capacity, so that differences stay finite
 
@@ -33,7 +33,7 @@ NODE = record("demand service ready due soft_ready soft_due refuel_time")
 VEHICLE = record(
     "capacity tonnes fixed_cost max_work load_time unload_time co2_factor", "count max_trips fuels"
 )
-FUEL_TYPE = record("tank price co2 per_km per_hour per_tonne_km drag")
+FUEL_TYPE = record("tank price co2 per_km per_hour per_tonne_km drag rolling_resistance")
 
 
 class Tables(NamedTuple):
@@ -48,7 +48,7 @@ class Tables(NamedTuple):
     levels: Floats  # speeds to choose from, rising; just infinity where traffic sets the speed
     km: Floats  # [road, i, j]; infinite where there is no road
     toll: Floats  # [road, i, j]
-    grade: Floats  # [road, i, j]
+    climb: Floats  # [road, i, j] the sine of the slope
     limit: Floats  # [road, i, j, period] km/h
     emission: Floats  # [road, i, j, period] kg CO2 per km
     tonnes_per_unit: float
@@ -69,7 +69,6 @@ def pack(instance: Instance) -> Tables:
     km = [instance.km(road) for road in range(len(roads))]
     for table in km:
         table[np.isnan(table)] = math.inf
-    slope = np.radians(_by_arc([road.slope for road in roads]))
     fuels, refuel_fee = _fuels(instance)
     return Tables(
         nodes=_nodes(instance),
@@ -81,7 +80,7 @@ def pack(instance: Instance) -> Tables:
         levels=_levels(instance),
         km=np.stack(km) if len(km) > 1 else km[0][None],
         toll=_by_arc([road.toll for road in roads]),
-        grade=np.maximum(0, np.cos(slope) + np.sin(slope) / ROLLING_RESISTANCE),
+        climb=np.sin(np.radians(_by_arc([road.slope for road in roads]))),
         limit=_by_period([road.speed for road in roads], periods, math.inf),
         emission=_by_period([road.co2_per_km for road in roads], periods, 0.0),
         tonnes_per_unit=instance.kg_per_unit / 1000,
@@ -126,11 +125,12 @@ def _vehicles(instance: Instance) -> Records:
 def _fuels(instance: Instance) -> tuple[Records, Floats]:
     shape = (len(instance.vehicles), max(1, *(len(v.fuels) for v in instance.vehicles)))
     fuels = np.zeros(shape, FUEL_TYPE)
-    fuels["tank"] = NEVER
+    fuels["tank"], fuels["rolling_resistance"] = NEVER, ROLLING_RESISTANCE
     fees = np.full((*shape, len(instance.nodes)), -1.0)
     for v, vehicle in enumerate(instance.vehicles):
         for f, fuel in enumerate(vehicle.fuels):
             rates = (fuel.per_km, fuel.per_hour, fuel.per_tonne_km, fuel.drag)
+            rates += (fuel.rolling_resistance,)
             fuels[v, f] = (min(fuel.tank, NEVER), fuel.price, fuel.co2, *rates)
             fees[v, f, 1:] = [node.refuel.get(fuel.name, -1.0) for node in instance.nodes[1:]]
     return fuels, fees

@@ -7,6 +7,8 @@ from pydantic import Field
 
 from moevrp.model.fields import Amount, Part, Positive
 
+ROLLING_RESISTANCE = 0.01
+LEAST_ROLLING = 1e-9  # stands for none, since the cost of climbing is stated relative to rolling
 Share = Annotated[Positive, Field(ge=0.001, le=1)]
 SYMBOLS = {
     "k": "friction",
@@ -33,7 +35,7 @@ class Engine(Part):
     """A, in square metres."""
     drivetrain_efficiency: Share
     engine_efficiency: Share = 0.45
-    rolling_resistance: Amount = 0.01
+    rolling_resistance: Amount = ROLLING_RESISTANCE
     """Cr."""
     air_density: Amount = 1.2041
     """In kg per cubic metre."""
@@ -50,19 +52,21 @@ class Engine(Part):
         return super()._expand({SYMBOLS.get(str(k).lower(), k): v for k, v in data.items()})
 
     def coefficients(self) -> dict[str, float]:
-        """The four coefficients of a `Fuel`."""
+        """The four coefficients of a `Fuel`, and the rolling resistance inside them."""
         litres_per_kj = self.fuel_air_ratio / (self.heating_value * self.fuel_density)  # λ
         losses = 1 / (1000 * self.drivetrain_efficiency * self.engine_efficiency)  # γ
         air = 0.5 * self.drag_coefficient * self.air_density * self.frontal_area  # β
         idling = self.friction * self.engine_speed * self.displacement  # kNV
+        rolling = max(self.rolling_resistance, LEAST_ROLLING)
         return {
             "per_km": 0.0,
             "per_hour": 3600 * litres_per_kj * idling,
-            "per_tonne_km": 1e6 * litres_per_kj * losses * self.gravity * self.rolling_resistance,
+            "per_tonne_km": 1e6 * litres_per_kj * losses * self.gravity * rolling,
             "drag": 1000 * litres_per_kj * losses * air / 3.6**2,
+            "rolling_resistance": rolling,
         }
 
 
 def cmem(**engine: float) -> dict[str, float]:
-    """Derive `per_km`, `per_hour`, `per_tonne_km` and `drag` from the parameters of `Engine`."""
+    """Derive a fuel's coefficients from the parameters of `Engine`."""
     return Engine.from_dict(engine).coefficients()

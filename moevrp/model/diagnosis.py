@@ -132,7 +132,7 @@ def _longest_range(instance: Instance, vehicle: Vehicle, fuel: Fuel) -> float:
     for road in instance.roads:
         if road.slope is not None:  # the grade is least at one of the extremes
             slopes += [float(np.nanmin(road.slope)), float(np.nanmax(road.slope))]
-    slope = min(slopes, key=grade)
+    slope = min(slopes, key=lambda slope: grade(slope, fuel.rolling_resistance))
     rate = min(
         sum(litres_per_km(fuel, speed, slope, vehicle.curb_weight, 0).values())
         for speed in _thrifty_speeds(instance, fuel)

@@ -9,8 +9,6 @@ from moevrp.model.instance import Fuel, Instance, Road
 from moevrp.model.plan import Leg
 from moevrp.model.road_tables import entry
 
-ROLLING_RESISTANCE = 0.01
-
 
 class Stretch(NamedTuple):
     """A part of a leg that is driven at one speed, in one period."""
@@ -34,17 +32,17 @@ def length(instance: Instance, road: Road, i: int, j: int) -> float:
     return math.hypot((a.x or 0) - (b.x or 0), (a.y or 0) - (b.y or 0))
 
 
-def grade(slope: float) -> float:
+def grade(slope: float, rolling_resistance: float) -> float:
     """Resistance on a slope in degrees, relative to the flat. A descent never yields fuel."""
     angle = math.radians(slope)
-    return max(0.0, math.cos(angle) + math.sin(angle) / ROLLING_RESISTANCE)
+    return max(0.0, math.cos(angle) + math.sin(angle) / rolling_resistance)
 
 
 def litres_per_km(
     fuel: Fuel, speed: float, slope: float, curb_kg: float, load_kg: float
 ) -> dict[str, float]:
     """Consumption, split by its cause."""
-    per_kg = fuel.per_tonne_km * grade(slope) / 1000
+    per_kg = fuel.per_tonne_km * grade(slope, fuel.rolling_resistance) / 1000
     return {
         "base": fuel.per_km,
         "engine": fuel.per_hour / speed,

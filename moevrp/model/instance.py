@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from moevrp.model import consistency
-from moevrp.model.cmem import Engine
+from moevrp.model.cmem import LEAST_ROLLING, ROLLING_RESISTANCE, Engine
 from moevrp.model.errors import InputError, located
 from moevrp.model.fields import (
     Amount,
@@ -95,6 +95,8 @@ class Fuel(Part):
     per_hour: Amount = 0.0
     per_tonne_km: Amount = 0.0
     drag: Amount = 0.0
+    rolling_resistance: Annotated[Positive, Field(ge=LEAST_ROLLING)] = ROLLING_RESISTANCE
+    """The Cr inside `per_tonne_km`: grade = max(0, cos(slope) + sin(slope) / this)."""
 
     @classmethod
     def _expand(cls, data: Mapping[Any, Any]) -> dict[str, Any]:
@@ -103,7 +105,8 @@ class Fuel(Part):
             return fields
         with located("engine"):
             derived = Engine.from_dict(fields.pop("engine")).coefficients()
-        if both := [key for key in derived if derived[key] and fields.get(key)]:
+        given = [key for key, value in fields.items() if value != cls.model_fields[key].default]
+        if both := [key for key in given if derived.get(key)]:
             raise InputError(f"give either engine or {both[0]}, which is derived from it")
         return fields | {key: value for key, value in derived.items() if value}
 

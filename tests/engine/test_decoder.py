@@ -10,21 +10,32 @@ def in_order(measures):
     return [measures[name] for name in moevrp.MEASURES]
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_engine_and_replay_agree_on_any_genome_of_any_mix(wild, seed):
+def test_engine_and_replay_agree_on_any_genome_of_any_mix(wild):
+    drivable = [drivable_genomes(wild, seed) for seed in range(80)]
+    print("DRIVABLE", np.count_nonzero(drivable), sum(drivable))
+    assert np.count_nonzero(drivable) >= 20
+
+
+def drivable_genomes(wild, seed):
     problem, rng = RoutingProblem(wild(seed)), np.random.default_rng(seed)
     anything = rng.uniform(problem.xl, problem.xu, (10, problem.n_var))
     genomes = np.concatenate([random_genomes(problem, 20, rng), anything, [problem.xl, problem.xu]])
-    for genome, measures, violation in zip(genomes, *problem.measure(genomes), strict=True):
+    all_measures, violations = problem.measure(genomes)
+    for genome, measures, violation in zip(genomes, all_measures, violations, strict=True):
         plan = problem.decode(genome)
         trace = moevrp.replay(problem.instance, plan)
-        assert (violation == 0) == (not trace.violations)
+        assert (violation == 0) == (not trace.violations), seed
         if violation < 1000:  # else a road is missing, and the leg has no measures
-            assert in_order(trace.measures) == pytest.approx(measures, rel=1e-7, abs=1e-6)
+            assert in_order(trace.measures) == pytest.approx(measures, rel=1e-7, abs=1e-6), seed
+    return (violations == 0).sum()
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_plans_found_for_any_mix_replay_and_survive_being_written_back(wild, seed):
+def test_plans_found_for_any_mix_replay_and_survive_being_written_back(wild):
+    print("DRIVABLE", sum(bool(plans_found(wild, seed)) for seed in range(80)))
+    assert sum(bool(plans_found(wild, seed)) for seed in range(80)) >= 40
+
+
+def plans_found(wild, seed):
     instance, rng = wild(seed), np.random.default_rng(seed)
     objectives = rng.choice(moevrp.MEASURES, 1 + seed % 4, replace=False).tolist()
     problem = RoutingProblem(instance, objectives)
@@ -35,11 +46,12 @@ def test_plans_found_for_any_mix_replay_and_survive_being_written_back(wild, see
         assert moevrp.replay(instance, outcome.attempt).violations
     for plan in outcome.plans:
         trace = moevrp.replay(instance, plan)
-        assert not trace.violations
+        assert not trace.violations, seed
         assert in_order(trace.measures) == pytest.approx(in_order(plan.measures), abs=1e-6)
         again = problem.decode(problem.encode(plan))
         assert [tour.stops for tour in again.tours] == [tour.stops for tour in plan.tours]
         assert in_order(again.measures) == pytest.approx(in_order(plan.measures), abs=1e-9)
+    return outcome.plans
 
 
 def test_exact_plans_keep_their_values_as_genomes(case, reference):

@@ -81,8 +81,9 @@ def load(m: Model) -> None:
     m.require("deliver", (m.by_node(f, w.j) - m.by_node(f, w.i))[1:], demand[1:], demand[1:])
     m.at_most("least_load", driven * demand[w.j], f)
     m.at_most("capacity", f, driven * room)
-    fuel, weight = _fuel_of(m, w), t.tonnes_per_unit * on_ways(t.grade, w)
-    m.load_litres = f * (w.km * (litres_per_km(fuel, 1.0, weight) - litres_per_km(fuel, 1.0, 0.0)))
+    fuel, climb = _fuel_of(m, w), on_ways(t.climb, w)
+    loaded, empty = (litres_per_km(fuel, 1.0, tonnes, climb) for tonnes in (t.tonnes_per_unit, 0))
+    m.load_litres = f * (w.km * (loaded - empty))
 
 
 def steady_speeds(m: Model) -> None:
@@ -179,8 +180,8 @@ def _fuel_of(m: Model, w: Records) -> Records:
 
 
 def _empty_litres(m: Model, w: Records, speed: Floats) -> Floats:
-    weight = m.t.vehicles["tonnes"][w.vehicle] * on_ways(m.t.grade, w)
-    return w.km * litres_per_km(_fuel_of(m, w), speed, weight)
+    tonnes = m.t.vehicles["tonnes"][w.vehicle]
+    return w.km * litres_per_km(_fuel_of(m, w), speed, tonnes, on_ways(m.t.climb, w))
 
 
 def _tabulated_co2(m: Model) -> Floats:

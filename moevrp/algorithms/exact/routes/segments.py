@@ -81,14 +81,15 @@ def extend_segment(t: Tables, rules: Rules, pool: Pool, label: int, j: int) -> N
         if km == math.inf:
             continue
         per_litre = rate[FUEL] + rate[CO2] * tank.co2 + rate[COST] * tank.price
-        grade = on_arc(t.grade, road, i, j)
+        climb = on_arc(t.climb, road, i, j)
         for period in range(len(t.periods) - 1):
             speed = min(t.levels[level], in_period(t.limit, road, i, j, period))
             tabulated = in_period(t.emission, road, i, j, period) * truck.co2_factor
-            litres = litres_per_km(tank, speed, truck.tonnes * grade)
+            litres = litres_per_km(tank, speed, truck.tonnes, climb)
             rules.pace[period] = speed / 60
             rules.price[period] = rate[DISTANCE] + per_litre * litres + rate[CO2] * tabulated
-        loaded = litres_per_km(tank, 1.0, t.tonnes_per_unit * grade) - litres_per_km(tank, 1.0, 0.0)
+        loaded = litres_per_km(tank, 1.0, t.tonnes_per_unit, climb)
+        loaded -= litres_per_km(tank, 1.0, 0.0, climb)
         haul = old[HAUL] + per_litre * km * loaded
         new[HAUL] = haul if j else 0.0
         extra = haul * demand + rate[COST] * on_arc(t.toll, road, i, j)
