@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from moevrp.model.errors import InputError, nearest, quoted, unknown
+from moevrp.model.errors import InputError, misspelt, quoted, unknown
 from moevrp.model.limits import LARGEST, LATEST, UNLIMITED
 
 CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
@@ -145,7 +145,7 @@ def named_fields(data: Mapping[Any, Any], fields: Mapping[str, Any] | set[str]) 
     for given, value in data.items():
         key = given if given in fields else plain_key(given)
         if key not in fields:
-            own = "notes" in fields and not nearest(key, fields)
+            own = "notes" in fields and not misspelt(key, fields)
             raise InputError(unknown("field", key, fields) + own * " (your own go under 'notes')")
         if key in named:
             raise InputError(f"the field {key!r} is given twice")
