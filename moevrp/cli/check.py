@@ -30,6 +30,7 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    encoding: options.Encoding = None,
     out: Annotated[str | None, Option(help="Write the scored plans to this JSON file.")] = None,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -43,12 +44,18 @@ def command(
     if out and os.path.exists(out) and not overwrite:
         raise InputError(f"{out}: exists already; use --overwrite to replace it")
     loaded = read(
-        instance, model=model, customers=customers, round=rounding, fleet=fleet, distances=distances
+        instance,
+        model=model,
+        customers=customers,
+        round=rounding,
+        fleet=fleet,
+        distances=distances,
+        encoding=encoding,
     )
     if plans is None:
         _check_instance(loaded)
         return
-    verdicts = check(loaded, plans)
+    verdicts = check(loaded, plans, encoding=encoding)
     _report(verdicts)
     if not all(verdict.ok for verdict in verdicts):
         raise Exit(1)

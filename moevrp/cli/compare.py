@@ -25,6 +25,7 @@ def command(
     customers: options.Customers = None,
     rounding: options.Round = None,
     fleet: options.Fleet = None,
+    encoding: options.Encoding = None,
     points: studying.Points = 100,
     reference: Annotated[
         list[Path] | None,
@@ -41,7 +42,7 @@ def command(
         from moevrp.analysis.tables import study_tables
         from moevrp.problems.loading import read
 
-        reading = {"model": model, "round": rounding, "fleet": fleet}
+        reading = {"model": model, "round": rounding, "fleet": fleet, "encoding": encoding}
         study = compare(
             [read(name, customers=customers, **reading) for name in instances],
             algorithms,

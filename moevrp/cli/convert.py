@@ -15,6 +15,7 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    encoding: options.Encoding = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write any instance as resolved JSON, to inspect or edit."""
@@ -29,6 +30,7 @@ def command(
         round=rounding,
         fleet=fleet,
         distances=distances,
+        encoding=encoding,
     )
     fleet_names = ", ".join(vehicle.name for vehicle in written.vehicles)
     print(f"Wrote {out}: model {written.model}, {written.customers} customers, fleet {fleet_names}")

@@ -24,6 +24,7 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    encoding: options.Encoding = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write an instance's compact MILP as LP or MPS, for any solver."""
@@ -34,7 +35,13 @@ def command(
         raise InputError(f"{out}: already exists; pass --overwrite to replace it")
     limits = dict(map(_cap, caps or ()))
     loaded = read(
-        instance, model=model, customers=customers, round=rounding, fleet=fleet, distances=distances
+        instance,
+        model=model,
+        customers=customers,
+        round=rounding,
+        fleet=fleet,
+        distances=distances,
+        encoding=encoding,
     )
     export_milp(loaded, out, minimise=minimise, caps=limits)
     print(f"Wrote {out}.")

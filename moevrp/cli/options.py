@@ -18,6 +18,9 @@ Round = Annotated[
 ]
 Fleet = Annotated[str | None, Option(help="TOML file with the fleet, roads and prices.")]
 Distances = Annotated[str | None, Option(help="CSV or xlsx matrix of km between the nodes.")]
+Encoding = Annotated[
+    str | None, Option(help="Of text files that are not Unicode, such as gbk or shift-jis.")
+]
 Time = Annotated[float | None, Option(help="Seconds of search, compilation excluded.")]
 Generations = Annotated[int | None, Option(help="Stop after N generations; reproducible.")]
 Evaluations = Annotated[int | None, Option(help="Stop after N evaluations.")]

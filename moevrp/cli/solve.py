@@ -43,6 +43,7 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    encoding: options.Encoding = None,
     start: Annotated[Path | None, Option(help="Routes or plans to start from.")] = None,
     reference: Annotated[Path | None, Option(help="A saved result to measure against.")] = None,
     resume: Annotated[
@@ -62,7 +63,13 @@ def command(
     from moevrp.problems.loading import read, read_start
 
     data = read(
-        instance, model=model, customers=customers, round=rounding, fleet=fleet, distances=distances
+        instance,
+        model=model,
+        customers=customers,
+        round=rounding,
+        fleet=fleet,
+        distances=distances,
+        encoding=encoding,
     )
     with claim_folder(out, Path(instance).stem, overwrite=overwrite, resume=resume) as folder:
         with _progress() as progress:
@@ -76,7 +83,7 @@ def command(
                 seed=seed,
                 threads=threads,
                 points=points,
-                start=read_start(data, start) if start else (),
+                start=read_start(data, start, encoding=encoding) if start else (),
                 reference=reference,
                 checkpoint=folder / CHECKPOINT,
                 resume=resume,

@@ -38,6 +38,7 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    encoding: options.Encoding = None,
     workers: studying.Workers = None,
     scheduler: studying.Scheduler = None,
     overwrite: studying.Overwrite = False,
@@ -51,7 +52,7 @@ def command(
 
         reading = {"model": model, "round": rounding, "fleet": fleet, "distances": distances}
         dataset = sweep(
-            read(instance, customers=customers, **reading),
+            read(instance, customers=customers, encoding=encoding, **reading),
             parameter,
             _parse("values", values),
             factors=_parse("factors", factors),

@@ -5,9 +5,12 @@ import logging
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
-from moevrp.model.errors import InputError
+from moevrp.model.errors import InputError, quoted
 from moevrp.model.limits import LIMITS, check_limit
 
 FilePath = str | os.PathLike[str]
@@ -22,6 +25,10 @@ MARKS = {
 OTHER_SCRIPTS = [
     "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950",
 ]  # fmt: skip
+WINDOWS_FORMS = {  # what Windows writes under each name has more characters than the standard
+    "gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "euc_kr": "cp949", "big5": "cp950",
+}  # fmt: skip
+_NAMED_ENCODING = ContextVar[str | None]("encoding", default=None)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))  # order and direction marks
 
 
@@ -42,11 +49,31 @@ def read_bytes(path: FilePath) -> bytes:
     return data
 
 
+@contextmanager
+def encoded_as(encoding: str | None) -> Iterator[None]:
+    """Decode the files read inside in this encoding, unless they show themselves to be Unicode."""
+    if encoding is not None:
+        try:
+            "a".encode(encoding)  # refuses codecs that are not for text, too
+        except (LookupError, ValueError, TypeError):
+            raise InputError(
+                f"encoding: {quoted(encoding)} is unknown; name one such as gbk or shift-jis"
+            ) from None
+    token = _NAMED_ENCODING.set(encoding)
+    try:
+        yield
+    finally:
+        _NAMED_ENCODING.reset(token)
+
+
 def decode(data: bytes, source: object = "the file") -> str:
     """Decode UTF-8, UTF-16, UTF-32 or a Windows code page, and end every line with a newline."""
-    encoding = _wide_encoding(data)
+    encoding, named = _wide_encoding(data), _NAMED_ENCODING.get()
     try:
-        text = data.decode(encoding or "utf-8-sig")
+        if named and not encoding and not data.startswith(codecs.BOM_UTF8):
+            text = _decode_named(data, named)
+        else:
+            text = data.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"is damaged: byte {error.start} is not valid {encoding}") from None
@@ -83,13 +110,29 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def _decode_named(data: bytes, encoding: str) -> str:
+    """Companion files are often UTF-8. A few pairs of GBK bytes are valid UTF-8 by chance."""
+    as_utf8 = None
+    with suppress(UnicodeDecodeError):
+        as_utf8 = data.decode()
+    try:
+        text = data.decode(WINDOWS_FORMS.get(codecs.lookup(encoding).name, encoding))
+    except UnicodeError as error:
+        if as_utf8 is not None:
+            return as_utf8
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"line {line}: is not valid {encoding}; name another encoding") from None
+    return text if as_utf8 is None or len(as_utf8) == len(text) else as_utf8
+
+
 def _decode_code_page(data: bytes, source: object) -> str:
     """No file says which code page it is in. The guess is announced, and affects only names."""
     if b"\0" in data:
         raise InputError("is not a text file")
     encoding = _guess_encoding(data[:200_000])
     log.warning(
-        "note: %s is not valid Unicode and was read as %s; if names look wrong, save it as UTF-8",
+        "note: %s is not valid Unicode and was read as %s; if names look wrong, name the "
+        "encoding, as in --encoding gbk, or save it as UTF-8",
         source,
         encoding,
     )

@@ -8,7 +8,7 @@ from typing import Any
 from moevrp.formats.json_text import is_json, parse_json
 from moevrp.formats.plans_json import plans_from_dict
 from moevrp.formats.routes import Routes, parse_routes, routes_from
-from moevrp.formats.text import FilePath, read_text
+from moevrp.formats.text import FilePath, encoded_as, read_text
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
@@ -35,14 +35,15 @@ class Verdict:
         return self.plan.measures
 
 
-def check(instance: Instance, plans: Any) -> list[Verdict]:
+def check(instance: Instance, plans: Any, *, encoding: str | None = None) -> list[Verdict]:
     """Replay plans, independently of the solver, and return a verdict on each.
 
     `plans` is a plan, a list of plans, a result, a list of routes such as `[[3, 1], [2, 4]]`, or
     a file with plans, routes or a VRPLIB solution. Routes are first given their best vehicles,
-    speeds, roads, fuels and times.
+    speeds, roads, fuels and times. `encoding` is that of a file that is not Unicode.
     """
-    verdicts, plans = [], _plans(instance, plans)
+    with encoded_as(encoding):
+        verdicts, plans = [], _plans(instance, plans)
     for plan, trace in zip(plans, replay_all(instance, plans), strict=True):
         driven = all(tour.legs for tour in trace.tours)
         violations = (*trace.violations, *(misstatements(plan, trace) if driven else ()))
@@ -50,9 +51,10 @@ def check(instance: Instance, plans: Any) -> list[Verdict]:
     return verdicts
 
 
-def read_start(instance: Instance, path: FilePath) -> list[Plan]:
+def read_start(instance: Instance, path: FilePath, *, encoding: str | None = None) -> list[Plan]:
     """Read plans or routes to start a search from. They may be late or overloaded, not partial."""
-    plans = _plans(instance, path)
+    with encoded_as(encoding):
+        plans = _plans(instance, path)
     for number, plan in enumerate(plans):
         for violation in replay(instance, plan).violations:
             if violation.rule in ("visits", "tour"):

@@ -10,7 +10,7 @@ from moevrp.formats.fleet import DIESEL_PRICE, Fleet
 from moevrp.formats.instance_json import read_instance, write_instance
 from moevrp.formats.own_data import Distances, assemble, with_distances, with_fleet
 from moevrp.formats.recognition import Content, read_content
-from moevrp.formats.text import FilePath, log
+from moevrp.formats.text import FilePath, encoded_as, log
 from moevrp.model.editing import first_customers, rounded
 from moevrp.model.errors import InputError, located, nearest
 from moevrp.model.instance import Instance
@@ -28,6 +28,7 @@ def read(
     round: str | None = None,
     fleet: Fleet | None = None,
     distances: Distances | None = None,
+    encoding: str | None = None,
 ) -> Instance:
     """Read an instance from a file, whose format is recognised from its content, or an example.
 
@@ -39,7 +40,20 @@ def read(
         round: Round distances: "dimacs" down to one decimal, or "nearest" to whole km.
         fleet: A TOML file, or a dict of the same form, with the fleet, roads and prices.
         distances: A matrix of km between the nodes, or a CSV or xlsx file that holds one.
+        encoding: Of the text files that are not Unicode, such as "gbk". Default: a guess.
     """
+    with encoded_as(encoding):
+        return _read(source, model, customers, round, fleet, distances)
+
+
+def _read(
+    source: FilePath,
+    model: str | None,
+    customers: int | None,
+    round: str | None,
+    fleet: Fleet | None,
+    distances: Distances | None,
+) -> Instance:
     path = _find(source)
     content = read_content(path)
     instance = _as_written(content, path, fleet, distances)
