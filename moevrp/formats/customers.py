@@ -77,6 +77,8 @@ def _site(row: Row, columns: list[Column], numbers: Numbers) -> _Site:
     fields: dict[str, Any] = {}
     for position, field, scale in columns:
         if position < len(row.cells) and (cell := row.cells[position]) != "":
+            if field == "demand" and position in row.merged and cell:
+                raise InputError("demand is merged with the row above; give each row its own")
             with located(field.replace(":", " ")):
                 found = _read_cell(field, cell, scale, numbers)
             fees = fields.get("refuel", {}) | found.pop("refuel", {})

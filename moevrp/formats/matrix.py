@@ -8,9 +8,11 @@ import numpy as np
 
 from moevrp.formats.columns import best_header_score
 from moevrp.formats.customers import Sites
+from moevrp.formats.json_text import is_json
 from moevrp.formats.numbers import is_number, plain_numbers
-from moevrp.formats.sheets import Cell, Row, Sheet, cell_text, read_sheet
-from moevrp.formats.text import FilePath, log
+from moevrp.formats.sheets import Cell, Row, Sheet, cell_text, csv_sheet
+from moevrp.formats.text import FilePath, decode, log, read_bytes
+from moevrp.formats.workbooks import is_workbook, workbook_sheet
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.instance import Road, Table
 
@@ -30,7 +32,7 @@ def read_matrix(path: FilePath, sites: Sites) -> Table:
     """Read a file, and return its [i][j] in the order of the nodes. NaN stands for no road."""
     size = len(sites.nodes)
     with located(path):
-        sheet = read_sheet(path, _score)
+        sheet = _read_sheet(path)
         header, rows = _rows(sheet, size)
         labelled = any(len(row.rest) >= size or not _is_value(row.first) for row in rows)
         matrix = np.full((size, size), math.nan)
@@ -60,6 +62,18 @@ def matrix_from(table: Any, sites: Sites) -> Table:
     if hasattr(table, "columns"):  # its diagonal may lie anywhere
         return _arrange(table.to_numpy(dtype=float), list(table.index), list(table.columns), sites)
     return _arrange(matrix, None, None, sites)
+
+
+def _read_sheet(path: FilePath) -> Sheet:
+    data = read_bytes(path)
+    if is_workbook(data):
+        return workbook_sheet(data, _score)
+    if is_json(text := decode(data, path)):
+        raise InputError(
+            "is JSON, and JSON matrices such as OSRM tables are not read; save the distances as "
+            "CSV, with 'distance (m)' in the corner if they are metres"
+        )
+    return csv_sheet(text, _score)
 
 
 def _score(rows: list[Row]) -> float:

@@ -8,10 +8,11 @@ from moevrp.formats.customers import Sites, read_customers
 from moevrp.formats.instance_json import parse_instance
 from moevrp.formats.json_text import is_json
 from moevrp.formats.prplib import is_prplib, parse_prplib
-from moevrp.formats.sheets import csv_sheet, is_workbook, workbook_sheet
+from moevrp.formats.sheets import csv_sheet
 from moevrp.formats.solomon import FLEET_HEADING, parse_solomon
 from moevrp.formats.text import FilePath, decode, read_bytes
 from moevrp.formats.vrplib import SIGNATURE, parse_vrplib
+from moevrp.formats.workbooks import is_workbook, workbook_sheet
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance
 
