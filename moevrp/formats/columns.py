@@ -3,9 +3,12 @@
 import re
 from typing import NamedTuple
 
+from moevrp.formats.numbers import is_number
 from moevrp.formats.sheets import Cell, Row, cell_text
 from moevrp.formats.text import log
-from moevrp.model.errors import InputError, nearest, quoted, unknown
+from moevrp.formats.times import holds_clock
+from moevrp.formats.units import CLOCKS, DEGREES, KG_PER, KM_PER, MINUTES_PER, PACKED_CLOCKS
+from moevrp.model.errors import InputError, misspelt, quoted, unknown
 
 SYNONYMS = {
     "name": "customer customer_name location site label",
@@ -29,15 +32,23 @@ SYNONYMS = {
     "notes": "note comment comments",
 }
 FIELDS = {word: field for field, words in SYNONYMS.items() for word in (field, *words.split())}
-TIMES = ("ready", "due", "service", "soft_ready", "soft_due", "refuel_time")
-MINUTES_PER = {
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "hh:mm", "h:mm", "hh:mm:ss"), 1.0),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 60.0),
-    **dict.fromkeys(("s", "sec", "seconds"), 1 / 60),
-}
-KM_PER = {"km": 1.0, "m": 0.001, "mi": 1.609344, "miles": 1.609344}
+WINDOWS = ("ready", "due", "window", "soft_ready", "soft_due", "soft_window")
+DURATIONS = ("service", "refuel_time")
 _SQUEEZED = {word.replace("_", ""): field for word, field in FIELDS.items()}
-_BARE_UNITS = {*MINUTES_PER, *KM_PER, "kg", "deg", "units"}
+_TIME_UNITS = (*MINUTES_PER, *CLOCKS, *PACKED_CLOCKS)
+_BARE_UNITS = {*_TIME_UNITS, *KM_PER, *KG_PER, *DEGREES, "units"}
+
+_ABOUT = "(?:time|window|tw|slot|hours?|delivery|arrival|service|available|opening|hard){0,3}"
+_STARTS = "start|from|begin|open|opening|earliest|early|ready|notbefore"
+_ENDS = "end|to|until|till|close|closing|latest|late|due|deadline|notafter"
+OTHER_TITLES = {  # without spaces; they count where no title above gives the field
+    "window": f"{_ABOUT}(?:windows?|slots?|tw)|(?:opening|delivery|business)(?:hours|times)",
+    "ready": f"{_ABOUT}(?:{_STARTS})(?:start|at|from)?{_ABOUT}",
+    "due": f"{_ABOUT}(?:{_ENDS})(?:start|at|by)?{_ABOUT}|deliverby",
+    "service": "servicetimes|(?:stop|visit)duration|(?:dwell|unload|unloading)(?:time|duration)",
+    "demand": "demands|weight",
+}
+_VAGUE = ("start", "end", "from", "to", "begin", "until", "till", "early", "late", "slot")
 
 
 class Column(NamedTuple):
@@ -45,72 +56,121 @@ class Column(NamedTuple):
 
     position: int
     field: str
-    scale: float = 1.0
+    unit: str = ""
 
 
 def _split_title(cell: Cell) -> tuple[str, str]:
-    """`Service time (min)` and `service_time_min` both give `service_time` and `min`."""
+    """`Service time (min)` and `service_time_in_min` both give `service_time` and `min`."""
     text = cell_text(cell)[:200].lower()
-    unit = re.search(r"[(\[]([^)\]]*)[)\]]\W*$", text)
+    unit = re.search(r"[(\[（]([^)\]）]*)[)\]）]\W*$", text)
     title = re.sub(r"[\W_]+", "_", text[: unit.start()] if unit else text).strip("_")
+    if unit:
+        return title, unit[1].strip(" .").removeprefix("in ")
     stem, _, last = title.rpartition("_")
-    if not unit and stem in FIELDS and last in _BARE_UNITS:
+    stem = stem.removesuffix("_in")
+    if last in _BARE_UNITS and not _other_field(title) and (_field(stem) or _other_field(stem)):
         return stem, last
-    return title, unit[1].strip() if unit else ""
+    return title, ""
 
 
 def _field(title: str) -> str | None:
     return _SQUEEZED.get(title.replace("_", ""))
 
 
-def header_score(row: Row) -> int:
-    """The number of fields that a row names."""
-    return len({_field(_split_title(cell)[0]) for cell in row.cells[:200]} - {None})
+def _other_field(title: str) -> str | None:
+    word = title.replace("_", "")
+    soft = "soft_" * word.startswith("soft")
+    for field, pattern in OTHER_TITLES.items():
+        if soft + field in SYNONYMS and re.fullmatch(pattern, word.removeprefix("soft")):
+            return soft + field
+    return None
 
 
-def best_header_score(rows: list[Row]) -> int:
+def header_score(row: Row) -> float:
+    """The number of fields that a row names. Those under other titles only break ties."""
+    titles = [_split_title(cell)[0] for cell in row.cells[:200] if isinstance(cell, str)]
+    named, others = ({*map(find, titles)} - {None} for find in (_field, _other_field))
+    return len(named) + len(others) / 100 if named else 0
+
+
+def best_header_score(rows: list[Row]) -> float:
     """The score of the row that is most like a header."""
     return max(map(header_score, rows), default=0)
 
 
-def read_header(cells: list[Cell]) -> list[Column]:
+def read_header(cells: list[Cell], below: list[Row]) -> list[Column]:
     """Recognise the columns. A misspelt one is refused, and a foreign one left out with a note."""
     columns: dict[str, Column] = {}
-    foreign = []
+    foreign: dict[int, str] = {}
     for position, cell in enumerate(cells):
         title, unit = _split_title(cell)
         field = _field(title)
-        if not field and title.startswith("refuel_") and not nearest(title, ["refuel_time"], 0.85):
+        if not field and title.startswith("refuel_") and not misspelt(title, ["refuel_time"]):
             field = f"refuel:{cell_text(cell).strip()[7:].strip(' _:.')}"
         if field in ("notes", "type", "id", "name") and field in columns and title != field:
-            foreign.append(title)
+            foreign[position] = title
         elif field in columns and field not in ("name", "id"):
             earlier = cells[columns[field].position]
             raise InputError(f"columns {quoted(earlier)} and {quoted(cell)} both give {field}")
         elif field:
-            columns[field] = Column(position, field, _scale(field, unit))
+            columns[field] = _column(position, field, unit)
         elif title and not title.startswith("unnamed"):
-            foreign.append(title)
-    _check_foreign(foreign, set(columns))
+            foreign[position] = title
+    timed = []
+    for position, title in list(foreign.items())[:200]:
+        values = [r.cells[position] for r in below if position < len(r.cells)]
+        field = _other_field(title)
+        if field and _is_free(field, columns) and _suits(field, title, values):
+            columns[field] = _column(position, field, _split_title(cells[position])[1])
+            del foreign[position]
+        elif any(map(holds_clock, values)):
+            timed.append(title)
+    _check_foreign(list(foreign.values()), set(columns))
+    if timed and (_is_free("ready", columns) or _is_free("due", columns)):
+        log.warning(
+            "note: the times under %s bind no one; if they are time windows, title them "
+            "'ready' and 'due', or 'window'",
+            ", ".join(map(quoted, timed[:5])),
+        )
     return list(columns.values())
 
 
-def _scale(field: str, unit: str) -> float:
-    units = MINUTES_PER if field in TIMES else KM_PER if field in ("x", "y") else None
-    if not (unit and units):
-        return 1.0
-    if unit not in units:
-        raise InputError(f"{field}: {unknown('unit', unit, units)}")
-    return units[unit]
+def _is_free(field: str, columns: dict[str, Column]) -> bool:
+    """Whether no column gives the field yet, be it as a whole window or as one end."""
+    if field not in WINDOWS:
+        return field not in columns
+    soft = "soft_" * field.startswith("soft_")
+    rivals = ("ready", "due", "window") if field.endswith("window") else ("window",)
+    return columns.keys().isdisjoint([field, *(soft + rival for rival in rivals)])
+
+
+def _suits(field: str, title: str, values: list[Cell]) -> bool:
+    """Under `from` there may be a town, and under `slot` a number of a bay."""
+    if any(map(holds_clock, values)):
+        return True
+    if title in _VAGUE:
+        return False
+    if field.endswith("window"):
+        return any(re.search(r"\d\D+\d", cell_text(value)) for value in values)
+    return any(map(is_number, values)) or all(value == "" for value in values)
+
+
+def _column(position: int, field: str, unit: str) -> Column:
+    if field in ("x", "y") and unit in DEGREES:
+        return Column(position, "longitude" if field == "x" else "latitude")
+    units = _TIME_UNITS if field in WINDOWS + DURATIONS else KM_PER if field in ("x", "y") else ()
+    if unit and units and unit not in units:
+        if not field.endswith("window") or unit.isalpha():  # `window (from-to)` states no unit
+            raise InputError(f"{field}: {unknown('unit', unit, units)}")
+        unit = ""
+    return Column(position, field, unit)
 
 
 def _check_foreign(titles: list[str], present: set[str]) -> None:
-    absent = [field for field in SYNONYMS if field not in present | {"type", "id", "notes"}]
-    synonyms = [word for word, field in FIELDS.items() if field in absent and len(word) > 4]
+    absent = set(SYNONYMS) - present - {"type", "id", "notes"}
+    words = [w for w, field in FIELDS.items() if field in absent and (len(w) > 4 or w == field)]
     for title in titles[:200]:
-        if not title.startswith("note") and (
-            close := nearest(title, absent, 0.66) or nearest(title, synonyms, 0.8)
-        ):
+        if not title.startswith("note") and (close := misspelt(title, words)):
             raise InputError(
                 f"unknown column {quoted(title)}; did you mean {FIELDS[close]!r}? "
                 "If it is one of your own, start its title with 'note'"
@@ -119,4 +179,6 @@ def _check_foreign(titles: list[str], present: set[str]) -> None:
     if titles and "demand" not in present:
         raise InputError(f"no column is called 'demand'; rename one of {shown}, or add it")
     if titles:
-        log.warning("note: these columns are not used: %s", shown)
+        pickups = any(re.search("pick_?up|collect|backhaul", title) for title in titles)
+        remark = pickups * "; pickups are not read, so the plans leave no room for them"
+        log.warning("note: these columns are not used: %s%s", shown, remark)

@@ -5,18 +5,22 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from moevrp.formats.columns import TIMES, Column, header_score, read_header
+from moevrp.formats import doubts
+from moevrp.formats.columns import DURATIONS, WINDOWS, Column, header_score, read_header
 from moevrp.formats.numbers import Numbers, is_number
 from moevrp.formats.plain import check_depot, node_from
 from moevrp.formats.sheets import SAMPLE_ROWS, Cell, Row, Sheet, cell_text
+from moevrp.formats.times import read_time, read_window
+from moevrp.formats.units import KM_PER
+from moevrp.formats.windows import Times, settle
 from moevrp.model.errors import InputError, located, quoted
-from moevrp.model.fields import minutes
 from moevrp.model.instance import Node
 from moevrp.model.limits import check_limit
 
 YES = ("1", "x", "y", "yes", "true", "depot", "ja", "oui", "si", "sí", "wahr", "vrai", "✓")
 NO = ("0", "n", "no", "false", "customer", "nein", "non", "falsch", "faux", "-")
 COORDINATES = ("x", "y", "latitude", "longitude")
+LOOK_AHEAD = 300  # rows whose cells show what a column of an unusual title holds
 TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
 
 
@@ -27,13 +31,17 @@ class Sites:
     nodes: tuple[Node, ...]
     rows: tuple[int, ...]
     ids: tuple[str, ...] = ()
+    demand_unit: str = ""
+    length_unit: str = ""  # of x and y, which are in km by now
 
 
 @dataclass(frozen=True)
 class _Site:
     place: str
-    node: Node
+    fields: dict[str, Any]  # of the node, but for its windows
+    times: Times
     id: str
+    type: str
     marked: bool
     lacks_demand: bool
 
@@ -48,7 +56,8 @@ def read_customers(sheet: Sheet) -> Sites:
             "customers with a header such as: name, x, y, demand, ready, due, service"
         )
     with located(header.place):
-        columns = read_header(header.cells)
+        below = list(islice(sheet.rows(), top.index(header) + 1, LOOK_AHEAD))
+        columns = read_header(header.cells, below)
     sites: list[_Site] = []
     for row in islice(sheet.rows(), top.index(header) + 1, None):
         if row.filled == header.filled:  # repeated where two exports were joined
@@ -60,7 +69,14 @@ def read_customers(sheet: Sheet) -> Sites:
             sites.append(_site(row, columns, sheet.numbers))
     if len(sites) < 2:
         raise InputError(f"{header.place}: the depot and at least one customer must follow")
-    return _depot_first(sites)
+    rows = _depot_first(sites)
+    sites = [sites[row] for row in rows]
+    nodes, ids, places = _nodes(sites), tuple(s.id for s in sites), [s.place for s in sites]
+    doubts.doubt_types([site.type for site in sites[1:]], places[1:])
+    doubts.doubt_stations(nodes[1:], places[1:])
+    doubts.doubt_ids(nodes[1:], ids[1:])
+    units = {column.field: column.unit for column in columns}
+    return Sites(nodes, rows, ids, units.get("demand", ""), units.get("x", ""))
 
 
 def _check_width(row: Row, header: Row, columns: list[Column], first: bool) -> None:
@@ -75,57 +91,48 @@ def _check_width(row: Row, header: Row, columns: list[Column], first: bool) -> N
 
 def _site(row: Row, columns: list[Column], numbers: Numbers) -> _Site:
     fields: dict[str, Any] = {}
-    for position, field, scale in columns:
+    for position, field, unit in columns:
         if position < len(row.cells) and (cell := row.cells[position]) != "":
             if field == "demand" and position in row.merged and cell:
                 raise InputError("demand is merged with the row above; give each row its own")
             with located(field.replace(":", " ")):
-                found = _read_cell(field, cell, scale, numbers)
+                found = _read_cell(field, cell, unit, numbers)
             fees = fields.get("refuel", {}) | found.pop("refuel", {})
             if twice := fields.keys() & found.keys():
                 raise InputError(f"{min(twice)} is given twice")
             fields |= found | {"refuel": fees}
-    key, marked = fields.pop("id", ""), fields.pop("depot", False) | fields.pop("type", False)
+    key, kind = fields.pop("id", ""), fields.pop("type", "").lower()
+    marked = fields.pop("depot", False) or kind == "depot"
     fields.setdefault("name", key or None)
     if cell_text(fields["name"] or row.cells[0]).lower().rstrip(":") in TOTALS:
         raise InputError("looks like a row of totals; delete it, or give the customer another name")
     lacks_demand = "demand" not in fields and any(c.field == "demand" for c in columns)
-    return _Site(row.place, node_from(fields), key, marked, lacks_demand)
+    times = {field: fields.pop(field) for field in WINDOWS if field in fields}
+    return _Site(row.place, fields, times, key, kind, marked, lacks_demand)
 
 
-def _read_cell(field: str, cell: Cell, scale: float, numbers: Numbers) -> dict[str, Any]:
+def _read_cell(field: str, cell: Cell, unit: str, numbers: Numbers) -> dict[str, Any]:
     text = cell_text(cell)
-    if field in ("name", "id", "notes"):
+    if field in ("name", "id", "type", "notes"):
         return {field: text}
-    if field == "type":
-        return {field: text.lower() == "depot"}
     if field == "depot":
         if (mark := text.lower().removesuffix(".0")) not in YES + NO:
             raise InputError(f"{quoted(cell)} is neither yes nor no")
         return {field: mark in YES}
     if field.endswith("window"):
-        ends = re.split(r"[-–—;]|, |\bto\b", text.strip("[]()"))
-        if len(ends) != 2:
-            raise InputError(f"{quoted(cell)} is not a window such as 08:30-12:00")
         keys = (field.replace("window", end) for end in ("ready", "due"))
-        return {k: _time(end.strip(), 1, numbers) for k, end in zip(keys, ends, strict=True)}
+        return dict(zip(keys, read_window(cell, unit, numbers), strict=True))
     if field == "refuel":
         return {field: _fees(text, numbers)}
     if field.startswith("refuel:"):
         return {"refuel": {field.removeprefix("refuel:"): numbers.read(cell)}}
-    if field in TIMES:
-        unlimited = field.endswith("due") and text.lower() in ("inf", "infinity")
-        return {field: None if unlimited else _time(cell, scale, numbers)}
+    if field in WINDOWS + DURATIONS:
+        time = read_time(cell, unit, numbers)
+        if field in DURATIONS and time.midnight:
+            raise InputError(f"{quoted(cell)} is a date, not a number of minutes")
+        return {field: time if field in WINDOWS else time.minutes}
+    scale = KM_PER.get(unit, 1) if field in ("x", "y") else 1
     return {field: scale * numbers.read(cell, fractional=field in COORDINATES)}
-
-
-def _time(cell: Cell, scale: float, numbers: Numbers) -> float:
-    value = scale * numbers.read(cell) if is_number(cell) else minutes(cell)
-    if isinstance(value, str):
-        raise InputError(f"{quoted(cell)} is neither a number of minutes nor a time such as 08:30")
-    if value < 0:
-        raise InputError(f"must not be negative, not {cell}")
-    return value
 
 
 def _fees(text: str, numbers: Numbers) -> dict[str, float]:
@@ -140,25 +147,33 @@ def _fees(text: str, numbers: Numbers) -> dict[str, float]:
     return fees
 
 
-def _depot_first(sites: list[_Site]) -> Sites:
+def _depot_first(sites: list[_Site]) -> tuple[int, ...]:
     marked = [row for row, site in enumerate(sites) if site.marked]
     if len(marked) > 1:
         first, second = (sites[row].place for row in marked[:2])
-        raise InputError(f"{second}: is marked as the depot, but so is {first}")
-    if not marked and sites[0].node.demand:
-        marked = [r for r, site in enumerate(sites) if str(site.node.name).lower() == "depot"]
+        raise InputError(
+            f"{second}: is marked as the depot, but so is {first}; further depots are not read"
+        )
+    if not marked and sites[0].fields.get("demand"):
+        marked = [r for r, site in enumerate(sites) if str(site.fields["name"]).lower() == "depot"]
+        marked += [r for r, site in enumerate(sites) if site.type in doubts.DEPOT_TYPES]
     depot = marked[0] if marked else 0
-    with located(sites[depot].place):
-        check_depot(sites[depot].node)
-    rows = (depot, *(row for row in range(len(sites)) if row != depot))
-    for site in (sites[row] for row in rows[1:]):
-        if site.lacks_demand:
-            raise InputError(f"{site.place}: demand is empty or NaN; write 0 if there is none")
-    for site in sites:
-        if _is_placed(site.node) != _is_placed(sites[depot].node):
-            unplaced = sites[depot] if _is_placed(site.node) else site
+    return depot, *(row for row in range(len(sites)) if row != depot)
+
+
+def _nodes(sites: list[_Site]) -> tuple[Node, ...]:
+    nodes: list[Node] = []
+    windows = settle([site.times for site in sites], [site.place for site in sites])
+    for site, times in zip(sites, windows, strict=True):
+        with located(site.place):
+            if nodes and site.lacks_demand:
+                raise InputError("demand is empty or NaN; write 0 if there is none")
+            nodes.append(node := node_from(site.fields | times))
+            check_depot(nodes[0])
+        if _is_placed(node) != _is_placed(nodes[0]):
+            unplaced = sites[0] if _is_placed(node) else site
             raise InputError(f"{unplaced.place}: the coordinates are empty or NaN")
-    return Sites(tuple(sites[r].node for r in rows), rows, tuple(sites[r].id for r in rows))
+    return tuple(nodes)
 
 
 def _is_placed(node: Node) -> bool:

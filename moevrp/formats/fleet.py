@@ -1,6 +1,7 @@
 """The fleet, roads and prices that go with a table of customers, from TOML or a dict."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -44,6 +45,8 @@ def read_fleet(fleet: Fleet, sites: Sites, kg_per_unit: float = 1) -> dict[str, 
         check_counts(fields)
         if "kg_per_unit" in fields:
             kg_per_unit = fields["kg_per_unit"] = _kg_per_unit(fields["kg_per_unit"])
+        if isinstance(periods := fields.get("periods"), list | tuple):
+            fields["periods"] = _with_colons(periods)
         if "vehicles" in fields:
             fields["vehicles"] = _each(fields, "vehicles", lambda v: _vehicle(v, kg_per_unit))
         if "roads" in fields:
@@ -51,15 +54,26 @@ def read_fleet(fleet: Fleet, sites: Sites, kg_per_unit: float = 1) -> dict[str, 
     return fields
 
 
-def with_defaults(fields: dict[str, Any]) -> dict[str, Any]:
-    """Add the three trucks, their speed levels and a model, where a fleet leaves them open."""
+def with_defaults(fields: dict[str, Any], model: str | None = None) -> dict[str, Any]:
+    """Add the three trucks, speeds and a model, where a fleet leaves them open.
+
+    `model` is the one that the fleet will be used as, whatever it says itself.
+    """
     defaults: dict[str, Any] = {"model": "custom" if "prices" in fields else "hetero"}
     if "vehicles" not in fields:
         defaults["vehicles"] = [_vehicle(name, fields.get("kg_per_unit", 1)) for name in TRUCKS]
     roads = fields.get("roads", [Road()])
     if "speed_range" not in fields and any(road.speed is None for road in roads):
-        defaults["speed_levels"] = SPEED_LEVELS
+        classic = str(model or fields.get("model")).strip().lower() == "vrptw"
+        defaults["speed_levels"] = (60,) if classic else SPEED_LEVELS
     return defaults | fields
+
+
+def _with_colons(times: Sequence[Any]) -> Sequence[Any]:
+    """A time such as "0700" shows that "1600" is a clock time too."""
+    if not any(re.fullmatch(r"0(?!000)\d[0-5]\d", str(time)) for time in times):
+        return times
+    return [re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", t) if isinstance(t, str) else t for t in times]
 
 
 def _kg_per_unit(value: Any) -> float:
@@ -121,19 +135,19 @@ class _RoadReader:
             value = fields.get(key)
             with located(key):
                 if isinstance(value, str):
-                    files[key] = self._stack([fields.pop(key)])[0]
+                    files[key] = self._stack(key, [fields.pop(key)])[0]
                 elif isinstance(value, list) and any(isinstance(entry, str) for entry in value):
-                    files[key] = self._stack(fields.pop(key))
+                    files[key] = self._stack(key, fields.pop(key))
         return self._in_node_order(Road.from_dict(fields)).replace(**files)
 
-    def _stack(self, entries: list[Any]) -> Any:
+    def _stack(self, key: str, entries: list[Any]) -> Any:
         size = len(self.sites.nodes)
         self.entries += len(entries) * size * size
         check_limit("table entries", self.entries)
         stack = np.empty((len(entries), size, size))
         for layer, entry in zip(stack, entries, strict=True):
             if isinstance(entry, str):
-                layer[:] = read_matrix(self.folder / entry.replace("\\", "/"), self.sites)
+                layer[:] = read_matrix(self.folder / entry.replace("\\", "/"), self.sites, key)
             elif type(entry) in (int, float) and abs(entry) <= UNLIMITED:
                 layer[:] = entry
             else:

@@ -1,22 +1,28 @@
 """A square table between the nodes, from CSV, xlsx, a DataFrame or an array."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from moevrp.formats.columns import best_header_score
 from moevrp.formats.customers import Sites
+from moevrp.formats.doubts import doubt_km
 from moevrp.formats.json_text import is_json
+from moevrp.formats.matrix_units import check_not_times, scale_of, times_caption
 from moevrp.formats.numbers import is_number, plain_numbers
-from moevrp.formats.sheets import Cell, Row, Sheet, cell_text, csv_sheet
+from moevrp.formats.sheets import SAMPLE_ROWS, Cell, Row, Score, Sheet, cell_text, csv_sheet
 from moevrp.formats.text import FilePath, decode, log, read_bytes
+from moevrp.formats.units import KM_PER, KMH_PER
 from moevrp.formats.workbooks import is_workbook, workbook_sheet
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.instance import Road, Table
 
 NO_ROAD = ("", "-", "–", "x", "null", "none", "inf")
+UNITS = {"km": KM_PER, "speed": KMH_PER}  # by the table of a road
 
 
 class _Parsed(NamedTuple):
@@ -28,11 +34,14 @@ class _Parsed(NamedTuple):
     width: int  # with trailing empty cells
 
 
-def read_matrix(path: FilePath, sites: Sites) -> Table:
-    """Read a file, and return its [i][j] in the order of the nodes. NaN stands for no road."""
+def read_matrix(path: FilePath, sites: Sites, table: str = "km") -> Table:
+    """Read a file, and return its [i][j] in the order of the nodes. NaN stands for no road.
+
+    `table` is the field of a road that it fills. Lengths and speeds may state their unit.
+    """
     size = len(sites.nodes)
     with located(path):
-        sheet = _read_sheet(path)
+        sheet = _read_sheet(path, partial(_score, sites))
         header, rows = _rows(sheet, size)
         labelled = any(len(row.rest) >= size or not _is_value(row.first) for row in rows)
         matrix = np.full((size, size), math.nan)
@@ -49,6 +58,7 @@ def read_matrix(path: FilePath, sites: Sites) -> Table:
         down = [row.first for row in rows] if labelled and rows[-1].first != "" else None
         across = header.filled[-size:] if header else None
         matrix = _arrange(matrix, down or across, across or down, sites)
+        _convert(matrix, _captions(sheet.rows(), sites), table, sites, path)
     if missing := np.isnan(matrix).sum() - np.isnan(matrix.diagonal()).sum():
         log.warning("note: %s has no value, and so no road, for %d pairs of nodes", path, missing)
     return matrix
@@ -56,30 +66,59 @@ def read_matrix(path: FilePath, sites: Sites) -> Table:
 
 def matrix_from(table: Any, sites: Sites) -> Table:
     """Put an array in the order of the nodes. A DataFrame is matched by its labels."""
+    if isinstance(table, Mapping):
+        raise InputError("must be a matrix of km; OSRM tables and other dicts are not read")
     matrix, size = Road(km=table).km, len(sites.nodes)
     if matrix is None or matrix.shape != (size, size):
         raise InputError(f"has shape {np.shape(table)}, but there are {size} nodes")
     if hasattr(table, "columns"):  # its diagonal may lie anywhere
-        return _arrange(table.to_numpy(dtype=float), list(table.index), list(table.columns), sites)
-    return _arrange(matrix, None, None, sites)
+        values = table.to_numpy(dtype=float, copy=True)
+        matrix = _arrange(values, list(table.index), list(table.columns), sites)
+        captions = [str(axis.name) for axis in (table.index, table.columns) if axis.name]
+    else:
+        matrix, captions = _arrange(matrix, None, None, sites), []
+    _convert(matrix, captions, "km", sites, "the matrix")
+    return matrix
 
 
-def _read_sheet(path: FilePath) -> Sheet:
+def _captions(sheet: Iterable[Row], sites: Sites) -> list[str]:
+    """What a sheet says about its matrix, nearest first: the corner, the titles and its name."""
+    labels = {(node.name or "").casefold() for node in sites.nodes} | {""}
+    captions: list[str] = []
+    for row in islice(sheet, SAMPLE_ROWS):
+        texts = [cell_text(cell) for cell in row.cells[:10] if not is_number(cell)]
+        captions = captions or [row.worksheet]
+        captions.append(" ".join(text for text in texts if text.casefold() not in labels))
+        if _holds_values(row):
+            break
+    return captions[::-1]
+
+
+def _convert(matrix: Table, captions: list[str], table: str, sites: Sites, source: object) -> None:
+    if scale := scale_of(captions, UNITS.get(table, {})):
+        matrix *= scale
+    elif table == "km":
+        check_not_times(captions, source)
+        doubt_km(matrix, sites.nodes, source)
+
+
+def _read_sheet(path: FilePath, score: Score) -> Sheet:
     data = read_bytes(path)
     if is_workbook(data):
-        return workbook_sheet(data, _score)
+        return workbook_sheet(data, score)
     if is_json(text := decode(data, path)):
         raise InputError(
             "is JSON, and JSON matrices such as OSRM tables are not read; save the distances as "
             "CSV, with 'distance (m)' in the corner if they are metres"
         )
-    return csv_sheet(text, _score)
+    return csv_sheet(text, score)
 
 
-def _score(rows: list[Row]) -> float:
-    if best_header_score(rows) > 2:  # the customers, in the same workbook
+def _score(sites: Sites, rows: list[Row]) -> float:
+    if best_header_score(rows) >= 3:  # the customers, in the same workbook
         return -1
-    return sum(is_number(cell) for row in rows for cell in row.cells[:50])
+    numbers = sum(is_number(cell) for row in rows for cell in row.cells[:50])
+    return numbers / 10 if times_caption(_captions(rows, sites)) else numbers
 
 
 def _is_value(cell: Cell) -> bool:

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moevrp.formats.customers import Sites, read_customers
+from moevrp.formats.doubts import doubt_coordinates
 from moevrp.formats.fleet import Fleet, fleet_name, read_fleet, with_defaults
 from moevrp.formats.matrix import matrix_from, read_matrix
 from moevrp.formats.sheets import Row, Sheet, to_cell
 from moevrp.formats.text import FilePath
+from moevrp.formats.weights import weighed
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance, Road, Table
 from moevrp.model.limits import check_limit
@@ -76,7 +78,7 @@ def from_arrays(
     if coordinates is not None:
         columns["x"], columns["y"] = _floats("coordinates", coordinates, (size, 2)).T
     if windows is not None:
-        columns["ready"], columns["due"] = _floats("windows", windows, (size, 2)).T
+        columns["ready (min)"], columns["due (min)"] = _floats("windows", windows, (size, 2)).T
     rows = np.column_stack(list(columns.values())).tolist()
     return assemble(name, read_customers(_sheet(list(columns), rows)), fleet, distances)
 
@@ -102,10 +104,15 @@ def _sheet(header: list[Any], table: Sequence[Sequence[Any]]) -> Sheet:
 
 
 def assemble(
-    name: str, sites: Sites, fleet: Fleet | None, distances: Distances | None, source: str = ""
+    name: str,
+    sites: Sites,
+    fleet: Fleet | None,
+    distances: Distances | None,
+    source: str = "",
+    model: str | None = None,
 ) -> Instance:
     """Join customers with a fleet and distances. `source` is the customers' file, for messages."""
-    fields = with_defaults({} if fleet is None else read_fleet(fleet, sites))
+    fields = with_defaults({} if fleet is None else read_fleet(fleet, sites), model)
     roads = fields.get("roads", [Road()])
     if distances is not None:
         if all(road.km is not None for road in roads):
@@ -117,9 +124,12 @@ def assemble(
             f"{source or 'customers'}: has neither the columns x and y nor latitude and longitude; "
             "add them, or give a matrix of distances"
         )
+    if depot.x is not None and not sites.length_unit and any(road.km is None for road in roads):
+        doubt_coordinates(sites.nodes)
     place = source if fleet is None else fleet_name(fleet)
     with located(place) if place else nullcontext():
-        return Instance.from_dict({"name": name} | fields | {"nodes": sites.nodes, "roads": roads})
+        fields |= weighed(sites, fields)
+        return Instance.from_dict({"name": name} | fields | {"roads": roads})
 
 
 def with_distances(instance: Instance, distances: Distances) -> Instance:

@@ -21,7 +21,10 @@ from pydantic import (
 from moevrp.model.errors import InputError, misspelt, quoted, unknown
 from moevrp.model.limits import LARGEST, LATEST, UNLIMITED
 
-CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
+CLOCK = re.compile(r"(\d{1,4})[:：]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?:\s*h)?")
+HALF_DAY = re.compile(r"(0?\d|1[0-2])(?:[:.]?([0-5]\d))?(?::([0-5]\d(?:\.\d+)?))?\s*([ap])\.?m\.?")
+SPAN = re.compile(r"(?:(\d{1,2}(?:\.\d)?)\s*h(?:ours?|rs?)?)?\s*(?:(\d{1,4})\s*(min(?:ute)?s?)?)?")
+TIME_WORDS = {"noon": 720.0, "midnight": 0.0}
 ERRORS_SHOWN = 5
 
 
@@ -31,19 +34,23 @@ def plain_key(name: object) -> str:
 
 
 def minutes(value: Any) -> Any:
-    """Turn a clock time such as 08:30 into minutes after midnight. Other values pass through."""
+    """Turn a time such as 08:30, 9am or 1h30 into minutes. Other values pass through."""
     if isinstance(value, datetime.time):
         return 60 * value.hour + value.minute + value.second / 60
     if isinstance(value, datetime.timedelta):
         return value.total_seconds() / 60
-    if not (isinstance(value, str) and (match := CLOCK.fullmatch(value.strip()))):
+    if not isinstance(value, str):
         return value
-    hour = int(match[1])
-    if match[4]:
-        if hour > 12:
-            return value
-        hour = hour % 12 + 12 * (match[4].lower() == "p")
-    return 60 * hour + int(match[2]) + float(match[3] or 0) / 60
+    text = " ".join(value.lower().split())
+    if match := CLOCK.fullmatch(text):
+        hour = int(match[1])
+    elif match := HALF_DAY.fullmatch(text):
+        hour = int(match[1]) % 12 + 12 * (match[4] == "p")
+    elif (match := SPAN.fullmatch(text)) and (match[1] or match[3]):
+        return 60 * float(match[1] or 0) + int(match[2] or 0)
+    else:
+        return TIME_WORDS.get(text, value)
+    return 60 * hour + int(match[2] or 0) + float(match[3] or 0) / 60
 
 
 def _not_bool(value: Any) -> Any:
@@ -77,6 +84,13 @@ def in_order(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _forwards(window: tuple[float, float]) -> tuple[float, float]:
+    try:
+        return in_order(window)
+    except ValueError as error:
+        raise ValueError(f"{error}; past midnight, count on: 26:00 for 2 am") from None
+
+
 def _name(value: Any) -> Any:
     if isinstance(value, str):  # half a surrogate pair is legal in JSON, but cannot be written
         return value.strip().encode(errors="replace").decode()
@@ -108,7 +122,7 @@ Minutes = Annotated[
 Deadline = Annotated[
     Limit, BeforeValidator(_open_end), _schema(type=["number", "string", "null"], **_CLOCK_SCHEMA)
 ]
-Window = Annotated[tuple[Minutes, Deadline], AfterValidator(in_order)]
+Window = Annotated[tuple[Minutes, Deadline], AfterValidator(_forwards)]
 
 
 def explain(error: ValidationError) -> InputError:

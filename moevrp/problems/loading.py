@@ -1,5 +1,6 @@
 """From a file or the name of an example to an instance of a chosen model, and plans for it."""
 
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,7 +13,7 @@ from moevrp.formats.own_data import Distances, assemble, with_distances, with_fl
 from moevrp.formats.recognition import Content, read_content
 from moevrp.formats.text import FilePath, encoded_as, log
 from moevrp.model.editing import first_customers, rounded
-from moevrp.model.errors import InputError, located, nearest
+from moevrp.model.errors import InputError, located, misspelt
 from moevrp.model.instance import Instance
 from moevrp.problems import catalogue
 from moevrp.problems.checking import read_start
@@ -56,16 +57,19 @@ def _read(
 ) -> Instance:
     path = _find(source)
     content = read_content(path)
-    instance = _as_written(content, path, fleet, distances)
     own_fleet = isinstance(content.data, Sites) and fleet is not None
+    instance = _as_written(content, path, fleet, distances, model if own_fleet else None)
     with located(source):
         if customers is not None:
             instance = first_customers(instance, customers)
         if round is not None:
             instance = rounded(instance, round)
+        by_default = not model and content.model is not None
         model = (model or content.model or instance.model).strip().lower()
         catalogue.generator_of(model)  # refuses an unknown model
         if model != instance.model:
+            if isinstance(content.data, Instance) and content.model:
+                _note_dressing(content.data, source, model, by_default and fleet is None)
             instance = (
                 instance.replace(model=model) if own_fleet else catalogue.dress(instance, model)
             )
@@ -78,6 +82,28 @@ def _read(
             DIESEL_PRICE,
         )
     return instance
+
+
+def _note_dressing(written: Instance, source: FilePath, model: str, by_default: bool) -> None:
+    """Say what a Solomon or VRPLIB file loses when it is given another model's fleet."""
+    vehicle = written.vehicles[0]
+    limited = vehicle.max_work < math.inf
+    if not (by_default or limited):
+        return
+    dropped = ["its speed of 60 km/h"]
+    if vehicle.count is not None:
+        dropped.append(f"its number of VEHICLES ({vehicle.count})")
+    if limited:
+        dropped.append(f"its DISTANCE limit ({vehicle.max_work:g})")
+    timed = any(node.window[1] < math.inf for node in written.nodes)
+    matrix = timed and written.roads[0].km is not None
+    log.warning(
+        "note: %s is read as %s, with that model's trucks, and without %s.%s "
+        "For the problem as written, use --model vrptw",
+        *(source, model, " or ".join(dropped)),
+        matrix * " Its matrix is taken as km and its windows as minutes: if the matrix holds "
+        "travel times, they are not kept, and the fuel means nothing.",
+    )
 
 
 def convert(
@@ -111,7 +137,7 @@ def _find(source: FilePath) -> FilePath:
     if os.path.isdir(source):
         saved = Path(source, "instance.json")  # the output folder of a run
         return saved if saved.is_file() else source
-    close = nearest(str(source), examples)
+    close = misspelt(str(source), examples)
     advice = f"did you mean {close!r}?" if close else f"the examples are {', '.join(examples)}"
     if Path(source).suffix or os.sep in str(source):
         raise InputError(f"{source}: no such file")
@@ -119,8 +145,12 @@ def _find(source: FilePath) -> FilePath:
 
 
 def _as_written(
-    content: Content, path: FilePath, fleet: Fleet | None, distances: Distances | None
+    content: Content,
+    path: FilePath,
+    fleet: Fleet | None,
+    distances: Distances | None,
+    model: str | None,
 ) -> Instance:
     if isinstance(content.data, Sites):
-        return assemble(Path(path).stem, content.data, fleet, distances, str(path))
+        return assemble(Path(path).stem, content.data, fleet, distances, str(path), model)
     return content.data if distances is None else with_distances(content.data, distances)

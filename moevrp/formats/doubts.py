@@ -1,0 +1,87 @@
+"""Notes on a table that can be read as written, but may well mean something else."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from moevrp.formats.text import log
+from moevrp.model.errors import quoted
+from moevrp.model.geography import great_circle_km
+from moevrp.model.instance import Node, Table
+
+DEPOT_TYPES = ("depot", "warehouse", "hub", "dc")
+DELIVERY_TYPES = ("", "customer", "client", "delivery", "dropoff", "drop-off", "drop", "stop")
+SAMPLE = 200  # nodes by which a matrix is judged
+
+
+def doubt_coordinates(nodes: Sequence[Node]) -> None:
+    """Note an `x` and `y` without a unit that look like degrees or metres."""
+    points = np.array([(node.x, node.y) for node in nodes], dtype=float)
+    span, reach = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
+    precise = np.mean(points.round(2) != points) > 0.5
+    on_globe = reach.max() <= 180 and reach.min() <= 90
+    if on_globe and 0 < span < (20 if precise else 1) and reach.max() > max(3, 2 * span):
+        advice = "if they are degrees, title them 'longitude' and 'latitude'"
+    elif span > 5000 or reach.max() > 40_000:
+        advice = "if they are metres, title them 'x (m)' and 'y (m)'"
+    else:
+        return
+    log.warning("note: x and y are read as km, and span %.6g km; %s", round(span, 2), advice)
+
+
+def doubt_types(types: Sequence[str], places: Sequence[str]) -> None:
+    """Note the customers whose `type` says that they are something else."""
+    others: dict[str, str] = {}
+    for kind, place in zip(types, places, strict=True):
+        if kind not in DELIVERY_TYPES:
+            others.setdefault(kind, place)
+    if others:
+        log.warning(
+            "note: rows of type %s are served as deliveries. Pickups, stations and further depots "
+            "are not read; delete any such rows",
+            ", ".join([f"{quoted(kind)} ({place})" for kind, place in others.items()][:8]),
+        )
+
+
+def doubt_stations(customers: Sequence[Node], places: Sequence[str]) -> None:
+    """Note a customer that only sells fuel."""
+    rows = zip(customers, places, strict=True)
+    if place := next((place for node, place in rows if node.refuel and not node.demand), None):
+        log.warning(
+            "note: %s sells fuel and has no demand. Stations are not read: every row is a "
+            "customer, visited exactly once, needed or not",
+            place,
+        )
+
+
+def doubt_ids(customers: Sequence[Node], ids: Sequence[str]) -> None:
+    """Note ids that a route would take for the numbers of other customers."""
+    numbers = {str(number) for number in range(1, len(ids) + 1)}
+    for number, (node, key) in enumerate(zip(customers, ids, strict=True), 1):
+        if key in numbers and key not in (str(number), node.name):
+            log.warning(
+                "note: routes and plans number the customers by row, not by id: %s, with id %s, is "
+                "customer %d. Write your own routes by name",
+                quoted(node.name),
+                key,
+                number,
+            )
+            return
+
+
+def doubt_km(km: Table, nodes: Sequence[Node], source: object) -> None:
+    """Note a matrix without a unit that is far from the straight lines between its nodes."""
+    nodes, km = nodes[:SAMPLE], km[:SAMPLE, :SAMPLE]
+    if not (roads := km > 0).any():
+        return
+    advice = "if it is in another unit, put 'distance (m)' or 'distance (miles)' in its corner"
+    if all(node.latitude is not None for node in nodes):
+        straight = great_circle_km(np.array([(n.latitude, n.longitude) for n in nodes]))
+        roads &= straight > 0
+        ratio = np.median(km[roads] / straight[roads]) if roads.any() else 1
+        if not 0.95 < ratio < 5:
+            found = f"{ratio:,.2f} times the straight lines"
+            log.warning("note: %s is read as km, which is %s; %s", source, found, advice)
+    elif (typical := np.median(km[roads])) > 1500:
+        found = f"a typical leg {typical:,.0f} km"
+        log.warning("note: %s is read as km, which makes %s; %s", source, found, advice)
