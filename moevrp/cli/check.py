@@ -86,6 +86,8 @@ def _report(verdicts: "list[Verdict]") -> None:
             print(f"plan {number}: and {len(verdict.violations) - SHOWN} more")
     if failed := sum(not verdict.ok for verdict in verdicts):
         print(f"Failed: {failed} of {len(verdicts)} checked")
+    elif verdicts[0].cost_differs:
+        print("OK: the plan keeps every rule, but its stated cost differs")
     else:
         subject = "the plan keeps" if len(verdicts) == 1 else f"all {len(verdicts)} plans keep"
         print(f"OK: {subject} every rule, and the measures replay")

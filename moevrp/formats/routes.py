@@ -8,11 +8,12 @@ from numbers import Integral
 from typing import Any
 
 from moevrp.formats.numbers import Line, lines_until_eof
-from moevrp.formats.text import tidy
+from moevrp.formats.text import log, tidy
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.instance import Instance
 
 _ROUTE = re.compile(r"(?:route|tour)\s*+\d++\s*+(?:\(([^)]*)\)\s*+)?[:,;]", re.I)
+_VRPLIB_ROUTE = re.compile(r"route[^\S\n]*+#", re.I)
 _ARROW = re.compile(r"->|→|[,;\t>]| - ")
 
 
@@ -40,12 +41,15 @@ def parse_routes(text: str, instance: Instance) -> Routes:
             _Written(line.place, _stops(line.text[match.end() :], names), match[1])
             for line, match in solution
         ]
-        return _resolve(written, instance, prefer_names=False)
+        return _resolve(written, instance, prefer_names=not _VRPLIB_ROUTE.search(text))
     return _resolve([_plain_route(line, names) for line in found], instance, prefer_names=True)
 
 
-def routes_from(orders: Any, instance: Instance) -> Routes:
-    """Read a list of routes. Each is a list of customers, or has a `vehicle` and `customers`."""
+def routes_from(orders: Any, instance: Instance, prefer_names: bool = False) -> Routes:
+    """Read a list of routes. Each is a list of customers, or has a `vehicle` and `customers`.
+
+    Where names are numbers too, integers count by row unless `prefer_names`.
+    """
     if isinstance(orders, str | dict) or not isinstance(orders, Iterable):
         raise InputError(f"routes: must be a list of routes, not {quoted(orders)}")
     written = []
@@ -56,7 +60,8 @@ def routes_from(orders: Any, instance: Instance) -> Routes:
         if isinstance(route, str | dict) or not isinstance(route, Iterable):
             raise InputError(f"{place}: must be a list of customers, not {quoted(route)}")
         written.append(_Written(place, list(route), None if vehicle is None else str(vehicle)))
-    return _resolve(written, instance, prefer_names=True)
+    in_words = all(isinstance(stop, str) for route in written for stop in route.stops)
+    return _resolve(written, instance, prefer_names or in_words)
 
 
 def _names(instance: Instance) -> dict[str, list[int]]:
@@ -100,7 +105,7 @@ def _index(stop: Any) -> int | None:
 def _resolve(written: list[_Written], instance: Instance, prefer_names: bool) -> Routes:
     names = _names(instance)
     stops = [stop for route in written for stop in route.stops if stop != ""]
-    by_name = prefer_names and _reads_as_names(stops, names, instance.customers)
+    by_name = _reads_as_names(stops, names, instance.customers, prefer_names)
     orders, vehicles = [], []
     for route in written:
         with located(route.place):
@@ -117,16 +122,34 @@ def _resolve(written: list[_Written], instance: Instance, prefer_names: bool) ->
     return Routes(orders, stated or None)
 
 
-def _reads_as_names(stops: list[Any], names: dict[str, list[int]], customers: int) -> bool:
+def _reads_as_names(
+    stops: list[Any], names: dict[str, list[int]], customers: int, prefer_names: bool
+) -> bool:
     """Where names are numbers too, take the reading under which more customers are served."""
-    if not all(isinstance(stop, str) for stop in stops):
-        return False
-    named = {names[stop.casefold()][0] for stop in stops if stop.casefold() in names}
-    return len(named - {0}) >= len({_index(stop) for stop in stops} & {*range(1, customers + 1)})
+    numbers = [(n, _key(stop, names)) for stop in stops if (n := _index(stop)) is not None]
+    named = [(number, names[key][0]) for number, key in numbers if key in names]
+    by_name = {node for _, node in named} - {0}
+    by_row = {number for number, _ in numbers if 0 < number <= customers}
+    if len(by_name) != len(by_row):
+        return len(by_name) > len(by_row)
+    if odd := next(((number, node) for number, node in named if number != node), None):
+        log.warning(
+            "note: the ids differ from the row numbers (id %d is customer %d), and these routes "
+            "are read by %s. VRPLIB's 'Route #1:' and Python's integers count by row, others by id",
+            *odd,
+            "id" if prefer_names else "row",
+        )
+    return prefer_names
+
+
+def _key(stop: Any, names: dict[str, list[int]]) -> str:
+    """A stop as a name. A spreadsheet may have made 3.0 of the id 3."""
+    key, index = tidy(str(stop)).casefold(), _index(stop)
+    return key if key in names or index is None else str(index)
 
 
 def _node(stop: Any, names: dict[str, list[int]], by_name: bool, customers: int) -> int:
-    index, key = _index(stop), tidy(str(stop)).casefold()
+    index, key = _index(stop), _key(stop, names)
     if key in names and (by_name or index is None):
         if len(names[key]) > 1:
             raise InputError(f"{quoted(stop)} is the name of nodes {names[key]}; use their numbers")
@@ -136,7 +159,9 @@ def _node(stop: Any, names: dict[str, list[int]], by_name: bool, customers: int)
             raise InputError(unknown("customer", key, names))
         raise InputError(f"{quoted(stop)} is not the number of a customer")
     if not 0 <= index <= customers:
-        raise InputError(f"there is no customer {index}; they are numbered 1 to {customers}")
+        raise InputError(
+            f"there is no customer {index}; they are numbered 1 to {customers}, by row"
+        )
     return index
 
 

@@ -8,13 +8,14 @@ from typing import Any
 from moevrp.formats.json_text import is_json, parse_json
 from moevrp.formats.plans_json import plans_from_dict
 from moevrp.formats.routes import Routes, parse_routes, routes_from
-from moevrp.formats.text import FilePath, encoded_as, read_text
+from moevrp.formats.text import FilePath, encoded_as, log, read_text
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
 from moevrp.model.replay import misstatements, replay, replay_all
 from moevrp.model.trace import Violation
 from moevrp.problems import catalogue
+from moevrp.problems.stated_cost import cost_remark, stated_cost
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Verdict:
 
     plan: Plan
     violations: tuple[Violation, ...]
+    cost_differs: bool = False
+    """From the `Cost` of a VRPLIB solution. That breaks no rule, as its meaning varies."""
 
     @property
     def ok(self) -> bool:
@@ -43,18 +46,21 @@ def check(instance: Instance, plans: Any, *, encoding: str | None = None) -> lis
     speeds, roads, fuels and times. `encoding` is that of a file that is not Unicode.
     """
     with encoded_as(encoding):
-        verdicts, plans = [], _plans(instance, plans)
+        plans, cost = _plans(instance, plans)
+    verdicts = []
     for plan, trace in zip(plans, replay_all(instance, plans), strict=True):
         driven = all(tour.legs for tour in trace.tours)
         violations = (*trace.violations, *(misstatements(plan, trace) if driven else ()))
-        verdicts.append(Verdict(replace(plan, measures=trace.measures), violations))
+        if remark := cost and driven and cost_remark(cost, trace):
+            log.warning("note: %s", remark)
+        verdicts.append(Verdict(replace(plan, measures=trace.measures), violations, bool(remark)))
     return verdicts
 
 
 def read_start(instance: Instance, path: FilePath, *, encoding: str | None = None) -> list[Plan]:
     """Read plans or routes to start a search from. They may be late or overloaded, not partial."""
     with encoded_as(encoding):
-        plans = _plans(instance, path)
+        plans, _ = _plans(instance, path)
     for number, plan in enumerate(plans):
         for violation in replay(instance, plan).violations:
             if violation.rule in ("visits", "tour"):
@@ -62,13 +68,13 @@ def read_start(instance: Instance, path: FilePath, *, encoding: str | None = Non
     return plans
 
 
-def _plans(instance: Instance, given: Any) -> list[Plan]:
-    found = (
-        _read(instance, given) if isinstance(given, str | os.PathLike) else _take(instance, given)
-    )
+def _plans(instance: Instance, given: Any) -> tuple[list[Plan], str | None]:
+    """The plans, and the cost that their file states if it is a VRPLIB solution."""
+    is_file = isinstance(given, str | os.PathLike)
+    found, cost = _read(instance, given) if is_file else (_take(instance, given), None)
     if isinstance(found, Routes):
-        return [catalogue.problem_for(instance).schedule(found.orders, found.vehicles)]
-    return found
+        found = [catalogue.problem_for(instance).schedule(found.orders, found.vehicles)]
+    return found, cost
 
 
 def _take(instance: Instance, given: Any) -> list[Plan] | Routes:
@@ -78,18 +84,21 @@ def _take(instance: Instance, given: Any) -> list[Plan] | Routes:
     return routes_from(given, instance)
 
 
-def _read(instance: Instance, path: FilePath) -> list[Plan] | Routes:
+def _read(instance: Instance, path: FilePath) -> tuple[list[Plan] | Routes, str | None]:
     if os.path.isdir(path):  # the output folder of a run
         path = Path(path, "plans.json")
     with located(path):
         text = read_text(path)
-        if not is_json(text):
-            return parse_routes(text, instance)
-        document = parse_json(text)
-        if isinstance(document, list):
-            return routes_from(document, instance)
-        if "routes" in document:
-            return routes_from(document["routes"], instance)
-        if not (plans := plans_from_dict(document)[1]):
-            raise InputError("holds no plans")
-        return plans
+        if is_json(text):
+            return _from_json(instance, parse_json(text)), None
+        return parse_routes(text, instance), stated_cost(text)
+
+
+def _from_json(instance: Instance, document: Any) -> list[Plan] | Routes:
+    if isinstance(document, list):
+        return routes_from(document, instance, prefer_names=True)
+    if "routes" in document:
+        return routes_from(document["routes"], instance, prefer_names=True)
+    if not (plans := plans_from_dict(document)[1]):
+        raise InputError("holds no plans")
+    return plans

@@ -53,3 +53,9 @@ def test_bad_input_has_status_2_and_writes_nothing(moevrp, tmp_path):
     status, text = moevrp("convert", path, "--out", tmp_path / "out.json")
     assert (status, text) == (2, f"error: {path}: line 3: demand: 'lots' is not a number\n")
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_check_does_not_vouch_for_a_stated_cost_that_differs(moevrp, tmp_path):
+    (solution := tmp_path / "tiny.sol").write_text("Route #1: 1 2\nRoute #2: 3\nCost 50\n")
+    status, text = moevrp("check", SAMPLES / "tiny.vrp", solution)
+    assert status == 0 and "OK: the plan keeps every rule, but its stated cost differs" in text

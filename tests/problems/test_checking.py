@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from moevrp.formats.own_data import from_arrays
 from moevrp.formats.plans_json import read_plans
 from moevrp.model.errors import InputError
 from moevrp.problems.checking import check, read_start
@@ -45,3 +46,42 @@ def test_a_start_may_be_overloaded_but_not_partial(tiny, tmp_path):
     path.write_text("[[1, 2]]")
     with pytest.raises(InputError, match="customer 3 is not served"):
         read_start(tiny, path)
+
+
+@pytest.fixture
+def shuffled(tmp_path):
+    """A square of 10 km, whose rows are not in order of id."""
+    (path := tmp_path / "square.csv").write_text("id,x,y\n0,0,0\n3,10,0\n1,10,10\n2,0,10\n")
+    return read(path)
+
+
+@pytest.mark.parametrize("text", ["3 1 2", "3.0;1.0;2.0", "Route 1: 3 1 2", "[[3, 1, 2]]"])
+def test_a_file_of_routes_counts_by_id(shuffled, tmp_path, text):
+    (path := tmp_path / "routes").write_text(text)
+    assert check(shuffled, path)[0].measures["distance"] == 40
+
+
+def test_a_vrplib_solution_and_integers_count_by_row_and_say_so(shuffled, tmp_path, caplog):
+    (path := tmp_path / "routes").write_text("Route #1: 1 2 3")
+    assert [check(shuffled, given)[0].measures["distance"] for given in (path, [[1, 2, 3]])] == [
+        40
+    ] * 2
+    assert caplog.text.count("these routes are read by row") == 2
+
+
+@pytest.mark.parametrize(
+    ("cost", "note"),
+    [
+        ("Cost 28.284", ""),
+        ("cost: 28,28", ""),
+        ("Cost 50", "the stated cost is 50, but the routes are 28.284 km"),
+        ("Cost 28.0", "they agree with --round nearest"),
+        ("Cost 28.2", "they agree with --round dimacs"),
+    ],
+)
+def test_a_stated_cost_is_compared(tmp_path, caplog, cost, note):
+    instance = from_arrays(coordinates=[[0, 0], [10, 10]])
+    (path := tmp_path / "plan.sol").write_text(f"Route #1: 1\n{cost}\n")
+    [verdict] = check(instance, path)
+    assert (verdict.ok, verdict.cost_differs) == (True, bool(note))
+    assert [message.endswith(note) for message in caplog.messages] == [True] * bool(note)

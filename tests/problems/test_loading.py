@@ -4,6 +4,7 @@ import pytest
 
 from moevrp.model.diagnosis import diagnose
 from moevrp.model.errors import InputError
+from moevrp.problems.checking import check
 from moevrp.problems.loading import convert, read
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
@@ -78,3 +79,33 @@ def test_convert_replaces_a_different_file_only_on_request(tmp_path):
         convert(SOLOMON, out, model="vrptw")
     convert(SOLOMON, out, model="vrptw", overwrite=True)
     assert read(out).model == "vrptw"
+
+
+def test_a_fleet_without_speeds_drives_at_60_as_vrptw(tmp_path):
+    (path := tmp_path / "far.csv").write_text(
+        "id,x,y,demand,ready,due\n0,0,0,0,0,500\n1,65,0,5,0,62"
+    )
+    instance = read(path, model="vrptw", fleet={"vehicles": [{"name": "truck", "capacity": 200}]})
+    [verdict] = check(instance, [[1]])
+    assert verdict.measures["duration"] == 130
+    assert [violation.amount for violation in verdict.violations] == [3]
+
+
+def test_the_limits_that_the_default_model_drops_are_named(tmp_path, caplog):
+    (path := tmp_path / "limit.vrp").write_text(
+        "DIMENSION: 2\nCAPACITY: 10\nDISTANCE: 70\nVEHICLES: 2\n"
+        "NODE_COORD_SECTION\n1 0 0\n2 30 0\nDEMAND_SECTION\n1 0\n2 1\n"
+    )
+    assert read(path, model="vrptw").vehicles[0].max_work == 70 and not caplog.text
+    read(path)
+    for words in ("60 km/h", "VEHICLES (2)", "DISTANCE limit (70)", "--model vrptw"):
+        assert words in caplog.text
+
+
+def test_a_matrix_beside_windows_may_hold_travel_times(tmp_path, caplog):
+    (path := tmp_path / "seconds.vrp").write_text(
+        "DIMENSION: 2\nCAPACITY: 10\nEDGE_WEIGHT_SECTION\n0 1800\n1800 0\n"
+        "DEMAND_SECTION\n1 0\n2 1\nTIME_WINDOW_SECTION\n1 0 36000\n2 0 1900\n"
+    )
+    assert read(path).km()[0, 1] == 1800
+    assert "if the matrix holds travel times" in caplog.text
