@@ -58,6 +58,7 @@ def command(
     from moevrp.algorithms.registry import DEFAULT, from_config
     from moevrp.analysis.solving import solve
     from moevrp.analysis.supervision import deferred_signals
+    from moevrp.cli.overview import overview
     from moevrp.plots.folder import CHECKPOINT, claim_folder
     from moevrp.plots.outputs import write_outputs
     from moevrp.problems.loading import read, read_start
@@ -71,6 +72,8 @@ def command(
         distances=distances,
         encoding=encoding,
     )
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(overview(data), soft_wrap=True)
     with claim_folder(out, Path(instance).stem, overwrite=overwrite, resume=resume) as folder:
         with _progress() as progress:
             result = solve(
@@ -94,7 +97,6 @@ def command(
         if not result.settings["interrupted"]:
             (folder / CHECKPOINT).unlink(missing_ok=True)
 
-    console = Console(markup=False, highlight=False, emoji=False)
     console.print(result.table())
     for note in result.notes:
         console.print(note)

@@ -33,7 +33,7 @@ def names(folder):
 def test_it_prints_the_front_and_writes_files_that_replay(solve, tmp_path):
     status, text = solve("jandaghi-15", "--generations", 20, "--out", tmp_path)
     assert (status, names(tmp_path)) == (0, WRITTEN)
-    assert "365.86" in text
+    assert text.startswith("jandaghi-15: 15 customers") and "365.86" in text
     verdicts = moevrp.check(moevrp.read(tmp_path / "instance.json"), tmp_path / "plans.json")
     assert [verdict.ok for verdict in verdicts] == [True] * len(moevrp.load(tmp_path))
 

@@ -1,0 +1,35 @@
+import tracemalloc
+
+import numpy as np
+
+import moevrp
+from moevrp.cli.overview import overview
+
+
+def test_it_says_what_was_understood():
+    table = {
+        "x": [0, 30, 30, 0],
+        "y": [0, 0, 4, 50],
+        "demand": [0, 600, 700, 1.5],
+        "window": ["8pm-6am", "22:00-02:00", "", "20:00-06:00"],
+    }
+    fleet = [moevrp.truck("light", count=2), moevrp.Vehicle(name="van")]
+    assert overview(moevrp.from_table(table, fleet=fleet, name="night")).splitlines() == [
+        "night: 3 customers, 1 with a window. The day runs from 20:00 to 30:00.",
+        "Typical leg: 4 km to the nearest stop, 30.3 km to the depot. Demand: 1,302 kg.",
+        "Fleet (hetero): 2 light (2,585 kg) and van (any load), at 25 to 65 km/h.",
+    ]
+
+
+def test_it_takes_the_shortest_road_and_skips_absent_ones():
+    roads = [{"km": [[0, 7], [None, 0]], "speed": 50}, {"km": 9, "speed": 80}]
+    text = overview(moevrp.from_table({"demand": [0, 2]}, fleet={"roads": roads, "kg_per_unit": 5}))
+    assert "9 km to the depot. Demand: 2 units (10 kg)" in text and "speed of traffic" in text
+
+
+def test_it_builds_no_matrix_for_the_largest_instance():
+    instance = moevrp.from_arrays(coordinates=np.random.default_rng(0).uniform(0, 99, (10_001, 2)))
+    tracemalloc.start()
+    text, (_, peak) = overview(instance), tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert "10,000 customers" in text and peak < 50e6
