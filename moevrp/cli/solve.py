@@ -73,7 +73,8 @@ def command(
         encoding=encoding,
     )
     console = Console(markup=False, highlight=False, emoji=False)
-    console.print(overview(data), soft_wrap=True)
+    understood = overview(data).encode(console.encoding, "replace").decode(console.encoding)
+    console.print(understood, soft_wrap=True)
     with claim_folder(out, Path(instance).stem, overwrite=overwrite, resume=resume) as folder:
         with _progress() as progress:
             result = solve(

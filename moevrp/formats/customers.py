@@ -132,6 +132,7 @@ def _read_cell(field: str, cell: Cell, unit: str, numbers: Numbers) -> dict[str,
             raise InputError(f"{quoted(cell)} is a date, not a number of minutes")
         return {field: time if field in WINDOWS else time.minutes}
     scale = KM_PER.get(unit, 1) if field in ("x", "y") else 1
+    cell = numbers.ungrouped(cell) if scale < 1 else cell
     return {field: scale * numbers.read(cell, fractional=field in COORDINATES)}
 
 

@@ -1,7 +1,7 @@
 """A square table between the nodes, from CSV, xlsx, a DataFrame or an array."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple, cast
@@ -42,6 +42,9 @@ def read_matrix(path: FilePath, sites: Sites, table: str = "km") -> Table:
     size = len(sites.nodes)
     with located(path):
         sheet = _read_sheet(path, partial(_score, sites))
+        captions = _captions(sheet.rows(), sites)
+        if table == "km" and (scale_of(captions, KM_PER) or 1) < 1:
+            sheet = _ungrouped(sheet)
         header, rows = _rows(sheet, size)
         labelled = any(len(row.rest) >= size or not _is_value(row.first) for row in rows)
         matrix = np.full((size, size), math.nan)
@@ -58,7 +61,7 @@ def read_matrix(path: FilePath, sites: Sites, table: str = "km") -> Table:
         down = [row.first for row in rows] if labelled and rows[-1].first != "" else None
         across = header.filled[-size:] if header else None
         matrix = _arrange(matrix, down or across, across or down, sites)
-        _convert(matrix, _captions(sheet.rows(), sites), table, sites, path)
+        _convert(matrix, captions, table, sites, path)
     if missing := np.isnan(matrix).sum() - np.isnan(matrix.diagonal()).sum():
         log.warning("note: %s has no value, and so no road, for %d pairs of nodes", path, missing)
     return matrix
@@ -112,6 +115,17 @@ def _read_sheet(path: FilePath, score: Score) -> Sheet:
             "CSV, with 'distance (m)' in the corner if they are metres"
         )
     return csv_sheet(text, score)
+
+
+def _ungrouped(sheet: Sheet) -> Sheet:
+    """In metres, 16,200 has a thousands separator and not three decimals."""
+
+    def rows() -> Iterator[Row]:
+        for row in sheet.rows():
+            yield row._replace(cells=list(map(sheet.numbers.ungrouped, row.cells)))
+
+    pairs = islice(zip(sheet.rows(), rows(), strict=True), SAMPLE_ROWS)
+    return sheet if all(old == new for old, new in pairs) else Sheet(rows, sheet.delimiter)
 
 
 def _score(sites: Sites, rows: list[Row]) -> float:

@@ -1,6 +1,7 @@
 """The unit that a matrix states in its corner, its title or the name of its worksheet."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 
 from moevrp.formats.text import log
@@ -13,7 +14,7 @@ _TIMES = re.compile(r"(?<![a-z])(?:travel|driv[a-z]*)?(?:times?|durations?)(?![a
 
 def stated_unit(caption: str, units: Mapping[str, float]) -> str | None:
     """Find the unit in `miles`, `Distance (m)` or `road_km`, but none in `Miles Haulage`."""
-    text = caption[:200].lower()
+    text = unicodedata.normalize("NFKC", caption[:200]).lower()
     words = re.findall(r"km/h|m/s|[^\W\d_]+", text)
     if len(words) > 1 and not _SUBJECT.search(text):
         words = re.findall(r"(?:[(\[]|\bin )\s*([a-z/]+)", text)

@@ -85,6 +85,12 @@ class Numbers:
             raise InputError(f"{quoted(cell)} is not a finite number")
         return value
 
+    def ungrouped(self, cell: str | float) -> str | float:
+        """Turn 16,200 into 16200 unless commas mark decimals: for a unit as small as the metre."""
+        if isinstance(cell, str) and _EITHER_WAY.fullmatch(cell):
+            return cell if cell[-4] in self._decimal_marks else cell.replace(cell[-4], "")
+        return cell
+
     def whole(self, cell: object) -> int:
         """Read a count or an id, which may be written as 25.0."""
         if not (value := self.read(cell)).is_integer() or not 0 <= value < 1e15:

@@ -67,7 +67,7 @@ def _doubt_minutes(bare: list[Time], padded: str | None) -> None:
     quarters = len(values) > 1 and all(value % 100 % 15 == 0 for value in values)
     if padded or (possible and (quarters or max(values) > DAY)):
         advice = "if they are clock times, write 08:30 or add (hhmm) to the titles"
-    elif max(values) <= 1:
+    elif max(values) <= 1 or min(values) > max(40_000, max(values) - 7):  # or days since 1900
         advice = "if they are a spreadsheet's fractions of a day, format the cells as times"
     elif median(time.minutes for time in bare) <= 24:
         advice = "if they are hours, write 08:30, or add (h) to the titles, or (hh.mm) for 8.30"

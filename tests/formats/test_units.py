@@ -21,6 +21,7 @@ def matrix(corner="", metres_per_unit=1):
     [
         ("", "Distance (m)", 1),
         ("", "distance_m", 1),
+        ("", "距离（m）", 1),
         ("", "miles", 1609.344),
         ("Road distances in metres\n", "from/to", 1),
         ("Miles Haulage\n", "", 1000),
@@ -31,6 +32,13 @@ def test_a_matrix_is_converted_from_the_unit_that_it_states(save, caplog, title,
     km = save(title + matrix(corner, metres).to_csv(), "km.csv")
     assert moevrp.read(save(TOWNS), distances=km).km()[0] == pytest.approx([0, 13, 18])
     assert "km.csv" not in caplog.text
+
+
+@pytest.mark.parametrize("mark", ",.")
+def test_metres_have_thousands_separators_and_not_three_decimals(save, mark):
+    km = save(matrix("m").astype(int).to_csv(sep="\t").replace("000", f"{mark}000"), "km.csv")
+    assert moevrp.read(save(TOWNS), distances=km).km()[0, 1] == 13
+    assert moevrp.read(save(f"x (m)\ty (m)\n0\t0\n13{mark}000\t0\n")).km()[0, 1] == 13
 
 
 def test_a_dataframe_states_its_unit_in_the_name_of_its_index(save):

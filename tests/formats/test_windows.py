@@ -111,6 +111,7 @@ def test_soft_windows_and_periods_are_on_the_same_clock(save):
         ("ready,due", "8.30,12.00", (8.3, 12), "if they are hours"),
         ("window", "8-12", (8, 12), "if they are hours"),
         ("ready,due", "0.25,0.5", (0.25, 0.5), "fractions of a day"),
+        ("ready,due", "46095.25,46095.5", (46095.25, 46095.5), "fractions of a day"),
         ("von,bis", "08:00,12:00", (0, math.inf), "the times under 'von', 'bis' bind no one"),
         ("from,to", "Leeds,York", (0, math.inf), "not used: 'from', 'to'"),
     ],
