@@ -6,7 +6,7 @@ from typing import NamedTuple
 from moevrp.formats.numbers import is_number
 from moevrp.formats.sheets import Cell, Row, cell_text
 from moevrp.formats.text import log
-from moevrp.formats.times import holds_clock
+from moevrp.formats.times import is_clock, is_window
 from moevrp.formats.units import CLOCKS, DEGREES, KG_PER, KM_PER, MINUTES_PER, PACKED_CLOCKS
 from moevrp.model.errors import InputError, misspelt, quoted, unknown
 
@@ -48,7 +48,8 @@ OTHER_TITLES = {  # without spaces; they count where no title above gives the fi
     "service": "servicetimes|(?:stop|visit)duration|(?:dwell|unload|unloading)(?:time|duration)",
     "demand": "demands|weight",
 }
-_VAGUE = ("start", "end", "from", "to", "begin", "until", "till", "early", "late", "slot")
+_CLOCK_INSIDE = re.compile(r"\d:[0-5]\d|\d ?[ap]m\b", re.I)
+_VAGUE = ("start", "end", "from", "to", "begin", "until", "till", "early", "late")
 
 
 class Column(NamedTuple):
@@ -123,7 +124,7 @@ def read_header(cells: list[Cell], below: list[Row]) -> list[Column]:
         if field and _is_free(field, columns) and _suits(field, title, values):
             columns[field] = _column(position, field, _split_title(cells[position])[1])
             del foreign[position]
-        elif any(map(holds_clock, values)):
+        elif any(_CLOCK_INSIDE.search(cell_text(value)) for value in values):
             timed.append(title)
     _check_foreign(list(foreign.values()), set(columns))
     if timed and (_is_free("ready", columns) or _is_free("due", columns)):
@@ -145,14 +146,15 @@ def _is_free(field: str, columns: dict[str, Column]) -> bool:
 
 
 def _suits(field: str, title: str, values: list[Cell]) -> bool:
-    """Under `from` there may be a town, and under `slot` a number of a bay."""
-    if any(map(holds_clock, values)):
-        return True
-    if title in _VAGUE:
-        return False
-    if field.endswith("window"):
-        return any(re.search(r"\d\D+\d", cell_text(value)) for value in values)
-    return any(map(is_number, values)) or all(value == "" for value in values)
+    """Whether most cells fit: under `from` may be a town, and under `opening hours` prose."""
+
+    def fits(cell: Cell) -> bool:
+        if field.endswith("window"):
+            return is_window(cell)
+        return is_clock(cell) or (is_number(cell) and title not in _VAGUE)
+
+    filled = [value for value in values if value != ""]
+    return 2 * sum(map(fits, filled)) >= len(filled)
 
 
 def _column(position: int, field: str, unit: str) -> Column:

@@ -86,7 +86,7 @@ def matrix_from(table: Any, sites: Sites) -> Table:
 
 def _captions(sheet: Iterable[Row], sites: Sites) -> list[str]:
     """What a sheet says about its matrix, nearest first: the corner, the titles and its name."""
-    labels = {(node.name or "").casefold() for node in sites.nodes} | {""}
+    labels = {(key or "").casefold() for key in ("", *sites.ids, *(n.name for n in sites.nodes))}
     captions: list[str] = []
     for row in islice(sheet, SAMPLE_ROWS):
         texts = [cell_text(cell) for cell in row.cells[:10] if not is_number(cell)]

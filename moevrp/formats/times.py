@@ -104,7 +104,12 @@ def read_window(cell: Cell, unit: str, numbers: Numbers) -> tuple[Time, Time]:
     return ready, due
 
 
-def holds_clock(cell: Cell) -> bool:
-    """Whether a cell is a clock time, or a window with one."""
-    text = cell_text(cell)
-    return any(map(_worded, next(_halves(text), [text])))
+def is_window(cell: Cell) -> bool:
+    """Whether a cell holds two times."""
+    return any(_halves(cell_text(cell)))
+
+
+def is_clock(cell: Cell) -> bool:
+    """Whether a cell is a time and no bare number. Spreadsheets store a mere date as midnight."""
+    time = _worded(cell_text(cell))
+    return time is not None and not (time.midnight and time.minutes == 0)

@@ -135,7 +135,7 @@ def _at_night(
     opens, closes = day
     if start + DAY > closes or start >= opens:
         return start, end
-    if end <= opens or end == math.inf:
+    if end <= opens or (start > 0 and end == math.inf):
         return start + DAY, end + DAY
     if 0 < start < closes - DAY:
         log.warning(

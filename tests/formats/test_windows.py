@@ -72,6 +72,7 @@ def test_the_ends_of_a_window_share_their_notation(windows, cell, hours):
         ("20:00,06:00", ",02:00", [20, 30, 0, 26]),
         ("20:00,06:00", ",00:00", [20, 30, 0, 24]),
         ("20:00,06:00", "01:00,", [20, 30, 25, math.inf]),
+        ("6am,2am", "00:00,", [6, 26, 0, math.inf]),
         ("20:00,06:00", ",inf", [20, 30, 0, math.inf]),
         ("20:00,06:00", "00:00,23:59", [20, 30, 0, 30]),
         ("20:00,06:00", "09:00,21:00", [20, 30, 9, 21]),
@@ -113,6 +114,8 @@ def test_soft_windows_and_periods_are_on_the_same_clock(save):
         ("ready,due", "0.25,0.5", (0.25, 0.5), "fractions of a day"),
         ("ready,due", "46095.25,46095.5", (46095.25, 46095.5), "fractions of a day"),
         ("von,bis", "08:00,12:00", (0, math.inf), "the times under 'von', 'bis' bind no one"),
+        ("opening hours", "Mon-Fri 8:00-17:00", (0, math.inf), "'opening_hours' bind no one"),
+        ("deadline", "2026-03-02 00:00:00", (0, math.inf), "not used: 'deadline'"),
         ("from,to", "Leeds,York", (0, math.inf), "not used: 'from', 'to'"),
     ],
 )
