@@ -43,6 +43,7 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    encoding: options.Encoding = None,
     start: Annotated[Path | None, Option(help="Routes or plans to start from.")] = None,
     reference: Annotated[Path | None, Option(help="A saved result to measure against.")] = None,
     resume: Annotated[
@@ -57,13 +58,23 @@ def command(
     from moevrp.algorithms.registry import DEFAULT, from_config
     from moevrp.analysis.solving import solve
     from moevrp.analysis.supervision import deferred_signals
+    from moevrp.cli.overview import overview
     from moevrp.plots.folder import CHECKPOINT, claim_folder
     from moevrp.plots.outputs import write_outputs
     from moevrp.problems.loading import read, read_start
 
     data = read(
-        instance, model=model, customers=customers, round=rounding, fleet=fleet, distances=distances
+        instance,
+        model=model,
+        customers=customers,
+        round=rounding,
+        fleet=fleet,
+        distances=distances,
+        encoding=encoding,
     )
+    console = Console(markup=False, highlight=False, emoji=False)
+    understood = overview(data).encode(console.encoding, "replace").decode(console.encoding)
+    console.print(understood, soft_wrap=True)
     with claim_folder(out, Path(instance).stem, overwrite=overwrite, resume=resume) as folder:
         with _progress() as progress:
             result = solve(
@@ -76,7 +87,7 @@ def command(
                 seed=seed,
                 threads=threads,
                 points=points,
-                start=read_start(data, start) if start else (),
+                start=read_start(data, start, encoding=encoding) if start else (),
                 reference=reference,
                 checkpoint=folder / CHECKPOINT,
                 resume=resume,
@@ -87,7 +98,6 @@ def command(
         if not result.settings["interrupted"]:
             (folder / CHECKPOINT).unlink(missing_ok=True)
 
-    console = Console(markup=False, highlight=False, emoji=False)
     console.print(result.table())
     for note in result.notes:
         console.print(note)
