@@ -1,11 +1,10 @@
 """The distance functions and matrix layouts of TSPLIB, which VRPLIB shares."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
-from moevrp.model.errors import InputError, unknown
+from moevrp.model.errors import InputError
 from moevrp.model.instance import Table
 
 # Whether a layout lists the upper triangle row by row, and whether with the diagonal.
@@ -20,6 +19,7 @@ TRIANGLES = {
     "UPPER_DIAG_COL": (False, True),
     "LOWER_DIAG_COL": (True, True),
 }
+LAYOUTS = ("FULL_MATRIX", *TRIANGLES)
 
 
 def unfold(weights: Table, layout: str, size: int) -> Table:
@@ -27,8 +27,6 @@ def unfold(weights: Table, layout: str, size: int) -> Table:
     if layout == "FULL_MATRIX":
         _check_count(weights, size * size, layout, size)
         return weights.reshape(size, size)
-    if layout not in TRIANGLES:
-        raise InputError(unknown("EDGE_WEIGHT_FORMAT", layout, ["FULL_MATRIX", *TRIANGLES]))
     upper, diagonal = TRIANGLES[layout]
     _check_count(weights, size * (size + (1 if diagonal else -1)) // 2, layout, size)
     lower = np.tri(size, k=0 if diagonal else -1, dtype=bool)
@@ -45,12 +43,6 @@ def _check_count(weights: Table, expected: int, layout: str, size: int) -> None:
         )
 
 
-def _between(points: Table, metric: str = "euclidean") -> Table:
-    from scipy.spatial.distance import cdist
-
-    return cdist(points, points, metric)
-
-
 def _geographical(points: Table) -> Table:
     """Coordinates are degrees.minutes; the constants and the rounding are TSPLIB's."""
     degrees = np.trunc(points)
@@ -60,12 +52,31 @@ def _geographical(points: Table) -> Table:
     return np.trunc(6378.388 * np.arccos(cosine.clip(-1, 1)) + 1)
 
 
+def _nearest(lengths: Table) -> Table:
+    """TSPLIB's nint, which rounds a half up, not to even."""
+    return np.floor(lengths + 0.5)
+
+
 EUCLIDEAN = ("EUC_2D", "EXACT_2D")
-FUNCTIONS: dict[str, Callable[[Table], Table]] = {
-    "CEIL_2D": lambda points: np.ceil(_between(points)),
-    "FLOOR_2D": lambda points: np.floor(_between(points)),
-    "MAN_2D": partial(_between, metric="cityblock"),
-    "MAX_2D": partial(_between, metric="chebyshev"),
-    "ATT": lambda points: np.ceil(np.sqrt(_between(points, "sqeuclidean") / 10)),
-    "GEO": _geographical,
+# SciPy's name for the metric, a factor, and the rounding.
+_PLANAR: dict[str, tuple[str, float, Callable[[Table], Table]]] = {
+    "CEIL_2D": ("euclidean", 1, np.ceil),
+    "FLOOR_2D": ("euclidean", 1, np.floor),
+    "MAN_2D": ("cityblock", 1, _nearest),
+    "MAX_2D": ("chebyshev", 1, _nearest),
+    "ATT": ("euclidean", 10**-0.5, np.ceil),
 }
+WEIGHT_TYPES = ("EXPLICIT", *EUCLIDEAN, *_PLANAR, "GEO")
+
+
+def rounded_km(points: Table, kind: str, scale: float) -> Table:
+    """The distances of a type that rounds: in the plane to 1 / `scale`, as LKH does."""
+    from scipy.spatial.distance import cdist
+
+    if kind == "GEO":
+        return _geographical(points)
+    metric, factor, rounding = _PLANAR[kind]
+    lengths = cdist(points, points, metric)
+    lengths *= factor * scale
+    lengths.round(9, out=lengths)  # or 10 * 1.1, a hair above 11, would go up to 12
+    return rounding(lengths) / scale

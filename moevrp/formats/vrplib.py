@@ -1,34 +1,32 @@
 """VRPLIB instances with one depot: capacities, time windows and any TSPLIB distances."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from moevrp.formats.edge_weights import EUCLIDEAN, FUNCTIONS, unfold
+from moevrp.formats.benchmark_units import note_odd_units
+from moevrp.formats.edge_weights import EUCLIDEAN, LAYOUTS, WEIGHT_TYPES, rounded_km, unfold
 from moevrp.formats.numbers import is_number, lines, numbers_of
 from moevrp.formats.plain import check_depot, distance_run, node_from, rows_by_id, vrptw
-from moevrp.model.errors import InputError, located, nearest, quoted, unknown
+from moevrp.formats.text import log
+from moevrp.formats.vrplib_keywords import (
+    FLEET_KEYS,
+    KEYWORDS,
+    NODE_SECTIONS,
+    NOT_READ,
+    TYPES,
+    not_among,
+    unknown_keyword,
+)
+from moevrp.model.errors import InputError, located, nearest, quoted
 from moevrp.model.instance import Instance, Node, Table, Vehicle
 from moevrp.model.limits import check_limit
 
-NODE_SECTIONS = {
-    "DISPLAY_DATA_SECTION": ("x", "y"),
-    "NODE_COORD_SECTION": ("x", "y"),
-    "DEMAND_SECTION": ("demand",),
-    "TIME_WINDOW_SECTION": ("ready", "due"),
-    "SERVICE_TIME_SECTION": ("service",),
-}
-FLEET_KEYS = {"VEHICLES": "count", "CAPACITY": "capacity", "DISTANCE": "max_work"}
-UNUSED_KEYS = ("COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN", "SCALE")
-KEYWORDS = (
-    *("NAME", "TYPE", "DIMENSION", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
-    *(*FLEET_KEYS, *UNUSED_KEYS, *NODE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "EOF"),
-)
-TYPES = ("VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW")
 SIGNATURE = re.compile(r'^[ \t\xa0"]*+(?:dimension[ \t]*:|[a-z_]{5,20}_section\b)', re.I | re.M)
+_CHOICES = {"TYPE": TYPES, "EDGE_WEIGHT_TYPE": WEIGHT_TYPES}
 _KEYWORD_LINE = re.compile(r'\n[ \t\xa0"]*+([^\W\d]\w*+)([^\n]*+)')
 
 
@@ -46,12 +44,20 @@ class Entry(NamedTuple):
         """How messages call it."""
         return f"line {self.line}: {self.key}"
 
+    @property
+    def word(self) -> str:
+        """The first word of the value, in capitals."""
+        return next(iter(self.value.upper().split()), "")
+
+    def check_among(self, choices: Sequence[str]) -> None:
+        """Refuse a value that is given, and is none of `choices`."""
+        if self.word and self.word not in choices:
+            raise InputError(f"{self.place}: {not_among(self.word, choices)}")
+
 
 def parse_vrplib(text: str, name: str) -> Instance:
     """Read the file as a `vrptw` instance. `name` serves if it states none."""
     file = _File(text)
-    if (kind := file.word("TYPE", "VRP")) not in TYPES:
-        raise InputError(f"{file.need('TYPE').place}: {unknown('type', kind, TYPES)}")
     ids, fields = file.node_fields()
     depot = file.depot(ids)
     order = [depot, *(index for index in range(len(ids)) if index != depot)]
@@ -65,7 +71,7 @@ def parse_vrplib(text: str, name: str) -> Instance:
     if km is not None and depot != 0:
         km = km[np.ix_(order, order)]
     name = file.entries["NAME"].value if "NAME" in file.entries else name
-    return vrptw(name, nodes, file.vehicle(), km)
+    return note_odd_units(vrptw(name, nodes, file.vehicle(), km))
 
 
 def _split(text: str) -> Iterator[Entry]:
@@ -82,9 +88,21 @@ def _split(text: str) -> Iterator[Entry]:
 
 
 def _is_title(entry: Entry) -> bool:
-    """Whether a line at the top is prose, rather than a keyword or a misspelling of one."""
-    formal = entry.colon or is_number(entry.value) or entry.key.endswith("_SECTION")
-    return not (formal and nearest(entry.key, KEYWORDS, 0.8))
+    """Whether a line at the top is prose, rather than a keyword, be it misspelt or unknown."""
+    key, numeric = entry.key, is_number(entry.word)
+    if key.endswith("_SECTION") or (entry.colon and numeric and "_" in key):
+        return False
+    formal = entry.colon or is_number(entry.value)
+    if formal and (nearest(key, KEYWORDS, 0.8) or ("_" in key and key in NOT_READ)):
+        return False
+    if formal and (numeric or "_" in key):
+        log.warning(
+            "note: line %d: %s is no VRPLIB keyword that is read, and was skipped as a title. "
+            "If it is only a remark, start the line with #",
+            entry.line,
+            quoted(key),
+        )
+    return True
 
 
 def _entries(text: str) -> dict[str, Entry]:
@@ -92,7 +110,10 @@ def _entries(text: str) -> dict[str, Entry]:
     for entry in dropwhile(_is_title, _split(text)):
         key = entry.key
         if key not in KEYWORDS:
-            raise InputError(f"line {entry.line}: {unknown('keyword', key, KEYWORDS)}")
+            present = {other.key for other in _split(text)}
+            raise InputError(f"line {entry.line}: {unknown_keyword(key, present)}")
+        if key in _CHOICES:
+            entry.check_among(_CHOICES[key])
         if "EOF" in entries and key != "EOF":
             raise InputError(f"{entry.place} comes after EOF")
         if key in entries and key not in ("COMMENT", "EOF"):
@@ -120,8 +141,7 @@ class _File:
         return self.entries[key]
 
     def word(self, key: str, default: str) -> str:
-        value = self.entries[key].value if key in self.entries else ""
-        return (value.upper().split() or [default])[0]
+        return (self.entries[key].word if key in self.entries else "") or default
 
     def amount(self, key: str) -> float:
         entry = self.entries[key]
@@ -176,12 +196,10 @@ class _File:
         """The matrix in the order of the ids, or None for plain Euclidean distances."""
         explicit = "EDGE_WEIGHT_SECTION" in self.entries
         kind = self.word("EDGE_WEIGHT_TYPE", "EXPLICIT" if explicit else "EUC_2D")
-        if kind not in (kinds := ("EXPLICIT", *EUCLIDEAN, *FUNCTIONS)):
-            raise InputError(
-                f"{self.need('EDGE_WEIGHT_TYPE').place}: {unknown('type', kind, kinds)}"
-            )
         if kind == "EXPLICIT":
             entry = self.need("EDGE_WEIGHT_SECTION")
+            if layout := self.entries.get("EDGE_WEIGHT_FORMAT"):
+                layout.check_among(LAYOUTS)
             weights = distance_run(entry.body, entry.line, self.numbers)
             with located(entry.place):
                 return unfold(weights, self.word("EDGE_WEIGHT_FORMAT", "FULL_MATRIX"), len(fields))
@@ -191,4 +209,5 @@ class _File:
         self.need("NODE_COORD_SECTION")
         if kind in EUCLIDEAN:
             return None
-        return FUNCTIONS[kind](np.array([(node["x"], node["y"]) for node in fields]))
+        scale = self.amount("SCALE") if "SCALE" in self.entries else 1
+        return rounded_km(np.array([(node["x"], node["y"]) for node in fields]), kind, scale or 1)

@@ -95,9 +95,120 @@ def test_a_depot_that_is_not_first_moves_with_its_distances(save):
     assert instance.km()[0].tolist() == [0, 2, 4, 6]
 
 
-@pytest.mark.parametrize(("kind", "km"), [("CEIL_2D", 13), ("MAN_2D", 12.5), ("ATT", 4)])
-def test_other_distance_functions_are_resolved(samples, save, kind, km):
-    assert read(save((samples / "tiny.vrp").read_text().replace("EUC_2D", kind))).km()[0, 2] == km
+def two_nodes(kind, depot, customer, top=""):
+    return (
+        f"{top}\nDIMENSION: 2\nCAPACITY: 9\nEDGE_WEIGHT_TYPE: {kind}\n"
+        f"NODE_COORD_SECTION\n1 {depot}\n2 {customer}\nDEMAND_SECTION\n1 0\n2 1\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "depot", "customer", "km", "at_scale_10"),
+    [
+        ("EUC_2D", "0 0", "2 2", 8**0.5, 8**0.5),
+        ("EXACT_2D", "0 0", "2 2", 8**0.5, 8**0.5),
+        ("FLOOR_2D", "0 0", "2 2", 2, 2.8),
+        ("FLOOR_2D", "0.1 0", "4.1 0", 4, 4),
+        ("CEIL_2D", "0 0", "2 2", 3, 2.9),
+        ("CEIL_2D", "0 0", "3 4", 5, 5),
+        ("CEIL_2D", "0.1 0", "0.4 0", 1, 0.3),
+        ("MAN_2D", "38.24 20.42", "39.57 26.15", 7, 7.1),
+        ("MAN_2D", "0 0", "-1 1.5", 3, 2.5),
+        ("MAX_2D", "38.24 20.42", "39.57 26.15", 6, 5.7),
+        ("MAX_2D", "0 0", "-2.4 1", 2, 2.4),
+        ("ATT", "6734 1453", "2233 10", 1495, 1494.7),  # the first two cities of att48
+        ("ATT", "0 0", "30 10", 10, 10),
+        ("GEO", "16.47 96.10", "16.47 94.44", 153, 153),  # from burma14
+        ("GEO", "16.47 96.10", "20.09 92.54", 510, 510),
+        ("GEO", "-0.30 -0.30", "0.30 -0.30", 112, 112),  # 30 minutes each side of the equator
+    ],
+)
+def test_distance_functions_follow_their_definitions(save, kind, depot, customer, km, at_scale_10):
+    for top, expected in (("", km), ("SCALE: 10", at_scale_10)):
+        found = read(save(two_nodes(kind, depot, customer, top))).km()
+        np.testing.assert_allclose(found, [[0, expected], [expected, 0]], rtol=1e-12)
+
+
+def refusal_of(path):
+    with pytest.raises(InputError) as refusal:
+        read_content(path)
+    return str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("kind", "meaning"),
+    [
+        ("OVRP", "open routes"),
+        ("HFVRP", "a mixed fleet"),
+        ("MDVRPTW", "several depots"),
+        ("SDVRPTW", "only some vehicles"),
+        ("PCVRPTW", "prizes"),
+        ("MTVRPTWR", "release times"),
+        ("VRPSPD", "pickups"),
+        ("ECVRP", "'ECVRP' is not read"),
+    ],
+)
+def test_another_variant_is_named_before_its_sections_trip_the_reader(save, kind, meaning):
+    text = two_nodes("EUC_2D", "0 0", "3 4", f"TYPE: {kind}") + "CAPACITY_SECTION\n1 5\n"
+    message = refusal_of(save(text))
+    assert f"line 1: TYPE: '{kind}'" in message and meaning in message
+    assert "is not read" in message and "did you mean" not in message
+
+
+@pytest.mark.parametrize("kind", ["EUC_3D", "MAN_3D", "GEOM", "XRAY1", "SPECIAL"])
+def test_another_distance_function_is_refused_without_a_suggestion(save, kind):
+    message = refusal_of(save(two_nodes(kind, "0 0 0", "3 4 5")))
+    assert f"EDGE_WEIGHT_TYPE: '{kind}' is not read; moevrp reads only" in message
+
+
+@pytest.mark.parametrize("above", ["", "Our trial\n", "NAME: trial\n"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "VEHICLES_MAX_DURATION : 5",
+        "vehicles_max_duration 5",
+        "MAX_DISTANCE : 5",
+        "ENERGY_CAPACITY: 5 # kWh",
+        "CAPACITY2 : 5",
+        "CAPACITY_SECTION\n1 5",
+        "DISTANCE_SECTION\n1 5",
+        "RELEASE_TIME_SECTION\n1 0\n2 5",
+        "SOFT_TIME_WINDOW_SECTION\n1 0 9\n2 0 9",
+    ],
+)
+def test_a_keyword_that_is_not_read_is_refused_wherever_it_stands(save, above, line):
+    message = refusal_of(save(two_nodes("EUC_2D", "0 0", "3 4", above + line)))
+    assert f"the keyword {line.split()[0].rstrip(':').upper()!r}" in message
+    assert "is not read" in message and "did you mean" not in message
+
+
+@pytest.mark.parametrize(
+    ("title", "noted"),
+    [("BATTERY : 5", True), ("Year: 2019", True), ("Author: Ann", False), ("set_A", False)],
+)
+def test_a_title_that_may_be_a_keyword_is_skipped_with_a_note(save, caplog, title, noted):
+    assert read(save(two_nodes("EUC_2D", "0 0", "3 4", title))).km()[0, 1] == 5
+    assert ("skipped as a title" in caplog.text) == noted
+
+
+@pytest.mark.parametrize(
+    ("depot", "customer", "notes"),
+    [
+        ("40 50 0 0 7697 0", "45 68 9 7000 7100 90", []),
+        ("0.5 0.5 0 0 999999 0", "0.1 0.9 9 0 999999 0", []),
+        ("40 50 0 0 28800 0", "45 68 9 10500 18300 300", ["seconds"]),
+        ("28.07 -16.62 0 0 480 0", "28.44 -16.30 9 0 480 20", ["degrees"]),
+        ("28.07 -16.62 0 0 28800 0", "28.44 -16.30 9 0 28800 1200", ["seconds", "degrees"]),
+    ],
+)
+def test_units_other_than_km_and_minutes_get_a_note(save, caplog, depot, customer, notes):
+    read_content(save(f"VEHICLE\nNUMBER CAPACITY\n2 50\nCUSTOMER\n0 {depot}\n1 {customer}\n"))
+    assert re.findall(r"look like (\w+)", caplog.text) == notes
+
+
+def test_a_vrplib_matrix_of_seconds_gets_a_note(save, caplog):
+    read_content(save("SERVICE_TIME: 900\n" + explicit("UPPER_ROW", "1 2 3 4 5 6")))
+    assert re.findall(r"look like (\w+)", caplog.text) == ["seconds"]
 
 
 @pytest.mark.parametrize(
@@ -115,7 +226,8 @@ def test_other_distance_functions_are_resolved(samples, save, kind, km):
         ("tiny.vrp", "DIMENSION : 4", "DIMENSION : 900000", "the limit is 10,000"),
         ("tiny.vrp", "4 30\n", "5 30\n", "line 13: DEMAND_SECTION: id 4 is not in every section"),
         ("tiny.vrp", "1\n-1", "1\n2\n-1", "lists 2 depots"),
-        ("tiny.vrp", ": VRPTW", ": PDPTW", "line 3: TYPE: unknown type 'PDPTW'"),
+        ("tiny.vrp", ": VRPTW", ": PDPTW", "line 3: TYPE: 'PDPTW' (paired pickups and"),
+        ("tiny.vrp", "DEMAND_SECTION", "DEMANDS_SECTON", "did you mean 'DEMAND_SECTION'?"),
         ("tiny.vrp", "DEPOT_SECTION", "EOF\nDEPOT_SECTION", "comes after EOF"),
         ("prplib.txt", "12100\t0\t0", "12100\t0", "line 8: expected 3 distances"),
         ("prplib.txt", "12100", "nan", "line 8: 'nan' is not a number"),
@@ -124,6 +236,5 @@ def test_other_distance_functions_are_resolved(samples, save, kind, km):
 )
 def test_a_flaw_is_reported_with_its_file_line_and_cause(samples, save, name, old, new, message):
     path = save((samples / name).read_text().replace(old, new))
-    with pytest.raises(InputError) as refusal:
-        read_content(path)
-    assert str(refusal.value).startswith(f"{path}: ") and message in str(refusal.value)
+    refusal = refusal_of(path)
+    assert refusal.startswith(f"{path}: ") and message in refusal
