@@ -16,6 +16,7 @@ from moevrp.formats.atomic import atomic
 from moevrp.formats.cells import safe_cell
 from moevrp.formats.plans_json import write_plans
 from moevrp.model.errors import InputError
+from moevrp.model.geography import Position, cut_at_antimeridian
 from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Leg, Plan
@@ -100,27 +101,33 @@ def _vrplib(instance: Instance, plan: Plan) -> str:
 
 
 def _geojson(instance: Instance, plan: Plan) -> str:
+    positions = []
     for number, node in enumerate(instance.nodes):
         if node.latitude is None or node.longitude is None:
             raise InputError(
                 f"GeoJSON needs a latitude and a longitude for every node; node {number} of "
                 f"{instance.name} has none. Export .csv or .sol instead."
             )
+        positions.append((node.longitude, node.latitude))
     features = [
         {"type": "Feature", "geometry": {"type": kind, "coordinates": at}, "properties": facts}
-        for kind, at, facts in _shapes(instance, plan)
+        for kind, at, facts in _shapes(instance, plan, positions)
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}, indent=1) + "\n"
 
 
-def _shapes(instance: Instance, plan: Plan) -> Iterator[tuple[str, Any, Row]]:
+def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tuple[str, Any, Row]]:
     """A line for each tour, and a point for the depot and for each customer."""
-    at = [[node.longitude, node.latitude] for node in instance.nodes]
     for number, (tour, trace) in enumerate(
         zip(plan.tours, replay(instance, plan).tours, strict=True)
     ):
         facts = {"tour": number, "vehicle": tour.vehicle, **trace.measures}
-        yield "LineString", [at[node] for node in [0, *tour.stops]], facts
+        parts = cut_at_antimeridian([at[node] for node in [0, *tour.stops]])  # RFC 7946, 3.1.9
+        yield (
+            ("LineString", parts[0], facts)
+            if len(parts) == 1
+            else ("MultiLineString", parts, facts)
+        )
     yield "Point", at[0], {"node": 0, "name": node_name(instance, 0)}
     yield from (("Point", at[row["node"]], row) for row in stop_rows(instance, plan) if row["node"])
 

@@ -63,6 +63,43 @@ def test_geojson_puts_longitude_first(choice, tmp_path):
     assert [point["properties"]["name"] for point in points] == ["Dépôt", "=1+1", 'A, "B"']
 
 
+@pytest.mark.parametrize(
+    ("stops", "kind", "line"),
+    [
+        (
+            [(179, 10), (-177, 14), (178, 19)],
+            "MultiLineString",
+            [
+                [[179, 10], [180, 11]],
+                [[-180, 11], [-177, 14], [-180, 17]],
+                [[180, 17], [178, 19], [179, 10]],
+            ],
+        ),
+        (
+            [(-179, 0), (180, 1), (179, 2)],
+            "MultiLineString",
+            [[[-179, 0], [-180, 1]], [[180, 1], [179, 2], [180, 1]], [[-180, 1], [-179, 0]]],
+        ),
+        (
+            [(180, 0), (-179, 1), (-180, 2)],
+            "LineString",
+            [[-180, 0], [-179, 1], [-180, 2], [-180, 0]],
+        ),
+        ([(-1, 0), (1, 1), (0, 2)], "LineString", [[-1, 0], [1, 1], [0, 2], [-1, 0]]),
+    ],
+)
+def test_geojson_is_cut_at_the_antimeridian(tmp_path, stops, kind, line):
+    instance = Instance(
+        nodes=[{"longitude": lon, "latitude": lat} for lon, lat in stops],
+        vehicles=[{"name": "van"}],
+        roads=[{"km": 30, "speed": 60}],
+    )
+    plan = Plan((Tour("van", (Leg(1, 0), Leg(2, 30), Leg(0, 60))),))
+    pick(Result.build(instance, ["distance"], [plan])).save(tmp_path / "plan.geojson")
+    tour, *_ = json.loads((tmp_path / "plan.geojson").read_text())["features"]
+    assert tour["geometry"] == {"type": kind, "coordinates": line}
+
+
 def test_a_plan_exported_as_json_reads_back(choice, tmp_path):
     choice.save(tmp_path / "plan.json")
     assert list(read_plans(tmp_path / "plan.json")[1]) == [choice.plan]

@@ -116,6 +116,18 @@ def test_a_layout_from_distances_alone_keeps_them(size):
     assert "estimated" in placed.note
 
 
+def test_stops_either_side_of_the_antimeridian_are_neighbours_on_the_map():
+    places = [(-16.8, 179.9), (-16.7, -179.9), (-16.9, 179.8)]
+    instance = Instance(
+        nodes=[{"latitude": lat, "longitude": lon} for lat, lon in places],
+        vehicles=[{"name": "van"}],
+        speed_levels=[50],
+    )
+    assert layout(instance).points[:, 0] == pytest.approx([179.9, 180.1, 179.8])
+    assert [node.x for node in instance.nodes] == pytest.approx([0, 21.29, -10.645], abs=0.01)
+    assert instance.km()[0, 1] == pytest.approx(24.02, abs=0.01)
+
+
 @pytest.mark.parametrize("name", ["mixed-5", "periodic-5", "bifuel-6"])
 def test_the_timetable_accounts_for_every_minute_of_a_tour(exact_result, name):
     result = exact_result(name)
