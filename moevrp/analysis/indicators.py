@@ -138,13 +138,15 @@ def score(points: Points, reference: Points) -> dict[str, float]:
 def hypervolume_history(result: "Result", reference: "Front | None" = None) -> xr.DataArray:
     """The hypervolume ratio at each recorded step of a run, with `seconds` and `evaluations`.
 
-    The reference is by default the run's own final front.
+    The reference is by default the last front recorded. The result's own would not do: it is
+    thinned to `points` plans, and so may have less volume than the search held.
     """
-    names = tuple(result.objectives)
-    target = _stack(_columns(result if reference is None else reference, names, "reference"), names)
+    names, steps = tuple(result.objectives), result.history
+    if reference is None:
+        reference = next((step.front for step in reversed(steps) if len(step.front)), result.front)
+    target = _stack(_columns(reference, names, "reference"), names)
     if not len(target):
         raise InputError("reference: has no points")
-    steps = result.history
     return xr.DataArray(
         hypervolume_ratios([step.front for step in steps], target),
         dims="step",

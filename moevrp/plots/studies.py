@@ -32,8 +32,8 @@ def convergence(
 ) -> Axes:
     """Draw the hypervolume ratio `against` "seconds" or "evaluations".
 
-    A result is measured against its reference front, or else its own final front. A study gives
-    each algorithm's median and quartiles over the seeds, on one `instance` or on all.
+    A result is measured against its reference front, or else the last front of its search. A study
+    gives each algorithm's median and quartiles over the seeds, on one `instance` or on all.
     """
     if against not in CLOCKS:
         raise InputError(f"against: choose from {', '.join(CLOCKS)}, not {against!r}")
@@ -42,7 +42,7 @@ def convergence(
         curve = hypervolume_history(source, None if reference is None else reference.values)
         curves = {source.algorithm: (curve[against].values[None], curve.values[None])}
         name = source.instance.name
-        base = "final front" if reference is None else runs.reference_label(source)
+        base = "end of search" if reference is None else runs.reference_label(source)
     else:
         part, name = runs.some_instances(source, instance)
         curves = {

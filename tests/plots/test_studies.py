@@ -3,6 +3,8 @@ import pytest
 import xarray as xr
 
 from moevrp import plots
+from moevrp.algorithms.base import Snapshot
+from moevrp.analysis.result import Result
 from moevrp.analysis.sweep import sweep
 from moevrp.model.errors import InputError
 
@@ -40,6 +42,16 @@ def test_the_median_surface_is_what_two_of_three_seeds_attain(three_seeds):
 def test_convergence_is_the_median_of_what_each_run_held_at_the_time(three_seeds):
     curve = plots.convergence(three_seeds).lines[0].get_xydata()
     assert curve.tolist() == [[1, 0.1], [2, 0.2], [3, 0.5], [4, 0.7]]
+
+
+def test_convergence_ends_at_1_though_the_result_keeps_fewer_plans_than_the_search(exact_result):
+    whole = exact_result("jandaghi-15")
+    history = [Snapshot(1, 1, 10, whole.front[::3]), Snapshot(2, 2, 20, whole.front)]
+    ends = [whole.plans[0], whole.plans[-1]]
+    ax = plots.convergence(Result.build(whole.instance, whole.objectives, ends, history=history))
+    first, last = ax.lines[0].get_ydata()
+    assert 0 < first < last == 1
+    assert "end of search = 1" in ax.get_ylabel()
 
 
 def test_boxes_own_up_to_missing_runs_and_say_which_way_is_better(three_seeds):
