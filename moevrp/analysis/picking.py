@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from moevrp.analysis import exports, tradeoffs
+from moevrp.analysis.printing import Listing
 from moevrp.analysis.result import Result
-from moevrp.analysis.wording import amount, listing, noun, printable, unit
+from moevrp.analysis.wording import amount, listing, noun, printable, stop_labels, unit
 from moevrp.model.errors import InfeasibleError, InputError
 from moevrp.model.measures import check_objectives
 from moevrp.model.plan import Plan
@@ -60,13 +61,23 @@ class Choice:
     def _heading(self) -> str:
         return f"Plan {self.number}: {self.reason}.\n{self.tradeoff}"
 
+    def _tours(self, arrow: str) -> Listing:
+        """The plan's tours. A plan alone knows its stops only by number."""
+        labels = stop_labels(self.result.instance)
+        rows = [
+            (str(number), tour.vehicle, arrow.join(labels[node] for node in [0, *tour.stops]))
+            for number, tour in enumerate(self.plan.tours)
+        ]
+        return Listing(str(self.plan).partition("\n")[0], ("tour", "vehicle", "stops"), rows)
+
     def __repr__(self) -> str:
-        lines = f"{self._heading()}\n{self.plan}".splitlines()
-        return "\n".join(map(printable, lines))
+        tours = self._tours(" > ")
+        routes = (f"  tour {number}, {vehicle}: {stops}" for number, vehicle, stops in tours.rows)
+        return "\n".join(map(printable, [*self._heading().splitlines(), tours.title, *routes]))
 
     def _repr_html_(self) -> str:
         heading = escape(self._heading()).replace("\n", "</b><br>")
-        return f"<p><b>{heading}</p>{self.plan._repr_html_()}"
+        return f"<p><b>{heading}</p>{self._tours(' → ').html()}"
 
 
 def pick(

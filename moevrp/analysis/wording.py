@@ -1,6 +1,7 @@
 """Names, units and numbers as people read them, for tables, figures and the report."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from moevrp.model.instance import Instance
@@ -79,6 +80,15 @@ def printable(name: str) -> str:
 def node_name(instance: Instance, node: int) -> str:
     """A node's name, or else its number."""
     return instance.nodes[node].name or (str(node) if node else "depot")
+
+
+def stop_labels(instance: Instance) -> list[str]:
+    """What to call each node in a route: its name, its number, or both where a name is shared."""
+    uses = Counter(node.name for node in instance.nodes)
+    return [
+        (node.name if uses[node.name] == 1 else f"{node.name} ({k})") if node.name else str(k)
+        for k, node in enumerate(instance.nodes)
+    ]
 
 
 def road_name(instance: Instance, road: int) -> str:

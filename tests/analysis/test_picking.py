@@ -109,3 +109,26 @@ def test_a_cap_out_of_reach_says_what_is_in_reach(result):
 def test_a_bad_rule_is_refused_by_name(result, rule, words):
     with pytest.raises(InputError, match=words):
         pick(result, **rule)
+
+
+@pytest.mark.parametrize(
+    ("names", "route"),
+    [
+        ([None, None, None], "0 > 2 > 1 > 0"),
+        (["Yard", "Mill", "A&B"], "Yard > A&B > Mill > Yard"),
+        ([None, "Mill", None], "0 > 2 > Mill > 0"),
+        (["Yard", "Shop", "Shop"], "Yard > Shop (2) > Shop (1) > Yard"),
+    ],
+)
+def test_a_choice_calls_its_stops_by_name(names, route):
+    instance = Instance(
+        nodes=[{"name": name} for name in names],
+        vehicles=[{"name": "van"}],
+        roads=[{"km": 1, "speed": 60}],
+    )
+    plan = Plan((Tour("van", (Leg(2, 0), Leg(1, 1), Leg(0, 2))),))
+    choice = pick(Result.build(instance, ["distance"], [plan]))
+    heading, tour = repr(choice).splitlines()[-2:]
+    assert heading.startswith("Plan of 1 tour, distance 3.00 km")
+    assert tour == f"  tour 0, van: {route}"
+    assert route.replace("&", "&amp;").replace(">", "→") in choice._repr_html_()
