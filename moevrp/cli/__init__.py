@@ -2,19 +2,37 @@
 
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
+from moevrp import __version__
 from moevrp.model.errors import InfeasibleError, InputError
 
 COMMANDS = ("solve", "pick", "plot", "check", "convert", "generate", "compare", "sweep", "export")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"moevrp {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """The options that come before any command."""
+
 
 app = typer.Typer(
     help="Multi-objective green vehicle routing.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
-    callback=lambda: None,
+    callback=_options,
 )
 for _name in COMMANDS:
     app.command(_name)(import_module(f"moevrp.cli.{_name}").command)

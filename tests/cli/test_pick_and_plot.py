@@ -2,7 +2,8 @@ import sys
 
 import pytest
 
-from moevrp.cli import main
+from moevrp import __version__
+from moevrp.cli import COMMANDS, main
 
 
 @pytest.fixture
@@ -28,6 +29,16 @@ def test_pick_names_the_plan_and_the_abatement_costs(moevrp, rule, number):
     status, output = moevrp(f"pick run {rule}")
     assert (status, output.split(":")[0]) == (0, f"Plan {number}")
     assert "8.3% less CO2 for 24% more distance" in output
+
+
+def test_the_version_needs_no_command(moevrp):
+    assert moevrp("--version") == (0, f"moevrp {__version__}\n")
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_every_command_has_help(moevrp, command):
+    status, output = moevrp(f"{command} --help")
+    assert status == 0 and f"moevrp {command}" in output
 
 
 def test_pick_exports_and_replaces_only_on_request(moevrp, tmp_path):
