@@ -123,11 +123,10 @@ def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tupl
     ):
         facts = {"tour": number, "vehicle": tour.vehicle, **trace.measures}
         parts = cut_at_antimeridian([at[node] for node in [0, *tour.stops]])  # RFC 7946, 3.1.9
-        yield (
-            ("LineString", parts[0], facts)
-            if len(parts) == 1
-            else ("MultiLineString", parts, facts)
-        )
+        if len(parts) == 1:
+            yield "LineString", parts[0], facts
+        else:
+            yield "MultiLineString", parts, facts
     yield "Point", at[0], {"node": 0, "name": node_name(instance, 0)}
     yield from (("Point", at[row["node"]], row) for row in stop_rows(instance, plan) if row["node"])
 

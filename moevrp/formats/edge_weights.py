@@ -78,5 +78,5 @@ def rounded_km(points: Table, kind: str, scale: float) -> Table:
     metric, factor, rounding = _PLANAR[kind]
     lengths = cdist(points, points, metric)
     lengths *= factor * scale
-    lengths.round(9, out=lengths)  # or 10 * 1.1, a hair above 11, would go up to 12
+    lengths.round(9, out=lengths)  # or 10 * (0.4 - 0.1), a hair above 3, would go up to 4
     return rounding(lengths) / scale

@@ -69,4 +69,4 @@ def unknown_keyword(key: str, present: Container[str]) -> str:
     }
     if key not in NOT_READ and (stem := nearest(_SECTION.sub("", key), alike, 0.85)):
         return f"unknown keyword {quoted(key)}; did you mean {alike[stem]!r}?"
-    return f"the keyword {not_read(key)}, and the problem may be another without it"
+    return f"the keyword {not_read(key)}, and leaving it out may change the problem"
