@@ -33,7 +33,11 @@ def test_a_choice_prints_its_reason_and_its_plan(exact_result):
     choice = pick(exact_result("jandaghi-15"))
     assert str(choice).startswith("Plan 2: the knee of the front.\nAgainst the shortest plan")
     assert str(choice).endswith(str(choice.plan))
-    assert choice.plan._repr_html_() in choice._repr_html_()
+    page = choice._repr_html_()
+    assert str(choice.plan).splitlines()[0] in page
+    for number, tour in enumerate(choice.plan.tours):
+        route = " → ".join(map(str, [0, *tour.stops]))
+        assert f"<tr><td>{number}</td><td>{tour.vehicle}</td><td>{route}</td></tr>" in page
 
 
 def test_numbers_get_the_decimals_that_tell_them_apart():
