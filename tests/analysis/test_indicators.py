@@ -105,3 +105,7 @@ def test_an_empty_front_has_no_volume_and_no_distance():
 def test_unusable_fronts_are_refused_by_name(front, reference, message):
     with pytest.raises(InputError, match=message):
         indicators(front, reference)
+
+
+def test_the_hypervolume_of_one_objective_is_a_length():
+    assert indicators([[204]], [[200]]).hypervolume_ratio == pytest.approx(1.08 / 1.1)

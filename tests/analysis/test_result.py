@@ -112,7 +112,7 @@ def test_the_kept_sample_of_format_1_still_loads():
 )
 def test_another_format_is_refused_by_name(tmp_path, stated, words):
     path = tmp_path / "other.nc"
-    xr.Dataset(attrs={"format": stated}).to_netcdf(path)
+    xr.Dataset(attrs={"format": stated}).to_netcdf(path, engine="h5netcdf")
     with pytest.raises(InputError, match=rf"other\.nc: format: .*{words}"):
         load(path)
 
