@@ -117,7 +117,11 @@ def _fuel(item: Any, diesel: Fuel) -> Fuel:
         return Fuel.from_dict(item)
     rates_given = given.keys() & {"engine", "per_km"}
     kept = diesel.model_dump(include={"name", "price", "co2"} if rates_given else None)
-    return Fuel.from_dict(kept | given)
+    fuel = Fuel.from_dict(kept | given)
+    if rates_given or "per_tonne_km" in given:
+        return fuel
+    tyres = fuel.rolling_resistance / diesel.rolling_resistance  # per_tonne_km has it as a factor
+    return fuel.replace(per_tonne_km=diesel.per_tonne_km * tyres)
 
 
 class _RoadReader:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from moevrp.formats.columns import best_header_score
 from moevrp.formats.customers import Sites, read_customers
+from moevrp.formats.foreign import refuse_foreign
 from moevrp.formats.instance_json import parse_instance
 from moevrp.formats.json_text import is_json
 from moevrp.formats.prplib import is_prplib, parse_prplib
@@ -31,6 +32,7 @@ def read_content(path: FilePath) -> Content:
     """Read JSON, Solomon, VRPLIB, PRPLIB, CSV or xlsx, whatever the file is called."""
     with located(path):
         data = read_bytes(path)
+        refuse_foreign(data)
         if data.startswith(HDF5):
             raise InputError("is a saved result; its instance is in instance.json beside it")
         if is_workbook(data):

@@ -41,3 +41,15 @@ def test_the_rolling_resistance_of_an_engine_is_kept_in_a_file(tmp_path):
 def test_a_second_rolling_resistance_beside_an_engine_is_refused():
     with pytest.raises(moevrp.InputError, match="either engine or rolling_resistance"):
         Fuel(name="diesel", engine=ENGINE, rolling_resistance=0.006)
+
+
+def test_better_tyres_on_a_preset_save_fuel_on_the_level_and_none_in_climbing():
+    def litres(slope, **diesel):
+        fleet = {"vehicles": [{"preset": "light", "fuels": [diesel]}], "roads": [{"slope": slope}]}
+        instance = moevrp.from_table(
+            {"x": [0, 10], "y": [0, 0]}, fleet=fleet | {"speed_levels": [60]}
+        )
+        return moevrp.check(instance, [[1]])[0].measures["fuel"]
+
+    saved = [litres(slope) - litres(slope, rolling_resistance=0.005) for slope in (0, 2)]
+    assert saved == pytest.approx([20 * 4.672 * 0.0168065 / 2] * 2, rel=1e-3)

@@ -12,7 +12,6 @@ def in_order(measures):
 
 def test_engine_and_replay_agree_on_any_genome_of_any_mix(wild):
     drivable = [drivable_genomes(wild, seed) for seed in range(80)]
-    print("DRIVABLE", np.count_nonzero(drivable), sum(drivable))
     assert np.count_nonzero(drivable) >= 20
 
 
@@ -31,7 +30,6 @@ def drivable_genomes(wild, seed):
 
 
 def test_plans_found_for_any_mix_replay_and_survive_being_written_back(wild):
-    print("DRIVABLE", sum(bool(plans_found(wild, seed)) for seed in range(80)))
     assert sum(bool(plans_found(wild, seed)) for seed in range(80)) >= 40
 
 

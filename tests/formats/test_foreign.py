@@ -1,5 +1,6 @@
 import pytest
 
+import moevrp
 from moevrp.formats.foreign import refuse_foreign
 from moevrp.model.errors import InputError
 
@@ -27,3 +28,9 @@ def test_files_that_are_read_pass(samples):
     files = [path.read_bytes() for path in samples.iterdir()]
     files += [b"name,x,y,demand\n<osm>,0,0,0\n", EVRPTW.replace(b"S0  f", b"C1  c")]
     assert [refuse_foreign(data) for data in files] == [None] * len(files)
+
+
+def test_reading_such_a_file_gives_that_message(tmp_path):
+    (tmp_path / "c101C5.txt").write_bytes(EVRPTW)
+    with pytest.raises(InputError, match=r"c101C5\.txt: is an E-VRPTW .*not read"):
+        moevrp.read(tmp_path / "c101C5.txt")
