@@ -29,7 +29,7 @@ OPTIONS = {
     "mip_lp_age_limit": 3,
 }
 _Status = highspy.HighsModelStatus
-_SETTLED = (_Status.kOptimal, _Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_STOPPED = (_Status.kInterrupt, _Status.kTimeLimit, _Status.kSolutionLimit)
 
 
 class Matrices(NamedTuple):
@@ -89,16 +89,23 @@ def minimise(
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     if (abandoned := _run(highs, np.zeros(1, np.int64) if halt is None else halt)) is not None:
         return abandoned
-    info, solution = highs.getInfo(), highs.getSolution()
-    proven = highs.getModelStatus() in _SETTLED
+    return _solved(highs, bool(model.whole.any()))
+
+
+def _solved(highs: Any, whole: bool) -> Solved:
+    """Only "infeasible", and "optimal" with a feasible solution, are proofs.
+
+    HiGHS also says "optimal" of a solution that breaks a row once its own scaling is undone.
+    """
+    status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+    if status == _Status.kInfeasible:
+        return Solved(None, True, math.inf)
+    bound = info.mip_dual_bound if whole and status in _STOPPED else -math.inf
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Solved(None, proven, math.inf if proven else _bound(model, info))
-    bound = info.objective_function_value if proven else _bound(model, info)
+        return Solved(None, False, bound)
+    if proven := status == _Status.kOptimal:
+        bound = info.mip_dual_bound if whole else info.objective_function_value
     return Solved(np.array(solution.col_value), proven, bound, np.array(solution.row_dual))
-
-
-def _bound(model: Matrices, info: Any) -> float:
-    return info.mip_dual_bound if model.whole.any() else -math.inf
 
 
 def _run(highs: Any, halt: Ints) -> Solved | None:
