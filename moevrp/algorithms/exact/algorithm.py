@@ -25,7 +25,7 @@ from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.rules import obstacle
 from moevrp.algorithms.exact.supported import supported_points
 from moevrp.algorithms.exact.verdict import as_points, drivable, verdict
-from moevrp.model.errors import InfeasibleError, InputError, unknown
+from moevrp.model.errors import InputError, unknown
 from moevrp.model.instance import Instance, Node, Road, Vehicle
 from moevrp.model.plan import Plan
 
@@ -86,9 +86,9 @@ class Exact:
             if isinstance(formulation, Compact) and not problem.tables.continuous:
                 scouted += self._warm_up(problem, run)
             floors, front = front.floors, self._front(formulation, problem, run, scouted)
+            if isinstance(formulation, Compact) and not formulation.reliable:
+                front = front.doubted()
             front = front._replace(floors=[*floors, *front.floors])
-            if not front.points and front.status == "exact" and not problem.tables.continuous:
-                raise InfeasibleError("no plan keeps every rule: the exact method has proven it")
             # Enumeration may understate working time, and then gives only a bound.
             if run.halt[0] or len(front.points) > 1 or drivable(problem, formulation, front):
                 break
@@ -138,9 +138,11 @@ class Exact:
         known: list[Point] = []
         if isinstance(formulation, Partition) and Merger.applies(formulation):
             whole = np.array(problem.objectives) == "vehicles"
-            for known, complete in Merger(formulation, np.where(whole, 0.999, 1e-7)).fronts():
+            for known, complete in Merger(formulation, 0.999 * whole).fronts():
                 seconds = report(known)
                 known[:] = [point._replace(seconds=point.seconds or seconds) for point in known]
+                if complete and not known:
+                    return Front("infeasible")
                 if complete:
                     points = [point._replace(proven=True) for point in on_grid(known, run.points)]
                     return Front("exact" if len(points) == len(known) else "grid", points)
@@ -150,7 +152,8 @@ class Exact:
             for point in islice(
                 corners, max(2, run.points or CONTINUOUS_GRID) if self.formulation == "auto" else 0
             ):
-                report(known := best_of([*known, point._replace(seconds=run.seconds)]))
+                known.append(point._replace(seconds=run.seconds))
+                report(best_of(known, least=formulation.least))
         return EpsilonConstraint(formulation, problem.n_obj, report, known).run(run.points)
 
 

@@ -13,22 +13,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import RESOLUTION, Formulation, Point, best_of
+from moevrp.algorithms.exact.formulation import Formulation, Point, best_of, minimise_scaled
+from moevrp.algorithms.exact.precision import NOISE, RESOLUTION, raised, size_of
 from moevrp.engine.tables import Floats
 
 SCOUTING_GRID = 9  # a complete front starts with this grid, so that a halted run is well spread
 CONTINUOUS_GRID = 100  # stands in for a complete front that has infinitely many points
-OBJECTIVE_SIZE = 1e4  # weighted sums are scaled to about this, well clear of solver tolerances
+STEP = RESOLUTION - 3 * NOISE  # how far below a point the next ε lies, as a share of its size
 TIE = 2e-9  # how far a lexicographic step may worsen an objective, as a share of its size
 
 
 class Front(NamedTuple):
-    """What a search found. An "exact" front without points proves that there is no plan."""
+    """What a search found."""
 
-    status: str  # "exact", "grid" or "unproven"
+    status: str  # "exact", "grid", "unproven", or "infeasible": there is no plan
     points: Sequence[Point] = ()
     floors: Sequence[tuple[Floats, float]] = ()  # caps, and a bound on the first objective there
     continuous: bool = False  # part of the front is a line
+
+    def doubted(self) -> "Front":
+        """The same points, with every claim withdrawn."""
+        return Front("unproven", [point._replace(proven=False) for point in self.points])
+
+    def refuted_by(self, others: Sequence[Point], least: Floats) -> bool:
+        """Whether any of these plans does better than this front says is possible."""
+        if self.status == "infeasible":
+            return bool(others)
+        proven = np.array([p.values for p in self.points if p.proven]).reshape(-1, len(least))
+        for values in (other.values for other in others):
+            near = raised(values, least, RESOLUTION)
+            missed = self.status == "exact" and not (proven <= near).all(axis=1).any()
+            beaten = (values <= proven).all(axis=1) & (near < proven).any(axis=1)
+            under = any((values <= caps).all() and near[0] < floor for caps, floor in self.floors)
+            if missed or beaten.any() or under:
+                return True
+        return False
 
 
 def on_grid(points: Sequence[Point], most: int) -> list[Point]:
@@ -77,13 +96,15 @@ class EpsilonConstraint:
         `known` are warm starts. If any of them is proven, the end points must be among those.
         """
         self.formulation, self.on_point = formulation, on_point
-        self.points = best_of(known)
-        self._ends_known = any(point.proven for point in known)
+        self._least = formulation.least
+        # These are kept apart, so that a point without a proof never displaces one that has it.
+        self.points = self._best_of(known)
+        self.proven = self._best_of([point for point in known if point.proven])
+        self._ends_known = bool(self.proven)
         self.floors: list[tuple[Floats, float]] = []
         self.continuous = False
         self._unit = np.eye(objectives)
         self._free = np.full(objectives, math.inf)
-        self._size = np.max([np.ones(objectives), *(point.values for point in known)], axis=0)
         self._augmented = self._unit[0]
 
     def run(self, most: int) -> Front:
@@ -91,43 +112,52 @@ class EpsilonConstraint:
         try:
             status = self._search(most)
         except _Unproven:
-            return Front("unproven", self.points, self.floors)
-        proven = [point for point in self.points if point.proven]
-        points = on_grid(proven, most)
-        status = status if len(points) == len(proven) else "grid"
-        return Front(status, points, self.floors, self.continuous)
+            return Front("unproven", self._best_of([*self.proven, *self.points]), self.floors)
+        front = Front(status, self.proven, self.floors, self.continuous)
+        if front.refuted_by(self.points, self._least):
+            return Front("unproven", self.points).doubted()
+        points = on_grid(self.proven, most)
+        return front._replace(
+            status=status if len(points) == len(self.proven) else "grid", points=points
+        )
 
     def _search(self, most: int) -> str:
         ends = []
         for first in range(len(self._unit)):
             if (end := self._end_point(first)) is None:
-                return "exact"
+                return "infeasible"
             ends.append(end.values)
         ideal, nadir = np.min(ends, axis=0), np.max(ends, axis=0)
-        if (np.array(ends) <= ideal + self._step).all(axis=1).any():
+        if (np.array(ends) <= raised(ideal, self._least, STEP)).all(axis=1).any():
             return "exact"
-        spread = np.maximum(nadir - ideal, 1e-3 * self._size)
-        self._augmented = np.append(1, RESOLUTION * self._size[0] / spread[1:])
+        spread = np.maximum(nadir - ideal, 1e-3 * self._size(nadir))
+        self._augmented = np.append(1, NOISE * self._size(ideal)[0] / spread[1:])
         if len(ends) == 2:
-            return self._two_objectives(_Gap(ideal[1], nadir[1] - self._step[1]), nadir[1], most)
+            return self._two_objectives(_Gap(ideal[1], self._below(nadir[1])), nadir[1], most)
         self._three_objectives(ideal, nadir, most)
         return "grid"
 
-    @property
-    def _step(self) -> Floats:
-        return RESOLUTION * self._size
+    def _size(self, values: Floats) -> Floats:
+        return size_of(values, self._least)
+
+    def _below(self, value: float, steps: float = 1) -> float:
+        """The next value of the second objective that counts as less."""
+        return value - steps * STEP * max(value, self._least[1])
+
+    def _best_of(self, points: Sequence[Point]) -> list[Point]:
+        return best_of(points, least=self._least)
 
     def _end_point(self, first: int) -> Point | None:
         """Minimise each objective in turn, from `first`, without worsening those before it."""
         if self._ends_known:
-            return min((p for p in self.points if p.proven), key=lambda p: p.values[first])
+            return min(self.proven, key=lambda p: p.values[first])
         caps, point = self._free.copy(), None
         order = [first, *(k for k in range(len(caps)) if k != first)]
         for k in order:
             point = self._solve(self._unit[k], caps, final=k == order[-1], feasible=bool(point))
             if point is None:
                 return None
-            caps[k] = point.values[k] + TIE * self._size[k]
+            caps[k] = raised(point.values, self._least, TIE)[k]
         return point
 
     def _two_objectives(self, whole: _Gap, top: float, most: int) -> str:
@@ -136,7 +166,7 @@ class EpsilonConstraint:
         if self.continuous and not most:
             gaps = self._on_grid(gaps, np.linspace(whole.low, top, CONTINUOUS_GRID))
         for gap in gaps:  # the point above a closed gap is already known to be efficient
-            above = [p for p in self.points if p.proven and p.values[1] > gap.high]
+            above = [point for point in self.proven if point.values[1] > gap.high]
             if above and (point := min(above, key=lambda p: p.values[1])).values[1] < top:
                 self._confirm(point)
         return "grid" if gaps else "exact"
@@ -146,7 +176,7 @@ class EpsilonConstraint:
         left = []
         while gaps:
             gap = gaps.pop(0)
-            inside = grid[(grid > gap.low + self._step[1]) & (grid <= gap.high)]
+            inside = grid[(grid > raised(gap.low, self._least[1], STEP)) & (grid <= gap.high)]
             if len(inside):
                 gaps += self._split(gap, inside[len(inside) // 2 if gap.bisect else -1])
             else:
@@ -157,11 +187,11 @@ class EpsilonConstraint:
         """Look between the grid's points until the front is complete or proves too large."""
         while gaps and not self.continuous:
             gap = max(gaps, key=lambda gap: gap.high - gap.low)
-            before = list(self.points)
+            before = self.points, self.proven
             parts = self._split(gap, gap.high)
-            self.continuous = any(part.high > gap.high - 1.02 * self._step[1] for part in parts)
-            if self.continuous or 0 < most < sum(point.proven for point in self.points):
-                self.points = before
+            self.continuous = any(part.high > self._below(gap.high, 1.02) for part in parts)
+            if self.continuous or 0 < most < len(self.proven):
+                self.points, self.proven = before
                 break
             gaps = [other for other in gaps if other is not gap] + parts
         return gaps
@@ -170,14 +200,14 @@ class EpsilonConstraint:
         """Solve for one ε, and return the parts of the gap that it leaves unsettled."""
         point = self._solve(self._augmented, np.array([math.inf, epsilon]), feasible=True)
         assert point is not None
-        below = _Gap(gap.low, min(point.values[1], epsilon) - self._step[1])
+        below = _Gap(gap.low, self._below(min(point.values[1], epsilon)))
         above = _Gap(epsilon, gap.high, bisect=below.high > below.low)
         return [part for part in (above, below) if part.high > part.low]
 
     def _three_objectives(self, ideal: Floats, nadir: Floats, most: int) -> None:
         """Solve a square grid, loosest first. The end points may understate the worst values."""
         side = math.isqrt(max(0, most - len(ideal)))
-        steps = np.linspace(nadir, ideal, side, endpoint=False).T[1:] + TIE * self._size[1:, None]
+        steps = raised(np.linspace(nadir, ideal, side, endpoint=False), self._least, TIE).T[1:]
         steps[:, :1] = math.inf
         settled: list[tuple[Floats, Floats]] = []
         for bounds in itertools.product(*steps):
@@ -189,7 +219,8 @@ class EpsilonConstraint:
 
     def _confirm(self, point: Point) -> Point | None:
         """Prove that a point is efficient, or replace it by one that is and dominates it."""
-        return self._solve(1 / self._size, point.values + TIE * self._size, feasible=True)
+        caps = raised(point.values, self._least, TIE)
+        return self._solve(1 / self._size(point.values), caps, feasible=True)
 
     def _solve(
         self, weights: Floats, caps: Floats, final: bool = True, feasible: bool = False
@@ -198,13 +229,12 @@ class EpsilonConstraint:
 
         `final` says that the answer is efficient, and `feasible` that there must be one.
         """
-        scale = OBJECTIVE_SIZE / (weights @ self._size) if self.points else 1.0
         allowed = [point for point in self.points if (point.values <= caps).all()]
         start = min(allowed, key=lambda point: weights @ point.values, default=None)
-        found, proven, bound = self.formulation.minimise(weights * scale, caps, start)
+        found, proven, bound = minimise_scaled(self.formulation, weights, caps, start)
         others = weights[1:] > 0
         if weights[0]:
-            floor = (bound / scale - weights[1:][others] @ caps[1:][others]) / weights[0]
+            floor = (bound - weights[1:][others] @ caps[1:][others]) / weights[0]
             self.floors += [(caps.copy(), floor)] if math.isfinite(floor) else []
         if found is not None:
             self._keep(found._replace(proven=proven and final))
@@ -213,7 +243,8 @@ class EpsilonConstraint:
         return found
 
     def _keep(self, point: Point) -> None:
-        self._size = np.maximum(self._size, np.abs(point.values))
-        self.points = best_of([*self.points, point])
-        seconds = self.on_point(self.points)
-        self.points = [p._replace(seconds=seconds) if p is point else p for p in self.points]
+        self.points = self._best_of([*self.points, point])
+        timed = point._replace(seconds=self.on_point(self.points))
+        self.points = [timed if other is point else other for other in self.points]
+        if point.proven:
+            self.proven = self._best_of([*self.proven, timed])

@@ -48,10 +48,12 @@ def export_milp(
     names = list(dict.fromkeys([target, *problem.objectives, *limits]))
     try:
         compact = Compact(instance, problem.tables, names, MOST_LEGS, np.zeros(1, np.int64))
-        upper = np.array([limits.get(name, math.inf) for name in names])
-        solver = highs.load(
-            *compact.subproblem(np.eye(len(names))[0], upper), compact.model.names()
-        )
+        model = compact.model
+        for k, name in enumerate(names):
+            total = model.variables(name, upper=limits.get(name, math.inf))
+            model.equal(f"define_{name}", total, compact.objectives[[k]])
+        cost = (np.arange(model.width) == model.width - len(names)).astype(float)  # the target
+        solver = highs.load(model.matrices(), cost, model.names())
     except TooLargeError as error:
         raise InputError(f"too large to export: {error}. Try fewer customers.") from None
     with atomic(path) as temporary:

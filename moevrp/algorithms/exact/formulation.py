@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
+from moevrp.algorithms.exact.precision import NOISE, OBJECTIVE_SIZE, raised, size_of
+from moevrp.engine.legs import SLACK
 from moevrp.engine.tables import (
     CO2,
     COST,
@@ -22,8 +25,7 @@ from moevrp.model.instance import Vehicle
 from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Leg, Plan
 
-RESOLUTION = 1e-6  # objective values closer than this share of their size count as equal
-MARGIN = 1e-5  # minutes by which a departure stays short of the next period's start
+MARGIN = 10 * SLACK  # minutes by which a departure, here as in the engine, precedes the next period
 
 
 class TooLargeError(InputError):
@@ -50,6 +52,8 @@ class Answer(NamedTuple):
 class Formulation(Protocol):
     """A model of all feasible plans."""
 
+    least: Floats  # [objective], from `least_sizes`
+
     def minimise(self, weights: Floats, caps: Floats, start: Point | None) -> Answer:
         """Minimise a weighted sum of the objectives, with each at most its cap."""
         ...
@@ -57,6 +61,30 @@ class Formulation(Protocol):
     def plan(self, point: Point) -> Plan:
         """The plan behind a point."""
         ...
+
+
+def minimise_scaled(
+    formulation: Formulation, weights: Floats, caps: Floats, start: Point | None
+) -> Answer:
+    """Minimise with the weighted sum scaled to its optimum, and check the answer against the caps.
+
+    The scale is a guess at first. If the optimum shows that it was far off, solve again from there.
+    """
+    least = formulation.least
+    guess = weights @ (size_of(start.values, least) if start else 100 * least)
+    while True:
+        scale = OBJECTIVE_SIZE / guess
+        point, proven, bound = formulation.minimise(weights * scale, caps, start)
+        if point is None:
+            return Answer(None, proven, bound / scale)
+        size = weights @ size_of(point.values, least)
+        if not 1 / 128 < size / guess < 1e4:
+            if proven:
+                start, guess = point, size
+                continue
+            bound = -math.inf
+        within = (point.values <= raised(caps, least)).all()
+        return Answer(point, bool(proven and within), bound / scale)
 
 
 def objective_rates(t: Tables, objectives: Sequence[str]) -> Floats:
@@ -80,9 +108,7 @@ def with_levels(t: Tables, levels: int) -> Tables:
 
 def quickest_minutes(t: Tables) -> tuple[Floats, Floats]:
     """Lower bounds on the drive from the depot to each node, and from each node back."""
-    speed = np.minimum(t.limit.max(axis=3), t.levels[-1])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        minutes = np.where(np.isfinite(t.km), 60 * t.km / speed, math.inf).min(axis=0)
+    minutes = _minutes(t, np.minimum(t.limit.max(axis=3), t.levels[-1]), math.inf).min(axis=0)
     graph = csgraph_from_dense(minutes, null_value=math.inf)
     return shortest_path(graph, indices=0), shortest_path(graph.T, indices=0)
 
@@ -90,13 +116,17 @@ def quickest_minutes(t: Tables) -> tuple[Floats, Floats]:
 def horizon(t: Tables) -> float:
     """The depot's closing, or the last reason to wait plus the slowest way to serve everyone."""
     nodes, trucks = t.nodes, t.vehicles
-    speed = np.minimum(t.limit.min(axis=3), t.levels[0])
-    slowest = (60 * np.where(np.isfinite(t.km), t.km, 0) / speed).max(axis=0)
+    slowest = _minutes(t, np.minimum(t.limit.min(axis=3), t.levels[0]), 0.0).max(axis=0)
     driving = slowest.max(axis=0).sum() + slowest[:, 0].sum() * (trucks["max_trips"] > 1).any()
     stops = nodes["service"] + trucks["unload_time"].max() * nodes["demand"]
     stops += t.fuels.shape[1] * nodes["refuel_time"] + trucks["load_time"].max()
     last_wait = max(t.periods[-2], nodes["ready"].max(), nodes["soft_ready"].max())
     return float(min(nodes["due"][0], last_wait + driving + stops.sum()))
+
+
+def _minutes(t: Tables, speed: Floats, absent: float) -> Floats:
+    """[road, i, j]: the driving time. The speed of an arc that is absent may be anything."""
+    return np.divide(60 * t.km, speed, out=np.full(t.km.shape, absent), where=np.isfinite(t.km))
 
 
 def pauses_between(starts: Floats, minutes: Floats, time: float) -> list[tuple[float, float]]:
@@ -134,14 +164,16 @@ def make_leg(
     )
 
 
-def best_of(points: Sequence[Point], tolerance: float = RESOLUTION / 4) -> list[Point]:
+def best_of(
+    points: Sequence[Point], tolerance: float = NOISE, least: ArrayLike = 1.0
+) -> list[Point]:
     """The points that no other dominates, in order. Of equal ones, the first proven one is kept."""
     if not points:
         return []
     points = sorted(points, key=lambda point: not point.proven)
     values = np.array([point.values for point in points])
-    slack, kept = tolerance * np.maximum(1, values.max(axis=0)), np.zeros(0, int)
+    near, kept = raised(values, least, tolerance), np.zeros(0, int)
     for row in range(len(values)):
-        if not (values[kept] <= values[row] + slack).all(axis=1).any():
-            kept = np.append(kept[~(values[row] <= values[kept] + slack).all(axis=1)], row)
+        if not (values[kept] <= near[row]).all(axis=1).any():
+            kept = np.append(kept[~(values[row] <= near[kept]).all(axis=1)], row)
     return [points[k] for k in kept[np.lexsort(values[kept].T[::-1])]]

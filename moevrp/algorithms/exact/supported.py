@@ -10,8 +10,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moevrp.algorithms.exact.epsilon import OBJECTIVE_SIZE
-from moevrp.algorithms.exact.formulation import RESOLUTION, Point, TooLargeError, objective_rates
+from moevrp.algorithms.exact.formulation import (
+    Point,
+    TooLargeError,
+    minimise_scaled,
+    objective_rates,
+)
+from moevrp.algorithms.exact.precision import NOISE, RESOLUTION, least_sizes, raised, size_of
 from moevrp.algorithms.exact.routes.enumeration import enumerate_tours
 from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.rules import free_timing, obstacle
@@ -28,6 +33,7 @@ def supported_points(problem: "RoutingProblem", memory: float, halt: Ints) -> It
     rates = objective_rates(t, problem.objectives)
     if len(rates) != 2 or not free_timing(t, rates) or obstacle(t, rates.sum(0, keepdims=True)):
         return
+    least = least_sizes(t, rates)
 
     def minimise(weights: Floats) -> Point | None:
         try:
@@ -37,25 +43,31 @@ def supported_points(problem: "RoutingProblem", memory: float, halt: Ints) -> It
         if tours is None:
             return None
         partition = Partition(problem.instance, t, tours, memory, halt)
-        point, proven, _ = partition.minimise(np.ones(1), np.full(1, math.inf), None)
-        found = as_points(problem, [partition.plan(point)], 0.0) if point and proven else []
-        return found[0]._replace(proven=True) if found else None
+        point, proven, _ = minimise_scaled(partition, np.ones(1), np.full(1, math.inf), None)
+        if point is None or not proven:
+            return None
+        for true in as_points(problem, [partition.plan(point)], 0.0):
+            if weights @ true.values <= raised(point.values[0], weights @ least):
+                return true._replace(proven=True)
+        return None
 
-    if (middle := minimise(np.ones(2))) is None:
-        return
-    size, ends = np.maximum(1, middle.values), []
-    for weights in np.array([(1, RESOLUTION), (RESOLUTION, 1)]):
-        if (end := minimise(OBJECTIVE_SIZE * weights / size)) is None:
+    ends = []
+    for unit in np.eye(2):
+        # The optimum of one objective shows how faint the other must be, only to break its ties.
+        best = minimise(unit)
+        end = best and minimise(np.maximum(unit, NOISE) / size_of(best.values, least))
+        if end is None:
             return
         ends.append(end)
-    yield from (*ends, middle)
-    gaps = [(ends[0].values, middle.values), (middle.values, ends[1].values)]
-    while gaps := [gap for gap in gaps if (np.abs(gap[0] - gap[1]) > RESOLUTION * size).all()]:
+    yield from ends
+    gaps = [(ends[0].values, ends[1].values)]
+    while gaps:
         gaps.sort(key=lambda gap: np.abs(gap[0] - gap[1]).prod())
         left, right = gaps.pop()
+        if not (np.abs(left - right) > RESOLUTION * size_of(left, least)).all():
+            continue
         weights = np.abs(left - right)[::-1]
-        weights *= OBJECTIVE_SIZE / (weights @ size)
         point = minimise(weights)
-        if point and weights @ (left - point.values) > RESOLUTION * OBJECTIVE_SIZE:
+        if point and weights @ raised(point.values, least, RESOLUTION) < weights @ left:
             gaps += [(left, point.values), (point.values, right)]
             yield point

@@ -7,7 +7,10 @@ import numpy as np
 
 from moevrp.algorithms.base import Outcome, Proof, Run
 from moevrp.algorithms.exact.epsilon import Front, on_grid
-from moevrp.algorithms.exact.formulation import RESOLUTION, Formulation, Point, best_of
+from moevrp.algorithms.exact.formulation import Formulation, Point, best_of, objective_rates
+from moevrp.algorithms.exact.precision import RESOLUTION, least_sizes, raised, size_of
+from moevrp.engine.tables import Floats
+from moevrp.model.errors import InfeasibleError
 from moevrp.model.plan import Plan
 from moevrp.model.replay import replay
 
@@ -37,21 +40,28 @@ def verdict(
     front: Front,
     scouted: Sequence[Plan],
 ) -> Outcome:
-    """The outcome of a run. Heuristic plans fill in wherever the front is not proven."""
+    """The outcome of a run, or InfeasibleError. Heuristic plans fill in where there is no proof.
+
+    Every claim is withdrawn if one of those plans contradicts any.
+    """
+    least = least_sizes(problem.tables, objective_rates(problem.tables, problem.objectives))
+    others = as_points(problem, scouted, run.seconds)
+    if problem.tables.continuous or front.refuted_by(others, least):
+        front = front.doubted()
+    if front.status == "infeasible":
+        raise InfeasibleError("no plan keeps every rule: the exact method has proven it")
     points = _replayed(problem, formulation, front) if formulation else []
     status = front.status
     if sum(point.proven for point in points) < len(front.points):
         status = "unproven"
     if problem.tables.continuous:
-        status, front = "unproven", front._replace(floors=())
-        scouted = [*scouted, *(_retimed(problem, point.solution) for point in points[-1:])]
-        points = [point._replace(proven=False) for point in points]
+        retimed = [_retimed(problem, point.solution) for point in points[-1:]]
+        others += as_points(problem, retimed, run.seconds)
     if status == "unproven":
-        points = best_of([*points, *as_points(problem, scouted, run.seconds)])
-        points = on_grid(points, run.points)
+        points = on_grid(best_of([*points, *others], least=least), run.points)
     return Outcome(
         plans=[point.solution for point in points],
-        proofs=[_proof(point, front) for point in points],
+        proofs=[_proof(point, front, least) for point in points],
         status=status,
         notes=_notes(problem, run, status, front, points),
     )
@@ -63,7 +73,8 @@ def _replayed(problem: "RoutingProblem", formulation: Formulation, front: Front)
     for point in front.points:
         plan = point.solution if isinstance(point.solution, Plan) else formulation.plan(point)
         for true in as_points(problem, [plan], point.seconds):
-            agrees = np.allclose(true.values, point.values, rtol=10 * RESOLUTION, atol=1e-4)
+            off = np.abs(true.values - point.values) / size_of(point.values, formulation.least)
+            agrees = bool((off <= RESOLUTION / 2).all())
             points.append(true._replace(proven=point.proven and agrees))
     return points
 
@@ -74,12 +85,16 @@ def _retimed(problem: "RoutingProblem", plan: Plan) -> Plan:
     return problem.schedule(routes, vehicles, {problem.objectives[-1]: 1.0})
 
 
-def _proof(point: Point, front: Front) -> Proof:
+def _proof(point: Point, front: Front, least: Floats) -> Proof:
     """The bound is on the first objective, over all plans that are no worse in the others."""
     value = float(point.values[0])
     if point.proven:
         return Proof("optimal", value, 0.0, point.seconds)
-    floors = (floor for caps, floor in front.floors if (point.values[1:] <= caps[1:] + 1e-9).all())
+    floors = (
+        floor
+        for caps, floor in front.floors
+        if (point.values <= raised(caps, least, 1e-12))[1:].all()
+    )
     bound = min(value, max([0.0, *floors]))
     return Proof("feasible", bound, 1 - bound / value if value else 0.0, point.seconds)
 

@@ -12,6 +12,7 @@ class Listed:
 
     def __init__(self, rows):
         self.rows, self.solves = np.array(rows, float), 0
+        self.least = np.ones(self.rows.shape[1])
 
     def minimise(self, weights, caps, start):
         self.solves += 1

@@ -1,8 +1,10 @@
 """Solving a compact MILP for the ε-constraint driver, and reading plans from its solutions."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from moevrp.algorithms import highs
 from moevrp.algorithms.exact.compact.blocks import flow_speeds
@@ -16,11 +18,15 @@ from moevrp.algorithms.exact.formulation import (
     objective_rates,
     pauses_between,
 )
+from moevrp.algorithms.exact.precision import least_sizes, raised, scaled_caps
 from moevrp.algorithms.exact.program import Terms
 from moevrp.algorithms.highs import Matrices
 from moevrp.engine.tables import Floats, Ints, Tables
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Leg, Plan, Tour
+
+LARGEST_ENTRY = 1e6  # beyond this, what HiGHS allows a binary to be off amounts to whole units
+WHOLER = {"mip_feasibility_tolerance": 1e-9}  # slower, and kept for answers that do not round
 
 
 class Compact:
@@ -34,19 +40,26 @@ class Compact:
             raise TooLargeError(f"the compact MILP would have {ways:,} variables for its legs")
         self.instance, self.halt = instance, halt
         self.model = m = assemble(t, net, instance.model)
-        self.columns = []  # of the objectives, whose upper bounds are the ε
-        for name, rates in zip(objectives, objective_rates(t, objectives), strict=True):
-            terms = (measure * rate for measure, rate in zip(m.measures, rates, strict=True))
-            total = m.variables(name)
-            m.equal(f"define_{name}", total, sum(terms, Terms.zeros(1)))
-            self.columns.append(int(total.columns[0]))
+        rates = objective_rates(t, objectives)
+        self.least = least_sizes(t, rates)
+        measures = sparse.vstack([measure.widened(m.width) for measure in m.measures], "csr")
+        self.objectives = Terms(sparse.csr_array(rates) @ measures)
         self.matrices = m.matrices()
 
+    @property
+    def reliable(self) -> bool:
+        """Whether its numbers are small enough for the proofs of HiGHS to be believed."""
+        return bool(np.abs(self.matrices.matrix.data).max(initial=0) <= LARGEST_ENTRY)
+
     def subproblem(self, weights: Floats, caps: Floats) -> tuple[Matrices, Floats]:
-        """The program with capped objectives, and its cost vector."""
-        cost, upper = np.zeros(self.model.width), self.matrices.upper.copy()
-        cost[self.columns], upper[self.columns] = weights, caps
-        return self.matrices._replace(upper=upper), cost
+        """The program with a scaled row for each capped objective, and its cost vector."""
+        (factors, upper), model = scaled_caps(caps, self.least), self.matrices
+        capped = (self.objectives * factors)[factors > 0]
+        return model._replace(
+            matrix=sparse.vstack([model.matrix, capped.matrix], "csc"),
+            row_lower=np.append(model.row_lower, np.full(len(capped), -np.inf)),
+            row_upper=np.append(model.row_upper, upper[factors > 0]),
+        ), weights @ self.objectives.matrix
 
     def minimise(self, weights: Floats, caps: Floats, start: Point | None) -> Answer:
         """Minimise a weighted sum of the objectives, with each at most its cap."""
@@ -54,20 +67,36 @@ class Compact:
         warm = start.solution if start else None
         if isinstance(warm, Plan):
             warm = highs.minimise(self._along(warm, model), cost, self.halt).x
-        x, proven, bound, _ = highs.minimise(model, cost, self.halt, warm)
-        if x is None:
-            return Answer(None, proven, bound)
-        x = self._rounded(x, model, cost)
-        return Answer(Point(x[self.columns], x), proven, bound)
+        answer = self._answer(model, cost, weights, warm)
+        if self.halt[0] or (answer.point and answer.proven):
+            return answer
+        # That there is no plan is believed only without presolve, whose roundings add up.
+        return self._answer(
+            model, cost, weights, warm, **WHOLER if answer.point else {"presolve": "off"}
+        )
 
     def plan(self, point: Point) -> Plan:
         """The plan behind a point, with nothing done later than its objectives ask for."""
         if isinstance(point.solution, Plan):
             return point.solution
         m = self.model
-        model, _ = self.subproblem(np.zeros(len(self.columns)), point.values)
+        model, _ = self.subproblem(np.zeros(len(self.least)), point.values)
         times = (m.start.sum() + m.depart.sum() + m.arrive.sum()).widened(m.width).toarray()[0]
-        return _Reader(self, self._rounded(point.solution, model, times)).plan()
+        prompt = _rounded(point.solution, model, times)
+        return _Reader(self, point.solution if prompt is None else prompt).plan()
+
+    def _answer(
+        self, model: Matrices, cost: Floats, weights: Floats, warm: Floats | None, **options: Any
+    ) -> Answer:
+        """Solve once. An optimum is proven only if it still meets the bound when it is rounded."""
+        x, proven, bound, _ = highs.minimise(model, cost, self.halt, warm, **options)
+        if x is None:
+            return Answer(None, proven, bound)
+        if (rounded := _rounded(x, model, cost)) is None:
+            return Answer(Point(self.objectives.at(x), x), False, bound)
+        values = self.objectives.at(rounded)
+        proven = proven and weights @ values <= raised(bound, weights @ self.least)
+        return Answer(Point(values, rounded), proven, bound)
 
     def _along(self, plan: Plan, model: Matrices) -> Matrices:
         """The program restricted to a plan's arcs and vehicle types."""
@@ -79,15 +108,15 @@ class Compact:
         upper[self.model.x.columns] = driven[w.vehicle, w.i, w.j]
         return model._replace(upper=upper)
 
-    def _rounded(self, x: Floats, model: Matrices, cost: Floats) -> Floats:
-        """Make the binaries exactly whole and solve for the rest, so no time leaks through them."""
-        fixed = model._replace(
-            lower=np.where(model.whole, x.round(), model.lower),
-            upper=np.where(model.whole, x.round(), model.upper),
-            whole=np.zeros_like(model.whole),
-        )
-        exact = highs.minimise(fixed, cost).x
-        return x if exact is None else exact
+
+def _rounded(x: Floats, model: Matrices, cost: Floats) -> Floats | None:
+    """Make the binaries exactly whole and solve for the rest, so no time leaks through them."""
+    fixed = model._replace(
+        lower=np.where(model.whole, x.round(), model.lower),
+        upper=np.where(model.whole, x.round(), model.upper),
+        whole=np.zeros_like(model.whole),
+    )
+    return highs.minimise(fixed, cost).x
 
 
 class _Reader:

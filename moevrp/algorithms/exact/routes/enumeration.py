@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moevrp.algorithms.exact.formulation import TooLargeError, make_leg
+from moevrp.algorithms.exact.precision import least_sizes
 from moevrp.algorithms.exact.routes import segments, steps
 from moevrp.algorithms.exact.routes.pool import BATCH, EFFORT, FULL, SIZE, Pool, next_round
 from moevrp.algorithms.exact.routes.rules import FINISHED, NODES, Rules, free_timing, rules_for
@@ -36,6 +37,7 @@ class Tours:
     values: Floats  # [tour, objective]
     last: Ints  # [tour]: its last label in its vehicle's tree
     trees: list[_Tree]
+    least: Floats  # [objective], from `least_sizes`
 
     def tour(self, column: int, instance: Instance, t: Tables) -> Tour:
         """Spell out one tour, from its end backwards."""
@@ -67,8 +69,9 @@ def enumerate_tours(t: Tables, rates: Floats, memory: float, halt: Ints) -> Tour
         raise TooLargeError(f"route enumeration takes at most {NODES - 1} customers")
     parts, trees, sloped = [], [], bool(free_timing(t, rates))
     objectives = (segments.VALUE if sloped else steps.SUMS) + 2 * np.arange(len(rates))
+    least = least_sizes(t, rates)  # labels count in these, since their tolerances are absolute
     for vehicle in range(len(t.vehicles)):
-        rules = rules_for(t, rates, vehicle)
+        rules = rules_for(t, rates / least[:, None], vehicle)
         pool = (segments.first_label if sloped else steps.first_label)(t, rules, memory)
         if t.vehicles[vehicle]["count"]:
             _grow(t, rules, pool, halt)
@@ -84,7 +87,7 @@ def enumerate_tours(t: Tables, rates: Floats, memory: float, halt: Ints) -> Tour
         values, last = pool.values[np.ix_(whole, objectives)], np.searchsorted(kept, whole)
         parts.append((labels["served"][whole], np.full(len(whole), vehicle), values, last))
     served, vehicles, values, last = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return Tours(served, vehicles, values, last, trees)
+    return Tours(served, vehicles, values * least, last, trees, least)
 
 
 @entry

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moevrp.algorithms.exact.formulation import Point, best_of
+from moevrp.algorithms.exact.precision import size_of
 from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.pool import (
     BATCH,
@@ -31,6 +32,7 @@ WEIGHTINGS = 9  # a label's columns: its reduced cost under each of these, then 
 WIDTHS = (100, 1_000, 10_000, 100_000, 1_000_000)  # labels extended per customer, in each pass
 CORNERS = 96  # a larger front is outlined by this many corners
 FAR = 1e30
+GAIN = 1e-9  # a plan must beat the known ones by this share of an objective's size
 
 
 class Columns(NamedTuple):
@@ -85,7 +87,7 @@ def extend_plans(
 
 
 class Merger:
-    """Runs the passes. `steps` is the least amount by which each objective can improve."""
+    """Runs the passes. `steps` is the least amount by which each objective can improve, or 0."""
 
     def __init__(self, partition: Partition, steps: Floats) -> None:
         self.partition, self.steps = partition, steps
@@ -110,19 +112,20 @@ class Merger:
         front: list[Point] = []
         for width in WIDTHS:
             found, complete, stopped = self._pass(width, self._corners(front))
-            front = best_of([*front, *found], 1e-10)
+            front = best_of([*front, *found], GAIN / 10, self.partition.least)
             yield front, complete
             if complete or stopped:
                 return
 
     def _corners(self, front: list[Point]) -> Floats:
         """[corner, weighting]: the reduced cost that fits under each notch of the known front."""
-        values = np.array([point.values for point in front]).reshape(-1, 2) - self.steps
+        values = np.array([point.values for point in front]).reshape(-1, 2)
+        values -= np.maximum(self.steps, GAIN * size_of(values, self.partition.least))
         notches = np.column_stack([np.r_[values[:, 0], FAR], np.r_[FAR, values[:, 1]]])
         if len(notches) > CORNERS:
             cuts = np.r_[0, np.linspace(1, len(notches) - 1, CORNERS - 1).astype(int)]
             notches = np.maximum.reduceat(notches, cuts)
-        return notches @ self.weights.T - self.bounds + 1e-12
+        return notches @ self.weights.T - self.bounds
 
     def _pass(self, width: int, corners: Floats) -> tuple[list[Point], bool, bool]:
         """The plans found, whether nothing was passed over, and whether time or memory ran out."""
@@ -148,7 +151,7 @@ class Merger:
     def _columns(self, numbers: Ints) -> Columns:
         tours, served = self.partition.tours, self.served[numbers]
         vehicle, following = tours.vehicle[numbers], np.searchsorted(served, served, "right")
-        values = np.hstack([self.reduced[numbers], tours.values[numbers]])
+        values = np.hstack([self.reduced[numbers], tours.values[numbers] / tours.least])
         return Columns(served, following, self.units[vehicle], self.counts[vehicle], values)
 
     def _plans(self, pool: Pool, numbers: list[Ints]) -> list[Point]:
@@ -177,7 +180,7 @@ def _relaxations(partition: Partition) -> tuple[Floats, Floats, Floats]:
     """Weights [weighting, objective] from end to end, their bounds, and [tour, weighting] costs."""
     free = np.full(2, math.inf)
     first, last = (partition.relax(unit, free) for unit in np.eye(2))
-    spread = np.maximum(np.abs(first.values - last.values), 1e-2 * (1 + first.values))
+    spread = np.maximum(np.abs(first.values - last.values), 1e-2 * (partition.least + first.values))
     shares = np.linspace(0, 1, WEIGHTINGS)[1:-1]
     between = np.column_stack([1 - shares, shares]) / spread * spread.max()
     relaxed = [first, *(partition.relax(weights, free) for weights in between), last]

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from moevrp.algorithms import highs
 from moevrp.algorithms.exact.formulation import Answer, Point
+from moevrp.algorithms.exact.precision import OBJECTIVE_SIZE, raised, scaled_caps
 from moevrp.algorithms.exact.routes.enumeration import Tours
 from moevrp.algorithms.highs import Matrices
 from moevrp.engine.tables import Floats, Ints, Tables
@@ -17,6 +18,7 @@ from moevrp.model.plan import Plan
 ENTERING = 300  # columns added to the linear program in each round of pricing
 CORE = 1000  # columns in the first integer program
 PENALTY = 100  # price of breaking a row of the linear program, in dearest tours
+ROUNDING = 1e-14  # the most that a sum of duals is off, as a share of its terms
 
 
 class Relaxation(NamedTuple):
@@ -34,7 +36,7 @@ class Partition:
         self, instance: Instance, t: Tables, tours: Tours, memory: float, halt: Ints
     ) -> None:
         self.instance, self.tables, self.tours = instance, t, tours
-        self.memory, self.halt = memory, halt
+        self.memory, self.halt, self.least = memory, halt, tours.least
         customers, counts = instance.customers, t.vehicles["count"]
         rows = [tours.served >> j & 1 > 0 for j in range(1, customers + 1)]
         rows += [tours.vehicle == vehicle for vehicle in range(len(counts))]
@@ -46,7 +48,7 @@ class Partition:
         # Tours are rivals if they have the same customers and vehicle type.
         sets = np.unique(tours.served, return_inverse=True)[1]
         self._rivals = np.unique(sets * len(counts) + tours.vehicle, return_inverse=True)[1]
-        self._least = np.zeros(tours.values.shape[1])  # each objective's optimum, once known
+        self._optima = np.zeros(tours.values.shape[1])  # each objective's optimum, once known
         self._floors: dict[int, Relaxation] = {}  # each objective's relaxation
         self._priced = np.flatnonzero(np.bitwise_count(tours.served) == 1)
 
@@ -77,13 +79,15 @@ class Partition:
             solved = highs.minimise(self._model(columns, caps), cost[columns], self.halt, warm)
             if solved.x is not None:
                 best = self.point(columns[solved.x > 0.5])
+            elif best:  # HiGHS has stopped, or has overlooked the plan that it was given
+                return Answer(best, False, bound)
             beyond = floor + ranked[size]
             bound = max(bound, min(solved.bound, beyond))
             if not solved.proven or solved.bound <= beyond or size == useful:
                 break
             size *= 4
         if best and solved.proven and np.isinf(caps).all() and np.count_nonzero(weights) == 1:
-            self._least[weights > 0] = best.values[weights > 0]
+            self._optima[weights > 0] = best.values[weights > 0]
         return Answer(best, solved.proven, bound)
 
     def _candidates(self, cost: Floats, caps: Floats) -> Ints:
@@ -97,9 +101,9 @@ class Partition:
                 self._floors[k] = self.relax(np.eye(len(caps))[k], np.full(len(caps), math.inf))
             values, best = self.tours.values[:, k], np.full(len(cost), math.inf)
             np.minimum.at(best, self._rivals, values)
-            by_swapping = self._least[k] + values - best[self._rivals]
+            by_swapping = self._optima[k] + values - best[self._rivals]
             by_duality = self._floors[k].bound + self._floors[k].reduced
-            possible &= np.maximum(by_swapping, by_duality) <= caps[k] + 1e-7
+            possible &= np.maximum(by_swapping, by_duality) <= raised(caps, self.least, 1e-9)[k]
         return np.flatnonzero(possible)
 
     def relax(self, weights: Floats, caps: Floats, among: Ints | None = None) -> Relaxation:
@@ -110,6 +114,9 @@ class Partition:
         barred = np.full(len(self._rivals), math.inf)
         barred[slice(None) if among is None else among] = 0
         cost, rows = self.tours.values @ weights, len(self._lower)
+        typical = np.median(cost[self._priced]) if len(self._priced) else 0.0
+        scale = OBJECTIVE_SIZE / self.instance.customers / max(typical, weights @ self.least)
+        cost, factors = cost * scale, self._rows(caps)[0]
         # Each row may be broken at a price, so that there are duals even where it is infeasible.
         breaches = sparse.hstack([sparse.eye_array(rows), -sparse.eye_array(rows)])
         penalties = np.full(2 * rows, PENALTY * (1 + cost.max()))
@@ -130,17 +137,25 @@ class Partition:
             if solved.x is not None and solved.duals is not None:
                 duals = np.where(np.isinf(model.row_upper), 0, solved.duals)
                 values = solved.x[: len(columns)] @ self.tours.values[columns]
-            reduced = barred + cost - duals @ self._matrix
+            reduced = barred + cost - (duals * factors) @ self._matrix
             entering = np.setdiff1d(np.flatnonzero(reduced < -1e-7), columns)
             if not solved.proven or not len(entering):
                 break
             columns = np.append(columns, entering[np.argsort(reduced[entering])[:ENTERING]])
         self._priced = columns[np.argsort(reduced[columns])[:CORE]]
         # This bound holds for any duals, so also where pricing was cut short.
-        bound = duals @ np.where(duals < 0, model.row_upper, model.row_lower)
+        terms = duals * np.where(duals < 0, model.row_upper, model.row_lower)
+        bound = terms.sum() - ROUNDING * np.abs(terms).sum()
         bound += self.instance.customers * min(0.0, reduced.min())
-        return Relaxation(float(bound), np.maximum(reduced, 0), values)
+        return Relaxation(float(bound / scale), np.maximum(reduced, 0) / scale, values)
+
+    def _rows(self, caps: Floats) -> tuple[Floats, Floats]:
+        """The factor that scales each row, and its upper bound after that."""
+        factors, scaled = scaled_caps(caps, self.least)
+        return np.append(np.ones(len(self._upper)), factors), np.append(self._upper, scaled)
 
     def _model(self, columns: Ints, caps: Floats) -> Matrices:
-        ones, upper = np.ones(len(columns)), np.append(self._upper, caps)
-        return Matrices(self._matrix[:, columns], self._lower, upper, 0 * ones, ones, ones > 0)
+        ones, (factors, upper) = np.ones(len(columns)), self._rows(caps)
+        matrix = self._matrix[:, columns]
+        matrix.data *= factors[matrix.indices]
+        return Matrices(matrix, self._lower, upper, 0 * ones, ones, ones > 0)
