@@ -131,7 +131,8 @@ def _longest_range(instance: Instance, vehicle: Vehicle, fuel: Fuel) -> float:
     slopes = [0.0]
     for road in instance.roads:
         if road.slope is not None:  # the grade is least at one of the extremes
-            slopes += [float(np.nanmin(road.slope)), float(np.nanmax(road.slope))]
+            extremes = np.nanmin(road.slope), np.nanmax(road.slope)
+            slopes += np.clip(extremes, -90, 90).tolist()  # an absent arc may hold any number
     slope = min(slopes, key=grade)
     rate = min(
         sum(litres_per_km(fuel, speed, slope, vehicle.curb_weight, 0).values())

@@ -84,6 +84,21 @@ def test_a_second_trip_a_station_a_detour_or_a_later_period_is_no_obstacle(chang
     assert diagnose(on_a_line(**changes)) == []
 
 
+@pytest.mark.parametrize("filler", [None, -999, -math.inf, math.inf])
+def test_the_slope_of_an_absent_arc_hides_no_descent(filler):
+    """The only way round is downhill on two legs of three, so 1 L is enough for 30 km."""
+    road = {
+        "km": [[0, 10, None], [None, 0, 10], [10, None, 0]],
+        "slope": [[0, -2, filler], [filler, 0, -2], [0, filler, 0]],
+    }
+    fuel = {"name": "diesel", "per_tonne_km": 0.1, "tank": 1}
+    van = {"capacity": 20, "curb_weight": 1000, "fuels": [fuel]}
+    instance = on_a_line(van=van, roads=[road])
+    legs = tuple(Leg(stop, 10.0 * k, speed=60) for k, stop in enumerate([1, 2, 0]))
+    assert not replay(instance, Plan((Tour("van", legs),))).violations
+    assert diagnose(instance) == []
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_no_false_alarm_when_every_limit_is_drawn_tight_around_a_plan(seed):
     rng = np.random.default_rng(seed)
