@@ -127,7 +127,9 @@ def _report(problem: RoutingProblem, run: Run, outcome: Outcome, settings: dict)
     if run.interrupted:
         notes.append("Interrupted: this is the front found so far.")
     values = np.array([[trace.measures[name] for name in problem.objectives] for trace in traces])
-    kept = kept[non_dominated(values[kept])]
+    # A proven front keeps every point, also in units so large that its values would round to equal.
+    units = values.min(axis=0, where=values > 0, initial=1.0) if outcome.proofs else 1.0
+    kept = kept[non_dominated(values[kept] / units)]
     if not outcome.proofs:
         cheapest = np.argmin([traces[k].measures["total_cost"] for k in kept.tolist()])
         kept = kept[thin(values[kept], run.points, [int(cheapest)])]

@@ -38,6 +38,10 @@ HOPEFUL_LEGS = 15_000  # "auto" does not turn to a compact MILP with more leg va
 LEGS_PER_GB = 100_000  # what a compact MILP may have if it is asked for
 RESCUE = Budget(time=0.5)  # for a heuristic, when the run ends unproven and none has run
 ADVICE = "Try fewer customers (--customers N), one objective, or the default algorithm."
+UNRELIABLE = (
+    "Times, loads or tanks of over a million are too large for the compact MILP to prove anything. "
+    "Use smaller numbers, and leave out limits that cannot bind."
+)
 
 
 @dataclass(frozen=True)
@@ -87,12 +91,12 @@ class Exact:
                 scouted += self._warm_up(problem, run)
             floors, front = front.floors, self._front(formulation, problem, run, scouted)
             if isinstance(formulation, Compact) and not formulation.reliable:
-                front = front.doubted()
+                front = front.doubted(UNRELIABLE)
             front = front._replace(floors=[*floors, *front.floors])
             # Enumeration may understate working time, and then gives only a bound.
             if run.halt[0] or len(front.points) > 1 or drivable(problem, formulation, front):
                 break
-            front = Front("unproven", floors=front.floors)
+            front = Front("unproven", floors=front.floors, doubt=front.doubt)
         if front.status == "unproven" and len(scouted) == len(run.start) and self.warm_up:
             scouted += _heuristic().search(problem, Run(RESCUE, run.seed)).plans
         return verdict(problem, run, formulation, front, scouted)

@@ -20,7 +20,7 @@ from moevrp.engine.tables import Floats
 SCOUTING_GRID = 9  # a complete front starts with this grid, so that a halted run is well spread
 CONTINUOUS_GRID = 100  # stands in for a complete front that has infinitely many points
 STEP = RESOLUTION - 3 * NOISE  # how far below a point the next ε lies, as a share of its size
-TIE = 2e-9  # how far a lexicographic step may worsen an objective, as a share of its size
+TIE = 2e-9  # how far a lexicographic step may worsen an objective, as a share of its value
 
 
 class Front(NamedTuple):
@@ -30,10 +30,12 @@ class Front(NamedTuple):
     points: Sequence[Point] = ()
     floors: Sequence[tuple[Floats, float]] = ()  # caps, and a bound on the first objective there
     continuous: bool = False  # part of the front is a line
+    doubt: str = ""  # why its claims were withdrawn
 
-    def doubted(self) -> "Front":
+    def doubted(self, why: str = "") -> "Front":
         """The same points, with every claim withdrawn."""
-        return Front("unproven", [point._replace(proven=False) for point in self.points])
+        points = [point._replace(proven=False) for point in self.points]
+        return Front("unproven", points, doubt=why)
 
     def refuted_by(self, others: Sequence[Point], least: Floats) -> bool:
         """Whether any of these plans does better than this front says is possible."""
@@ -157,7 +159,7 @@ class EpsilonConstraint:
             point = self._solve(self._unit[k], caps, final=k == order[-1], feasible=bool(point))
             if point is None:
                 return None
-            caps[k] = raised(point.values, self._least, TIE)[k]
+            caps[k] = raised(point.values, 0, TIE)[k]
         return point
 
     def _two_objectives(self, whole: _Gap, top: float, most: int) -> str:
@@ -207,7 +209,7 @@ class EpsilonConstraint:
     def _three_objectives(self, ideal: Floats, nadir: Floats, most: int) -> None:
         """Solve a square grid, loosest first. The end points may understate the worst values."""
         side = math.isqrt(max(0, most - len(ideal)))
-        steps = raised(np.linspace(nadir, ideal, side, endpoint=False), self._least, TIE).T[1:]
+        steps = raised(np.linspace(nadir, ideal, side, endpoint=False), 0, TIE).T[1:]
         steps[:, :1] = math.inf
         settled: list[tuple[Floats, Floats]] = []
         for bounds in itertools.product(*steps):
@@ -219,8 +221,9 @@ class EpsilonConstraint:
 
     def _confirm(self, point: Point) -> Point | None:
         """Prove that a point is efficient, or replace it by one that is and dominates it."""
-        caps = raised(point.values, self._least, TIE)
-        return self._solve(1 / self._size(point.values), caps, feasible=True)
+        return self._solve(
+            1 / self._size(point.values), raised(point.values, 0, TIE), feasible=True
+        )
 
     def _solve(
         self, weights: Floats, caps: Floats, final: bool = True, feasible: bool = False

@@ -64,21 +64,25 @@ class Formulation(Protocol):
 
 
 def minimise_scaled(
-    formulation: Formulation, weights: Floats, caps: Floats, start: Point | None
+    formulation: Formulation,
+    weights: Floats,
+    caps: Floats,
+    start: Point | None,
+    target: float = OBJECTIVE_SIZE,
 ) -> Answer:
-    """Minimise with the weighted sum scaled to its optimum, and check the answer against the caps.
+    """Minimise with the optimum scaled to about `target`, and check the answer against the caps.
 
     The scale is a guess at first. If the optimum shows that it was far off, solve again from there.
     """
     least = formulation.least
-    guess = weights @ (size_of(start.values, least) if start else 100 * least)
+    guess = float(weights @ (size_of(start.values, least) if start else 100 * least))
     while True:
-        scale = OBJECTIVE_SIZE / guess
+        scale = target / guess
         point, proven, bound = formulation.minimise(weights * scale, caps, start)
         if point is None:
             return Answer(None, proven, bound / scale)
-        size = weights @ size_of(point.values, least)
-        if not 1 / 128 < size / guess < 1e4:
+        size = float(weights @ size_of(point.values, least))
+        if not 1 / 128 < size / guess < 1e4:  # the tolerances of HiGHS did not suit it
             if proven:
                 start, guess = point, size
                 continue

@@ -34,12 +34,12 @@ def least_sizes(t: Tables, rates: Floats) -> Floats:
     return np.array([_smallest(row * amounts) or 1.0 for row in rates])
 
 
-def size_of(values: Floats, least: ArrayLike) -> Floats:
+def size_of(values: Floats | float, least: ArrayLike) -> Floats:
     """What the tolerance on each value is a share of."""
     return np.maximum(np.abs(values), least)
 
 
-def raised(values: Floats, least: ArrayLike, share: float = NOISE) -> Floats:
+def raised(values: Floats | float, least: ArrayLike, share: float = NOISE) -> Floats:
     """The values, each worse by a share of its size."""
     return values + share * size_of(values, least)
 

@@ -26,6 +26,8 @@ from moevrp.engine.tables import Floats, Ints
 if TYPE_CHECKING:
     from moevrp.problems.problem import RoutingProblem
 
+FINE_SIZE = 1e6  # sums are scaled to this, at which a faint objective still breaks ties
+
 
 def supported_points(problem: "RoutingProblem", memory: float, halt: Ints) -> Iterator[Point]:
     """Yield the two end points, then corners between them, widest gap first, while any is found."""
@@ -43,7 +45,9 @@ def supported_points(problem: "RoutingProblem", memory: float, halt: Ints) -> It
         if tours is None:
             return None
         partition = Partition(problem.instance, t, tours, memory, halt)
-        point, proven, _ = minimise_scaled(partition, np.ones(1), np.full(1, math.inf), None)
+        point, proven, _ = minimise_scaled(
+            partition, np.ones(1), np.full(1, math.inf), None, FINE_SIZE
+        )
         if point is None or not proven:
             return None
         for true in as_points(problem, [partition.plan(point)], 0.0):

@@ -90,11 +90,8 @@ def _proof(point: Point, front: Front, least: Floats) -> Proof:
     value = float(point.values[0])
     if point.proven:
         return Proof("optimal", value, 0.0, point.seconds)
-    floors = (
-        floor
-        for caps, floor in front.floors
-        if (point.values <= raised(caps, least, 1e-12))[1:].all()
-    )
+    lowered = raised(point.values, least, -1e-12)  # a replay rounds otherwise than a solver
+    floors = (floor for caps, floor in front.floors if (lowered[1:] <= caps[1:]).all())
     bound = min(value, max([0.0, *floors]))
     return Proof("feasible", bound, 1 - bound / value if value else 0.0, point.seconds)
 
@@ -119,4 +116,4 @@ def _notes(
     elif status == "grid":
         more = "--points 0 gives the complete front" if problem.n_obj == 2 else "more may exist"
         notes.append(f"Each point is proven, on a grid of at most {run.points}; {more}.")
-    return notes
+    return [*notes, front.doubt] if front.doubt else notes

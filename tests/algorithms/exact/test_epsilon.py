@@ -23,9 +23,9 @@ class Listed:
         return Answer(Point(allowed[costs.argmin()], None), True, costs.min())
 
 
-def search(rows, most):
-    listed = Listed(rows)
-    front = EpsilonConstraint(listed, len(rows[0]), lambda points: 0.0).run(most)
+def search(rows, most, known=()):
+    listed, starts = Listed(rows), [Point(np.array(values, float), None) for values in known]
+    front = EpsilonConstraint(listed, len(rows[0]), lambda points: 0.0, starts).run(most)
     return front.status, [tuple(point.values) for point in front.points], listed.solves
 
 
@@ -65,3 +65,19 @@ def test_settled_values_of_epsilon_are_skipped():
     status, points, solves = search([(0, 100), (1, 50), (2, 0)], 1000)
     assert (status, len(points)) == ("exact", 3)
     assert solves <= 12
+
+
+def test_a_start_that_is_a_hair_better_displaces_no_proven_point():
+    rows = [(10, 30), (20, 20), (30, 10)]
+    assert search(rows, 0, known=[(20 - 1e-5, 20)])[:2] == ("exact", rows)
+
+
+@pytest.mark.parametrize("known", [(19, 20), (15, 25), (5, 40)])
+def test_a_start_that_the_formulation_lacks_voids_the_proof(known):
+    status, points, _ = search([(10, 30), (20, 20), (30, 10)], 0, known=[known])
+    assert status == "unproven" and known in points
+
+
+def test_a_huge_value_at_one_end_does_not_blur_the_other():
+    rows = [(1, 1e10), (2, 30), (3, 20), (1e10, 10)]
+    assert search(rows, 0)[:2] == ("exact", rows)

@@ -25,7 +25,7 @@ from moevrp.engine.tables import Floats, Ints, Tables
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Leg, Plan, Tour
 
-LARGEST_ENTRY = 1e6  # beyond this, what HiGHS allows a binary to be off amounts to whole units
+LARGEST_ENTRY = 1e6  # beyond this, HiGHS's tolerance on a binary is worth a tenth of a minute
 WHOLER = {"mip_feasibility_tolerance": 1e-9}  # slower, and kept for answers that do not round
 
 
@@ -55,11 +55,12 @@ class Compact:
         """The program with a scaled row for each capped objective, and its cost vector."""
         (factors, upper), model = scaled_caps(caps, self.least), self.matrices
         capped = (self.objectives * factors)[factors > 0]
-        return model._replace(
+        model = model._replace(
             matrix=sparse.vstack([model.matrix, capped.matrix], "csc"),
             row_lower=np.append(model.row_lower, np.full(len(capped), -np.inf)),
             row_upper=np.append(model.row_upper, upper[factors > 0]),
-        ), weights @ self.objectives.matrix
+        )
+        return model, weights @ self.objectives.matrix
 
     def minimise(self, weights: Floats, caps: Floats, start: Point | None) -> Answer:
         """Minimise a weighted sum of the objectives, with each at most its cap."""
@@ -71,9 +72,8 @@ class Compact:
         if self.halt[0] or (answer.point and answer.proven):
             return answer
         # That there is no plan is believed only without presolve, whose roundings add up.
-        return self._answer(
-            model, cost, weights, warm, **WHOLER if answer.point else {"presolve": "off"}
-        )
+        options = WHOLER if answer.point else {"presolve": "off"}
+        return self._answer(model, cost, weights, warm, **options)
 
     def plan(self, point: Point) -> Plan:
         """The plan behind a point, with nothing done later than its objectives ask for."""
@@ -95,7 +95,7 @@ class Compact:
         if (rounded := _rounded(x, model, cost)) is None:
             return Answer(Point(self.objectives.at(x), x), False, bound)
         values = self.objectives.at(rounded)
-        proven = proven and weights @ values <= raised(bound, weights @ self.least)
+        proven = proven and bool(weights @ values <= raised(bound, weights @ self.least))
         return Answer(Point(values, rounded), proven, bound)
 
     def _along(self, plan: Plan, model: Matrices) -> Matrices:

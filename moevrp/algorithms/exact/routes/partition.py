@@ -115,7 +115,11 @@ class Partition:
         barred[slice(None) if among is None else among] = 0
         cost, rows = self.tours.values @ weights, len(self._lower)
         typical = np.median(cost[self._priced]) if len(self._priced) else 0.0
-        scale = OBJECTIVE_SIZE / self.instance.customers / max(typical, weights @ self.least)
+        scale = (
+            OBJECTIVE_SIZE
+            / self.instance.customers
+            / float(np.maximum(typical, weights @ self.least))
+        )
         cost, factors = cost * scale, self._rows(caps)[0]
         # Each row may be broken at a price, so that there are duals even where it is infeasible.
         breaches = sparse.hstack([sparse.eye_array(rows), -sparse.eye_array(rows)])
