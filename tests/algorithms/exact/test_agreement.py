@@ -9,34 +9,36 @@ from moevrp.problems.catalogue import generate, problem_for
 OBJECTIVES = ["total_cost", "duration", "co2", "cost"]
 
 
-def assert_agree(exact, instance, objectives):
+def both_solve(exact, instance, objectives):
+    """Whether there is a plan. Fails unless both formulations prove the same."""
     try:
         outcome, expected = exact(instance, objectives, "enumeration")
     except InfeasibleError:
         with pytest.raises(InfeasibleError):
             exact(instance, objectives, "compact")
-        return
+        return False
     compact, front = exact(instance, objectives, "compact")
     assert outcome.status == compact.status == "exact"
     np.testing.assert_allclose(front, expected, atol=1e-3)
+    return True
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("model", ["hetero", "speed-limit", "multigraph", "bifuel", "vrptw"])
 def test_complete_fronts_agree_on_each_model(exact, model, seed):
     instance = generate(model, 3, seed)
-    assert_agree(exact, instance, problem_for(instance).objectives)
+    assert both_solve(exact, instance, problem_for(instance).objectives)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_optima_agree_on_the_periodic_model(exact, seed):
-    assert_agree(exact, generate("periodic", 2, seed), "total_cost")
+    assert both_solve(exact, generate("periodic", 2, seed), "total_cost")
 
 
 @pytest.mark.parametrize("free_timing", [False, True])
-@pytest.mark.parametrize("seed", range(12))
-def test_optima_agree_on_random_mixes_of_features(exact, mixed, seed, free_timing):
-    assert_agree(exact, mixed(seed, 3, free_timing), OBJECTIVES[seed % 4])
+def test_optima_agree_on_random_mixes_of_features(exact, mixed, free_timing):
+    draws = [(mixed(seed, 3, free_timing), OBJECTIVES[seed % 4]) for seed in range(12)]
+    assert sum(both_solve(exact, *draw) for draw in draws) >= 9
 
 
 def test_the_compact_milp_finds_a_reference_end_point(exact, case):
