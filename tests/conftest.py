@@ -3,10 +3,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from moevrp.analysis.result import Result
 from moevrp.formats.instance_json import read_instance
 from moevrp.formats.plans_json import read_plans
-from moevrp.model.instance import Fuel, Instance, Node, Prices, Road, Vehicle
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Fuel, Node, Prices, Road, Vehicle
+from moevrp.results.result import Result
 
 
 @pytest.fixture(scope="session")

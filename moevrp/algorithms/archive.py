@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from moevrp.algorithms.base import Outcome
 from moevrp.algorithms.fronts import non_dominated, thin
-from moevrp.engine.tables import MEASURE_COUNT, TOTAL_COST, Floats
+from moevrp.algorithms.protocol import Outcome
+from moevrp.engine.arrays import Floats
+from moevrp.engine.evaluation.measures import MEASURE_COUNT, TOTAL_COST
 from moevrp.problems.problem import RoutingProblem
 
 LEAST_ROOM = 200

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from moevrp.algorithms.base import Run, Snapshot
-from moevrp.engine.tables import Floats
+from moevrp.algorithms.protocol import Run, Snapshot
+from moevrp.engine.arrays import Floats
 from moevrp.formats.atomic import atomic
 from moevrp.model.errors import InputError, located
 from moevrp.model.versions import check_format
@@ -94,17 +94,32 @@ def _fingerprint(problem: RoutingProblem) -> str:
 
     Stored checkpoints hold it, so these numbers and their order are part of the format.
     """
-    t, prices = problem.tables, problem.instance.prices
+    tables, prices = problem.tables, problem.instance.prices
     nodes = ["demand", "service", "ready", "due", "soft_ready", "soft_due", "refuel_time"]
     vehicles = ["capacity", "tonnes", "fixed_cost", "max_work", "load_time", "unload_time"]
     vehicles += ["co2_factor", "count", "max_trips", "fuels"]
     fuels = ["tank", "price", "co2", "per_km", "per_hour", "per_tonne_km", "drag"]
-    grade = np.maximum(0, np.sqrt(1 - t.climb**2) + t.climb / 0.01)
+    grade = np.maximum(0, np.sqrt(1 - tables.climb**2) + tables.climb / 0.01)
     parts = (
-        *(t.nodes[nodes], t.vehicles[vehicles], t.fuels[fuels], t.refuel_fee, t.period_cost),
-        *(t.periods, t.levels, t.km, t.toll, grade, t.limit, t.emission, t.tonnes_per_unit),
+        *(
+            tables.nodes[nodes],
+            tables.vehicles[vehicles],
+            tables.fuels[fuels],
+            tables.refuel_fee,
+            tables.period_cost,
+        ),
+        *(
+            tables.periods,
+            tables.levels,
+            tables.km,
+            tables.toll,
+            grade,
+            tables.limit,
+            tables.emission,
+            tables.tonnes_per_unit,
+        ),
         *(prices.duration, prices.earliness, prices.lateness, prices.co2),
-        *(t.flow, t.continuous, t.depot_wait, t.from_departure, t.use_all),
+        *(tables.flow, tables.continuous, tables.depot_wait, tables.from_departure, tables.use_all),
     )
     digest = hashlib.sha256(",".join(problem.objectives).encode())
     for part in parts:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import moocore
 import numpy as np
 
-from moevrp.engine.tables import Floats, Ints
+from moevrp.engine.arrays import Floats, Ints
 
 DIGITS = 10  # values that agree in this many digits of their column's largest are equal
 NOISE = 1e-11  # and so are those this close, such as 0 and the rounding error of a sum

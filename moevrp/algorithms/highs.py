@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from moevrp.engine.tables import Floats, Ints
+from moevrp.engine.arrays import Floats, Ints
 from moevrp.model.errors import InputError
 
 GRACE = 1.5  # seconds that a halted solver gets before its last incumbent is taken instead

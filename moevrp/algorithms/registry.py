@@ -2,29 +2,30 @@
 
 import dataclasses
 import os
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from moevrp.algorithms.base import Algorithm
+from moevrp import algorithms
+from moevrp.algorithms.protocol import Algorithm
 from moevrp.formats.toml_text import read_toml
 from moevrp.model.errors import InputError, located, unknown
+from moevrp.model.fields import Part
 
-# Name: module, class and settings. A module is imported when its algorithm is asked for.
-ALGORITHMS: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "nsga2": ("nsga2", "NSGA2", {}),
-    "moead": ("moead", "MOEAD", {}),
-    "nsga2-plain": ("nsga2", "NSGA2", {"memetic": False}),
-    "moead-plain": ("moead", "MOEAD", {"memetic": False}),
-    "nsga3": ("stock", "NSGA3", {}),
-    "sms-emoa": ("stock", "SMSEMOA", {}),
-    "deap-nsga2": ("deap_ga", "DeapNSGA2", {}),
-    "deap-spea2": ("deap_ga", "DeapSPEA2", {}),
-    "annealing": ("annealing", "Annealing", {}),
-    "tabu": ("tabu", "Tabu", {}),
-    "exact": ("exact", "Exact", {}),
+# Name: class in `moevrp.algorithms`, which imports it when it is asked for, and fixed settings.
+ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
+    "nsga2": ("NSGA2", {}),
+    "moead": ("MOEAD", {}),
+    "nsga2-plain": ("NSGA2", {"memetic": False}),
+    "moead-plain": ("MOEAD", {"memetic": False}),
+    "nsga3": ("NSGA3", {}),
+    "sms-emoa": ("SMSEMOA", {}),
+    "deap-nsga2": ("DeapNSGA2", {}),
+    "deap-spea2": ("DeapSPEA2", {}),
+    "annealing": ("Annealing", {}),
+    "tabu": ("Tabu", {}),
+    "exact": ("Exact", {}),
 }
 DEFAULT = "nsga2"
 
@@ -69,9 +70,9 @@ def describe(algorithm: Algorithm) -> dict[str, Any]:
         settings = {k: v for k, v in getattr(algorithm, "__dict__", {}).items() if k[0] != "_"}
     names = [
         name
-        for name, (module, title, fixed) in ALGORITHMS.items()
-        if kind.__module__.startswith(f"moevrp.algorithms.{module}")
-        and kind.__name__ == title
+        for name, (title, fixed) in ALGORITHMS.items()
+        if kind.__name__ == title
+        and kind is getattr(algorithms, title)
         and all(settings.get(key) == value for key, value in fixed.items())
     ]
     name = names[-1] if names else str(getattr(algorithm, "name", kind.__name__))
@@ -79,6 +80,8 @@ def describe(algorithm: Algorithm) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Part):
+        return value.to_dict()
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     if value is None or isinstance(value, str | int | float):
@@ -93,8 +96,8 @@ def _plain(value: Any) -> Any:
 def _build(name: str, settings: dict[str, Any]) -> Algorithm:
     if name not in ALGORITHMS:
         raise InputError(unknown("algorithm", name, ALGORITHMS))
-    module, title, fixed = ALGORITHMS[name]
-    kind = getattr(import_module(f"moevrp.algorithms.{module}"), title)
+    title, fixed = ALGORITHMS[name]
+    kind = getattr(algorithms, title)
     known = [field.name for field in dataclasses.fields(kind)]
     for key in settings.keys() - known:
         raise InputError(unknown(f"{name} setting", key, known))
@@ -102,5 +105,5 @@ def _build(name: str, settings: dict[str, Any]) -> Algorithm:
         return TypeAdapter(kind).validate_python(fixed | settings) if settings else kind(**fixed)
     except ValidationError as error:
         first = error.errors()[0]
-        place = "".join(f"{part}: " for part in first["loc"][:1])
+        place = "".join(f"{part}: " for part in first["loc"] if isinstance(part, str))
         raise InputError(place + first["msg"].removeprefix("Value error, ")) from None

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from moevrp import __version__
+from moevrp._version import __version__
 from moevrp.model.errors import InfeasibleError, InputError
 
 COMMANDS = ("solve", "pick", "plot", "check", "convert", "generate", "compare", "sweep", "export")

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from moevrp.cli import options
 from moevrp.model.errors import InfeasibleError, InputError
-from moevrp.model.measures import UNITS
+from moevrp.model.measures import DEFINITIONS
 
 if TYPE_CHECKING:
     from moevrp.model.instance import Instance
@@ -64,7 +64,7 @@ def command(
 
 
 def _check_instance(instance: "Instance") -> None:
-    from moevrp.model.diagnosis import diagnose
+    from moevrp.model.infeasibility.diagnosis import diagnose
 
     if reasons := diagnose(instance):
         raise InfeasibleError("\n  ".join([f"{instance.name} has no feasible plan:", *reasons]))
@@ -76,9 +76,11 @@ def _check_instance(instance: "Instance") -> None:
 
 def _report(verdicts: "list[Verdict]") -> None:
     if len(verdicts) == 1:
+        width = max(map(len, DEFINITIONS))
         for name, value in verdicts[0].measures.items():
-            unit = "" if UNITS[name] in ("vehicles", "currency") else UNITS[name]
-            print(f"{name:<11}{value:>14.{0 if name == 'vehicles' else 3}f} {unit}".rstrip())
+            measure = DEFINITIONS[name]
+            places = 0 if measure.counts else 3
+            print(f"{name:<{width}} {value:>14.{places}f} {measure.suffix}".rstrip())
     for number, verdict in enumerate(verdicts):
         for violation in verdict.violations[:SHOWN]:
             print(f"plan {number}: {violation.message}")

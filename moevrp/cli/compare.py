@@ -38,8 +38,8 @@ def command(
 ) -> None:
     """Run algorithms over instances and seeds, and write indicators, tables and a report."""
     with studying.watching(out) as progress:
-        from moevrp.analysis.comparison import compare
-        from moevrp.analysis.tables import study_tables
+        from moevrp.experiments.comparison import compare
+        from moevrp.experiments.tables import study_tables
         from moevrp.problems.loading import read
 
         reading = {"model": model, "round": rounding, "fleet": fleet, "encoding": encoding}

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from moevrp.analysis.wording import clock, counted, listing, printable
-from moevrp.model.instance import Instance, Node, Vehicle
+from moevrp.model.depots import DEPOT, customer_nodes, customers_of, working_day
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Node, Vehicle
+from moevrp.results.formatting import clock, counted, listing, printable
 
 SAMPLE = 100  # customers whose legs stand for all
 TYPES_SHOWN = 4
@@ -17,13 +19,13 @@ def overview(instance: Instance) -> str:
 
 
 def _customers(instance: Instance) -> str:
-    opens, closes = instance.nodes[0].window
+    opens, closes = working_day(instance)
 
     def is_narrower(node: Node) -> bool:
         return node.window[0] > opens or node.window[1] < closes
 
-    hard = sum(map(is_narrower, instance.nodes[1:]))
-    soft = sum(node.soft_window is not None for node in instance.nodes[1:])
+    hard = sum(map(is_narrower, customers_of(instance)))
+    soft = sum(node.soft_window is not None for node in customers_of(instance))
     windows = f"{hard:,} with a window" + (f", {soft:,} with a soft one" if soft else "")
     end = f"to {clock(closes)}" if closes < math.inf else "with no end"
     count = counted(instance.customers, "customer")
@@ -31,14 +33,15 @@ def _customers(instance: Instance) -> str:
 
 
 def _work(instance: Instance) -> str:
-    total = sum(node.demand for node in instance.nodes[1:])
+    total = sum(node.demand for node in customers_of(instance))
     demand = f"{_figure(total * instance.kg_per_unit)} kg"
     if instance.kg_per_unit != 1:
         demand = f"{_figure(total)} units ({demand})"
-    stops = np.unique(np.linspace(1, instance.customers, SAMPLE).round().astype(int))
+    ranks = np.unique(np.linspace(1, instance.customers, SAMPLE).round().astype(int))
+    stops = np.array(customer_nodes(instance))[ranks - 1]
     km = np.fmin.reduce([_km_from(instance, road, stops) for road in range(len(instance.roads))])
     km[range(len(stops)), stops] = math.nan
-    nearest, home = _typical(np.fmin.reduce(km, axis=1)), _typical(km[:, 0])
+    nearest, home = _typical(np.fmin.reduce(km, axis=1)), _typical(km[:, DEPOT])
     return f"Typical leg: {nearest} to the nearest stop, {home} to the depot. Demand: {demand}."
 
 

@@ -37,9 +37,9 @@ def command(
     """Choose a plan from a front, say what it trades, and export it."""
     from rich.console import Console
 
-    from moevrp.analysis.picking import pick
-    from moevrp.analysis.printing import abatement_listing
-    from moevrp.analysis.result import load
+    from moevrp.results.printing import abatement_listing
+    from moevrp.results.result import load
+    from moevrp.results.selection import pick
 
     if knee and any(
         rule is not None for rule in (cap or None, minimise, carbon_price, weights, plan)

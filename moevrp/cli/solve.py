@@ -12,7 +12,7 @@ from typer import Option
 from moevrp.cli import options
 
 if TYPE_CHECKING:
-    from moevrp.algorithms.base import Run
+    from moevrp.algorithms.protocol import Run
 
 LOG_INTERVAL = 2.0  # seconds between progress lines when the output is no terminal
 
@@ -56,12 +56,13 @@ def command(
     The search takes 10 seconds unless a limit is given. Ctrl-C keeps what was found.
     """
     from moevrp.algorithms.registry import DEFAULT, from_config
-    from moevrp.analysis.solving import solve
-    from moevrp.analysis.supervision import deferred_signals
+    from moevrp.algorithms.supervision import deferred_signals
     from moevrp.cli.overview import overview
     from moevrp.plots.folder import CHECKPOINT, claim_folder
     from moevrp.plots.outputs import write_outputs
-    from moevrp.problems.loading import read, read_start
+    from moevrp.problems.checking import read_start
+    from moevrp.problems.loading import read
+    from moevrp.solver import solve
 
     data = read(
         instance,

@@ -14,8 +14,8 @@ from moevrp.model.errors import InfeasibleError
 if TYPE_CHECKING:
     import xarray as xr
 
-    from moevrp.analysis.batch import Progress
-    from moevrp.analysis.tables import Table
+    from moevrp.experiments.execution.batch import Progress
+    from moevrp.experiments.tables import Table
 
 Out = Annotated[Path, Option(help="Folder for the results. Runs already saved there are reused.")]
 Points = Annotated[int, Option(help="At most N plans on each front; 0 keeps all.")]

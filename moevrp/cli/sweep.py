@@ -46,8 +46,8 @@ def command(
 ) -> None:
     """Solve an instance for each value of one of its parameters."""
     with studying.watching(out) as progress:
-        from moevrp.analysis.sweep import sweep
-        from moevrp.analysis.tables import sweep_tables
+        from moevrp.experiments.sweep import sweep
+        from moevrp.experiments.tables import sweep_tables
         from moevrp.problems.loading import read
 
         reading = {"model": model, "round": rounding, "fleet": fleet, "distances": distances}

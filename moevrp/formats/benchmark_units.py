@@ -3,6 +3,7 @@
 import numpy as np
 
 from moevrp.formats.text import log
+from moevrp.model.depots import customers_of
 from moevrp.model.instance import Instance
 
 WEEK, LONG_SERVICE = 7 * 24 * 60, 10 * 60  # minutes; no classic benchmark comes near either
@@ -12,7 +13,7 @@ REGION = 3  # degrees
 def note_odd_units(instance: Instance) -> Instance:
     """Warn of times that look like seconds and coordinates that look like degrees."""
     ready = max(node.window[0] for node in instance.nodes)
-    service = np.median([node.service for node in instance.nodes[1:]])
+    service = np.median([node.service for node in customers_of(instance)])
     if ready > WEEK or service >= LONG_SERVICE:
         log.warning(
             "note: %s: times are read as minutes and distances as km, but the times look like "

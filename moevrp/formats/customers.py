@@ -13,9 +13,10 @@ from moevrp.formats.sheets import SAMPLE_ROWS, Cell, Row, Sheet, cell_text
 from moevrp.formats.times import read_time, read_window
 from moevrp.formats.units import KM_PER
 from moevrp.formats.windows import Times, settle
+from moevrp.model.depots import DEPOT, customers_among
 from moevrp.model.errors import InputError, located, quoted
-from moevrp.model.instance import Node
 from moevrp.model.limits import check_limit
+from moevrp.model.parts import Node
 
 YES = ("1", "x", "y", "yes", "true", "depot", "ja", "oui", "si", "sí", "wahr", "vrai", "✓")
 NO = ("0", "n", "no", "false", "customer", "nein", "non", "falsch", "faux", "-")
@@ -71,10 +72,12 @@ def read_customers(sheet: Sheet) -> Sites:
         raise InputError(f"{header.place}: the depot and at least one customer must follow")
     rows = _depot_first(sites)
     sites = [sites[row] for row in rows]
-    nodes, ids, places = _nodes(sites), tuple(s.id for s in sites), [s.place for s in sites]
-    doubts.doubt_types([site.type for site in sites[1:]], places[1:])
-    doubts.doubt_stations(nodes[1:], places[1:])
-    doubts.doubt_ids(nodes[1:], ids[1:])
+    nodes, ids = _nodes(sites), tuple(site.id for site in sites)
+    served = customers_among(nodes)
+    customers, places = tuple(nodes[k] for k in served), [sites[k].place for k in served]
+    doubts.doubt_types([sites[k].type for k in served], places)
+    doubts.doubt_stations(customers, places)
+    doubts.doubt_ids(customers, tuple(ids[k] for k in served))
     units = {column.field: column.unit for column in columns}
     return Sites(nodes, rows, ids, units.get("demand", ""), units.get("x", ""))
 
@@ -170,9 +173,9 @@ def _nodes(sites: list[_Site]) -> tuple[Node, ...]:
             if nodes and site.lacks_demand:
                 raise InputError("demand is empty or NaN; write 0 if there is none")
             nodes.append(node := node_from(site.fields | times))
-            check_depot(nodes[0])
-        if _is_placed(node) != _is_placed(nodes[0]):
-            unplaced = sites[0] if _is_placed(node) else site
+            check_depot(nodes)
+        if _is_placed(node) != _is_placed(nodes[DEPOT]):
+            unplaced = sites[DEPOT] if _is_placed(node) else site
             raise InputError(f"{unplaced.place}: the coordinates are empty or NaN")
     return tuple(nodes)
 

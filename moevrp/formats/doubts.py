@@ -7,7 +7,8 @@ import numpy as np
 from moevrp.formats.text import log
 from moevrp.model.errors import quoted
 from moevrp.model.geography import great_circle_km
-from moevrp.model.instance import Node, Table
+from moevrp.model.parts import Node
+from moevrp.model.road_tables import Table
 
 DEPOT_TYPES = ("depot", "warehouse", "hub", "dc")
 DELIVERY_TYPES = ("", "customer", "client", "delivery", "dropoff", "drop-off", "drop", "stop")

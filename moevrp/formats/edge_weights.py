@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from moevrp.model.errors import InputError
-from moevrp.model.instance import Table
+from moevrp.model.road_tables import Table
 
 # Whether a layout lists the upper triangle row by row, and whether with the diagonal.
 # By symmetry, the columns of one triangle are the rows of the other.

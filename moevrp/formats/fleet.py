@@ -13,11 +13,13 @@ from moevrp.formats.matrix import read_matrix
 from moevrp.formats.text import FilePath
 from moevrp.formats.toml_text import read_toml
 from moevrp.model.consistency import ARC_TABLES, PERIOD_TABLES, check_counts
+from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InputError, located
 from moevrp.model.fields import named_fields, plain_key
-from moevrp.model.fuel import SPEED_LEVELS, TRUCKS, truck
-from moevrp.model.instance import Fuel, Instance, Node, Road, Vehicle
+from moevrp.model.instance import Instance
 from moevrp.model.limits import UNLIMITED, check_limit
+from moevrp.model.parts import Fuel, Node, Road, Vehicle
+from moevrp.model.presets import SPEED_LEVELS, TRUCKS, truck
 from moevrp.model.versions import without_format
 
 Fleet = FilePath | Mapping[str, Any] | Sequence[Vehicle]
@@ -164,7 +166,7 @@ class _RoadReader:
         moved = {
             key: table[..., rows, :][..., rows]
             for key, table in road
-            if rows[0] != 0
+            if rows[DEPOT] != DEPOT
             and isinstance(table, np.ndarray)
             and table.shape[-2:] == (len(rows),) * 2
         }

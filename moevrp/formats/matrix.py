@@ -19,7 +19,8 @@ from moevrp.formats.text import FilePath, decode, log, read_bytes
 from moevrp.formats.units import KM_PER, KMH_PER
 from moevrp.formats.workbooks import is_workbook, workbook_sheet
 from moevrp.model.errors import InputError, located, quoted, unknown
-from moevrp.model.instance import Road, Table
+from moevrp.model.parts import Road
+from moevrp.model.road_tables import Table
 
 NO_ROAD = ("", "-", "–", "x", "null", "none", "inf")
 UNITS = {"km": KM_PER, "speed": KMH_PER}  # by the table of a road

@@ -15,9 +15,12 @@ from moevrp.formats.matrix import matrix_from, read_matrix
 from moevrp.formats.sheets import Row, Sheet, to_cell
 from moevrp.formats.text import FilePath
 from moevrp.formats.weights import weighed
+from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InputError, located
-from moevrp.model.instance import Instance, Road, Table
+from moevrp.model.instance import Instance
 from moevrp.model.limits import check_limit
+from moevrp.model.parts import Road
+from moevrp.model.road_tables import Table
 
 Distances = FilePath | ArrayLike
 
@@ -118,7 +121,7 @@ def assemble(
         if all(road.km is not None for road in roads):
             raise InputError("distances: every road of the fleet has its own km already")
         roads = _with_km(roads, _read_km(distances, sites))
-    depot = sites.nodes[0]
+    depot = sites.nodes[DEPOT]
     if depot.x is None and depot.latitude is None and any(road.km is None for road in roads):
         raise InputError(
             f"{source or 'customers'}: has neither the columns x and y nor latitude and longitude; "

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from moevrp.formats.numbers import Line, Numbers, lines, plain_numbers
+from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InputError, located, quoted
-from moevrp.model.instance import Instance, Node, Road, Table, Vehicle
+from moevrp.model.instance import Instance
 from moevrp.model.limits import check_limit
+from moevrp.model.parts import Node, Road, Vehicle
+from moevrp.model.road_tables import Table
 
 Rows = dict[int, tuple[Line, dict[str, float]]]
 CHUNK = 2**20  # characters parsed at once
@@ -58,9 +61,12 @@ def node_from(values: Mapping[str, Any]) -> Node:
     return Node.from_dict(fields)
 
 
-def check_depot(depot: Node) -> None:
-    """A depot with a demand is most likely a customer, in a file that lacks its depot."""
-    if depot.demand:
+def check_depot(nodes: Sequence[Node]) -> None:
+    """Check the first of the nodes read so far, which every reader makes the depot.
+
+    A depot with a demand is most likely a customer, in a file that lacks its depot.
+    """
+    if (depot := nodes[DEPOT]).demand:
         raise InputError(
             f"this row is taken as the depot, but has a demand of {depot.demand:g}; "
             "add the depot's row, or set the demand to 0"

@@ -7,10 +7,13 @@ import numpy as np
 
 from moevrp.formats.numbers import Line, Numbers, is_number, lines, lines_until_eof, numbers_of
 from moevrp.formats.plain import Rows, add_row, check_depot, distance_run, node_from
+from moevrp.model.cmem import cmem
 from moevrp.model.errors import InputError, located, quoted
-from moevrp.model.fuel import DIESEL_CO2, cmem
-from moevrp.model.instance import Fuel, Instance, Node, Prices, Road, Table, Vehicle
+from moevrp.model.instance import Instance
 from moevrp.model.limits import check_limit
+from moevrp.model.parts import Fuel, Node, Prices, Road, Vehicle
+from moevrp.model.presets import DIESEL_CO2
+from moevrp.model.road_tables import Table
 
 PRICES = Prices(duration=8 / 60)
 DIESEL = Fuel.from_dict(
@@ -90,5 +93,5 @@ def _towns(rest: Iterator[Line], size: int, numbers: Numbers) -> tuple[Node, ...
         with located(line.place):
             times = {key: values[key] / 60 for key in TIMES}
             nodes.append(node_from(values | times | {"name": " ".join(line.words[1:-4])}))
-            check_depot(nodes[0])
+            check_depot(nodes)
     return tuple(nodes)

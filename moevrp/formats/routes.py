@@ -1,4 +1,7 @@
-"""A user's own routes: customer orders alone, in text or JSON, or a VRPLIB solution."""
+"""A user's own routes: customer orders alone, in text or JSON, or a VRPLIB solution.
+
+They use the instance's node numbers, so the 0 that they put between trips is `DEPOT`.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -9,6 +12,7 @@ from typing import Any
 
 from moevrp.formats.numbers import Line, lines_until_eof
 from moevrp.formats.text import log, tidy
+from moevrp.model.depots import DEPOT, customer_nodes, depot_nodes, is_depot
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.instance import Instance
 
@@ -19,7 +23,7 @@ _ARROW = re.compile(r"->|→|[,;\t>]| - ")
 
 @dataclass(frozen=True)
 class Routes:
-    """Each vehicle's customers in order, with 0 between trips, and its type if all are stated."""
+    """Each vehicle's customers in order, DEPOT between trips, and its type if all are stated."""
 
     orders: list[list[int]]
     vehicles: list[str] | None = None
@@ -69,7 +73,7 @@ def _names(instance: Instance) -> dict[str, list[int]]:
     for number, node in enumerate(instance.nodes):
         if node.name:
             names.setdefault(tidy(node.name).casefold(), []).append(number)
-    return {"depot": [0]} | names
+    return {"depot": [DEPOT]} | names
 
 
 def _plain_route(line: Line, names: dict[str, list[int]]) -> _Written:
@@ -105,12 +109,13 @@ def _index(stop: Any) -> int | None:
 def _resolve(written: list[_Written], instance: Instance, prefer_names: bool) -> Routes:
     names = _names(instance)
     stops = [stop for route in written for stop in route.stops if stop != ""]
-    by_name = _reads_as_names(stops, names, instance.customers, prefer_names)
+    by_name = _reads_as_names(stops, names, instance, prefer_names)
     orders, vehicles = [], []
     for route in written:
         with located(route.place):
-            nodes = [_node(s, names, by_name, instance.customers) for s in route.stops if s != ""]
-            trips = [[*trip, 0] for away, trip in groupby(nodes, bool) if away]
+            nodes = [_node(s, names, by_name, instance) for s in route.stops if s != ""]
+            runs = groupby(nodes, lambda node: is_depot(instance, node))
+            trips = [[*trip, DEPOT] for at_depot, trip in runs if not at_depot]
             if trips:
                 orders.append([node for trip in trips for node in trip][:-1])
                 vehicles.append(_vehicle(route.vehicle, instance))
@@ -123,13 +128,13 @@ def _resolve(written: list[_Written], instance: Instance, prefer_names: bool) ->
 
 
 def _reads_as_names(
-    stops: list[Any], names: dict[str, list[int]], customers: int, prefer_names: bool
+    stops: list[Any], names: dict[str, list[int]], instance: Instance, prefer_names: bool
 ) -> bool:
     """Where names are numbers too, take the reading under which more customers are served."""
     numbers = [(n, _key(stop, names)) for stop in stops if (n := _index(stop)) is not None]
     named = [(number, names[key][0]) for number, key in numbers if key in names]
-    by_name = {node for _, node in named} - {0}
-    by_row = {number for number, _ in numbers if 0 < number <= customers}
+    by_name = {node for _, node in named} - set(depot_nodes(instance))
+    by_row = {number for number, _ in numbers} & set(customer_nodes(instance))
     if len(by_name) != len(by_row):
         return len(by_name) > len(by_row)
     if odd := next(((number, node) for number, node in named if number != node), None):
@@ -148,7 +153,7 @@ def _key(stop: Any, names: dict[str, list[int]]) -> str:
     return key if key in names or index is None else str(index)
 
 
-def _node(stop: Any, names: dict[str, list[int]], by_name: bool, customers: int) -> int:
+def _node(stop: Any, names: dict[str, list[int]], by_name: bool, instance: Instance) -> int:
     index, key = _index(stop), _key(stop, names)
     if key in names and (by_name or index is None):
         if len(names[key]) > 1:
@@ -158,9 +163,9 @@ def _node(stop: Any, names: dict[str, list[int]], by_name: bool, customers: int)
         if len(names) > 1:
             raise InputError(unknown("customer", key, names))
         raise InputError(f"{quoted(stop)} is not the number of a customer")
-    if not 0 <= index <= customers:
+    if not 0 <= index < len(instance.nodes):
         raise InputError(
-            f"there is no customer {index}; they are numbered 1 to {customers}, by row"
+            f"there is no customer {index}; they are numbered 1 to {instance.customers}, by row"
         )
     return index
 

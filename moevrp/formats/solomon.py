@@ -8,7 +8,8 @@ from moevrp.formats.benchmark_units import note_odd_units
 from moevrp.formats.numbers import Line, Numbers, is_number, lines_until_eof, numbers_of
 from moevrp.formats.plain import check_depot, node_from, rows_by_id, vrptw
 from moevrp.model.errors import InputError, located, quoted
-from moevrp.model.instance import Instance, Vehicle
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Vehicle
 
 COLUMNS = ("x", "y", "demand", "ready", "due", "service")
 FLEET_HEADING = re.compile(
@@ -33,7 +34,7 @@ def parse_solomon(text: str, name: str) -> Instance:
     for key, (line, values) in rows.items():
         with located(line.place):
             nodes.append(node_from(values | {"name": None if consecutive else str(key)}))
-            check_depot(nodes[0])
+            check_depot(nodes)
     return note_odd_units(vrptw(name, nodes, vehicle))
 
 

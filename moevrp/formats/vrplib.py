@@ -21,9 +21,12 @@ from moevrp.formats.vrplib_keywords import (
     not_among,
     unknown_keyword,
 )
+from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InputError, located, nearest, quoted
-from moevrp.model.instance import Instance, Node, Table, Vehicle
+from moevrp.model.instance import Instance
 from moevrp.model.limits import check_limit
+from moevrp.model.parts import Node, Vehicle
+from moevrp.model.road_tables import Table
 
 SIGNATURE = re.compile(r'^[ \t\xa0"]*+(?:dimension[ \t]*:|[a-z_]{5,20}_section\b)', re.I | re.M)
 _CHOICES = {"TYPE": TYPES, "EDGE_WEIGHT_TYPE": WEIGHT_TYPES}
@@ -66,9 +69,9 @@ def parse_vrplib(text: str, name: str) -> Instance:
     for index in order:
         with located(f"node {ids[index]}"):
             nodes.append(node_from(fields[index]))
-            check_depot(nodes[0])
+            check_depot(nodes)
     km = file.distances(fields)
-    if km is not None and depot != 0:
+    if km is not None and depot != DEPOT:
         km = km[np.ix_(order, order)]
     name = file.entries["NAME"].value if "NAME" in file.entries else name
     return note_odd_units(vrptw(name, nodes, file.vehicle(), km))

@@ -7,8 +7,8 @@ from moevrp.formats.customers import Sites
 from moevrp.formats.text import log
 from moevrp.formats.units import KG_PER
 from moevrp.model.errors import quoted
-from moevrp.model.fuel import TRUCKS, truck
-from moevrp.model.instance import Vehicle
+from moevrp.model.parts import Vehicle
+from moevrp.model.presets import TRUCKS, truck
 
 PAYLOADS = {truck(preset).capacity for preset in TRUCKS}
 LIGHTEST, HEAVIEST = 20, 100_000  # kg that a road vehicle may be built to carry

@@ -8,6 +8,7 @@ from statistics import median
 
 from moevrp.formats.text import log
 from moevrp.formats.times import DAY, Time, unpacked
+from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InputError, located, quoted
 
 Times = dict[str, Time]  # a row's `ready`, `due`, `soft_ready` and `soft_due`
@@ -86,7 +87,7 @@ def _without_dates(rows: list[Times], places: list[str]) -> list[Times]:
         raise InputError(f"{quoted(zoned[True])} has a time zone, but {quoted(zoned[False])} none")
     if not any(time.minutes for time, _ in dated):
         raise InputError(f"{quoted(dated[0][0].text[:10])} is a date; a window needs times of day")
-    opening = rows[0].get("ready")
+    opening = rows[DEPOT].get("ready")
     origin = (opening and opening.midnight) or min(midnight for _, midnight in dated)
 
     def counted(time: Time) -> Time:

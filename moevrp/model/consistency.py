@@ -1,23 +1,19 @@
 """The rules that tie the fields of an instance together. Each raises InputError by name."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from moevrp.model.depots import customer_nodes
 from moevrp.model.errors import InputError, located, nearest, quoted, unknown
-from moevrp.model.limits import LARGEST, check_limit
+from moevrp.model.limits import LARGEST, SLOWEST, check_limit
+from moevrp.model.parts import InstanceFields, Road
 from moevrp.model.road_tables import Table
 
-if TYPE_CHECKING:
-    from moevrp.model.instance import Instance, Road
-
-SLOWEST = 0.001  # km/h
 ARC_TABLES = ("km", "toll", "slope")
 PERIOD_TABLES = ("speed", "co2_per_km")
 _COUNTED = {
@@ -41,9 +37,9 @@ def check_counts(fields: Mapping[str, Any]) -> None:
             check_limit("customers", len(nodes) - 1)
 
 
-def check_size(instance: Instance) -> None:
+def check_size(instance: InstanceFields) -> None:
     """Refuse an instance without customers, or whose tables the solver could not hold."""
-    if len(instance.nodes) < 2:
+    if not customer_nodes(instance):
         raise InputError("nodes: give the depot and at least one customer")
     layers = 1  # of [road, i, j]; lengths are always held in full
     for field in (*ARC_TABLES[1:], *PERIOD_TABLES):
@@ -53,7 +49,7 @@ def check_size(instance: Instance) -> None:
         check_limit("table entries", layers * len(instance.roads) * len(instance.nodes) ** 2)
 
 
-def check(instance: Instance) -> None:
+def check(instance: InstanceFields) -> None:
     """Check the periods, the fleet and every road."""
     for earlier, later in pairwise(instance.periods):
         if later <= earlier:
@@ -73,7 +69,7 @@ def _check_distinct(place: str, names: Iterable[str]) -> None:
             raise InputError(f"{place}: the name {quoted(name)} is used {times} times")
 
 
-def _check_fleet(instance: Instance) -> None:
+def _check_fleet(instance: InstanceFields) -> None:
     _check_distinct("vehicles", (vehicle.name for vehicle in instance.vehicles))
     for number, vehicle in enumerate(instance.vehicles):
         place, costs = f"vehicles[{number}]", vehicle.period_cost
@@ -88,7 +84,7 @@ def _check_fleet(instance: Instance) -> None:
             raise InputError(f"{place}.count: is needed when use_all_vehicles is true")
 
 
-def _check_fuels_sold(instance: Instance) -> None:
+def _check_fuels_sold(instance: InstanceFields) -> None:
     """A station may sell a fuel that nobody burns, but not a misspelling of one that they do."""
     burnt = {fuel.name for vehicle in instance.vehicles for fuel in vehicle.fuels}
     sold = {name: number for number, node in enumerate(instance.nodes) for name in node.refuel}
@@ -97,7 +93,7 @@ def _check_fuels_sold(instance: Instance) -> None:
             raise InputError(f"nodes[{number}].refuel: {unknown('fuel', name, sorted(burnt))}")
 
 
-def _check_shapes(instance: Instance, road: Road, place: str) -> None:
+def _check_shapes(instance: InstanceFields, road: Road, place: str) -> None:
     nodes, periods = len(instance.nodes), len(instance.periods)
     for field in (*ARC_TABLES, *PERIOD_TABLES):
         shapes = [(nodes, nodes)] if field in ARC_TABLES else [(periods,), (periods, nodes, nodes)]
@@ -117,7 +113,7 @@ def _check_shapes(instance: Instance, road: Road, place: str) -> None:
                 )
 
 
-def _check_values(instance: Instance, road: Road, place: str) -> None:
+def _check_values(instance: InstanceFields, road: Road, place: str) -> None:
     chosen = instance.speed_levels or instance.speed_range
     if road.speed is None and not chosen:
         raise InputError(

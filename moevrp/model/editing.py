@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from moevrp.model.depots import customer_nodes, depot_nodes
 from moevrp.model.errors import InputError, unknown
-from moevrp.model.instance import Instance, Road
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Road
 
 ROUNDINGS = {  # (units per km, what is added before rounding down)
     "dimacs": (10, 1e-9),
@@ -15,14 +17,14 @@ def first_customers(instance: Instance, customers: int) -> Instance:
     """Keep the depot and the first customers."""
     if not 1 <= customers <= instance.customers:
         raise InputError(f"customers: must be from 1 to {instance.customers}, not {customers}")
+    kept = sorted([*depot_nodes(instance), *customer_nodes(instance)[:customers]])
 
     def cut(road: Road) -> Road:
         tables = {key: t for key, t in road if isinstance(t, np.ndarray) and t.ndim > 1}
-        kept = slice(customers + 1)
-        return road.replace(**{key: table[..., kept, kept] for key, table in tables.items()})
+        return road.replace(**{key: t.take(kept, -2).take(kept, -1) for key, t in tables.items()})
 
     return instance.replace(
-        nodes=instance.nodes[: customers + 1], roads=[cut(road) for road in instance.roads]
+        nodes=[instance.nodes[node] for node in kept], roads=[cut(road) for road in instance.roads]
     )
 
 

@@ -1,214 +1,22 @@
-"""A routing instance. Units: km, minutes, km/h, kg, litres, kg CO2 and one currency."""
+"""A routing instance: its parts, checked against one another."""
 
-import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import (
-    AfterValidator,
-    Field,
-    JsonValue,
-    TypeAdapter,
-    ValidationError,
-    WithJsonSchema,
-    field_validator,
-    model_validator,
-)
+from pydantic import model_validator
 
 from moevrp.model import consistency
-from moevrp.model.cmem import LEAST_ROLLING, ROLLING_RESISTANCE, Engine
-from moevrp.model.errors import InputError, located
-from moevrp.model.fields import (
-    Amount,
-    AnyCase,
-    Count,
-    Deadline,
-    Limit,
-    Minutes,
-    Name,
-    Number,
-    Part,
-    Positive,
-    Window,
-    explain,
-    in_order,
-    named_fields,
-)
+from moevrp.model.depots import depot_nodes, is_depot
+from moevrp.model.features import features_of, names_of
 from moevrp.model.geography import great_circle_km, map_positions
-from moevrp.model.limits import UNLIMITED
-from moevrp.model.road_tables import ArcTable, PeriodTable, Table
+from moevrp.model.parts import InstanceFields
 from moevrp.model.versions import INSTANCE_FORMAT, without_format
 
-__all__ = ["Fuel", "Instance", "Node", "Prices", "Road", "Table", "Vehicle"]
 
-Speed = Annotated[Positive, Field(ge=consistency.SLOWEST)]
-_ONE_COST, _COSTS = TypeAdapter[float](Amount), TypeAdapter(tuple[Amount, ...])
-
-
-class Node(Part):
-    """The depot (node 0) or a customer."""
-
-    name: Name | None = None
-    x: Number | None = None
-    """In km."""
-    y: Number | None = None
-    """In km."""
-    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
-    demand: Amount = 0.0
-    service: Minutes = 0.0
-    window: Window = (0.0, math.inf)
-    """Hard bounds on the start of service. At the depot, the working day."""
-    soft_window: Window | None = None
-    """Earliness and lateness count outside it."""
-    refuel: dict[Name, Amount] = Field(default={})
-    """The fee per stop for each fuel sold here."""
-    refuel_time: Minutes = 0.0
-    """Per fuel filled."""
-    notes: JsonValue = None
-    """Anything of the user's own. It is kept, and never read."""
-
-    @model_validator(mode="after")
-    def _check_position(self) -> Self:
-        for first, second in (("x", "y"), ("latitude", "longitude")):
-            if (getattr(self, first) is None) != (getattr(self, second) is None):
-                raise InputError(f"give both {first} and {second}, or neither")
-        return self
-
-
-class Fuel(Part):
-    """litres per km = per_km + per_hour / v + per_tonne_km * grade * tonnes + drag * v^2.
-
-    Give the four coefficients, or an `engine` from which to derive them.
-    """
-
-    name: Name
-    tank: Limit = math.inf
-    """In litres."""
-    price: Amount = 0.0
-    """Per litre burnt."""
-    co2: Amount = 0.0
-    """In kg per litre."""
-    per_km: Amount = 0.0
-    per_hour: Amount = 0.0
-    per_tonne_km: Amount = 0.0
-    drag: Amount = 0.0
-    rolling_resistance: Annotated[Positive, Field(ge=LEAST_ROLLING)] = ROLLING_RESISTANCE
-    """The Cr inside `per_tonne_km`: grade = max(0, cos(slope) + sin(slope) / this)."""
-
-    @classmethod
-    def _expand(cls, data: Mapping[Any, Any]) -> dict[str, Any]:
-        fields = named_fields(data, cls.model_fields | {"engine": None})
-        if "engine" not in fields:
-            return fields
-        with located("engine"):
-            derived = Engine.from_dict(fields.pop("engine")).coefficients()
-        given = [key for key, value in fields.items() if value != cls.model_fields[key].default]
-        if both := [key for key in given if derived.get(key)]:
-            raise InputError(f"give either engine or {both[0]}, which is derived from it")
-        return fields | {key: value for key, value in derived.items() if value}
-
-
-class Vehicle(Part):
-    """A vehicle type."""
-
-    name: Name
-    count: Count | None = None
-    """Any number if absent."""
-    capacity: Limit = math.inf
-    """In units of demand."""
-    curb_weight: Amount = 0.0
-    """In kg."""
-    fixed_cost: Amount = 0.0
-    period_cost: Annotated[
-        float | tuple[float, ...],
-        WithJsonSchema({"type": ["number", "array"], "minimum": 0, "items": {"type": "number"}}),
-    ] = 0.0
-    """A number or [period], charged for each period in which the vehicle drives."""
-    max_trips: Annotated[Count, Field(ge=1)] = 1
-    max_work: Deadline = math.inf
-    """Minutes of driving, loading, service and refuelling; waiting is not work."""
-    load_time: Minutes = 0.0
-    """Per trip."""
-    unload_time: Minutes = 0.0
-    """Per unit of demand."""
-    co2_factor: Amount = 1.0
-    """Scales the roads' `co2_per_km`."""
-    fuels: tuple[Fuel, ...] = ()
-    notes: JsonValue = None
-
-    @field_validator("period_cost", mode="before")
-    @classmethod
-    def _check_costs(cls, value: Any) -> Any:
-        try:
-            several = isinstance(value, list | tuple | np.ndarray)
-            return (_COSTS if several else _ONE_COST).validate_python(value)
-        except ValidationError as error:
-            raise explain(error) from None
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data for JSON, which always states a capacity."""
-        return {"name": self.name, "capacity": UNLIMITED} | super().to_dict()
-
-
-class Road(Part):
-    """One of the parallel roads. Diagonals are ignored, and stored as 0."""
-
-    name: Name | None = None
-    km: ArcTable | None = None
-    """Euclidean if absent. Null (NaN in an array) where this road does not join the pair."""
-    toll: ArcTable | None = None
-    slope: ArcTable | None = None
-    """In degrees."""
-    speed: PeriodTable | None = None
-    """Of the traffic, or the legal limit, in km/h."""
-    co2_per_km: PeriodTable | None = None
-    """Tabulated emission in kg, before the vehicle's `co2_factor`."""
-
-    @field_validator("km")
-    @classmethod
-    def _infinity_is_no_road(cls, km: Table | None) -> Table | None:
-        if km is not None and km.ndim:
-            km[np.isposinf(km)] = math.nan
-        return km
-
-
-class Prices(Part):
-    """Money per minute of duration, earliness and lateness, and per kg of CO2."""
-
-    duration: Amount = 0.0
-    earliness: Amount = 0.0
-    lateness: Amount = 0.0
-    co2: Amount = 0.0
-
-
-class Instance(Part):
+class Instance(InstanceFields):
     """Customers, fleet, roads and prices. Node 0 is the depot."""
-
-    name: Name = "instance"
-    model: Annotated[Name, AnyCase] = "custom"
-    nodes: tuple[Node, ...]
-    kg_per_unit: Amount = 1.0
-    """The weight of one unit of demand."""
-    vehicles: tuple[Vehicle, ...]
-    roads: tuple[Road, ...] = (Road(),)
-    periods: tuple[Minutes, ...] = (0.0,)
-    """Start times, rising. A boundary belongs to the later period, and the last never ends."""
-    traffic: Annotated[Literal["departure", "flow"], AnyCase] = "departure"
-    """Whether a leg keeps the period in which it starts, or changes at each boundary crossed."""
-    speed_levels: tuple[Speed, ...] | None = None
-    """The speeds in km/h that a driver may choose."""
-    speed_range: Annotated[tuple[Speed, Speed], AfterValidator(in_order)] | None = None
-    """A driver may choose any speed between these two."""
-    depot_wait: bool = True
-    """If false, every vehicle leaves as soon as the depot opens and it is loaded."""
-    duration_from: Annotated[Literal["opening", "departure"], AnyCase] = "opening"
-    use_all_vehicles: bool = False
-    """If true, exactly `count` tours of each type."""
-    prices: Prices = Prices()
-    notes: JsonValue = None
 
     @classmethod
     def _expand(cls, data: Mapping[Any, Any]) -> dict[str, Any]:
@@ -239,7 +47,12 @@ class Instance(Part):
     @property
     def customers(self) -> int:
         """The number of customers."""
-        return len(self.nodes) - 1
+        return len(self.nodes) - len(depot_nodes(self))
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """The names of the features that it uses, such as "soft windows" or "several trips"."""
+        return names_of(features_of(self))
 
     def km(self, road: int = 0) -> NDArray[np.float64]:
         """Return a new [i][j] matrix of one road's lengths: NaN where absent, 0 on the diagonal."""
@@ -256,7 +69,7 @@ class Instance(Part):
     def label(self, node: int) -> str:
         """How messages call a node: `the depot`, `customer 3` or `customer 3 (Selby)`."""
         name = self.nodes[node].name
-        if node == 0:
+        if is_depot(self, node):
             return "the depot"
         if not name or name == str(node):
             return f"customer {node}"

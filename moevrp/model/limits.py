@@ -21,6 +21,8 @@ LARGEST = 1e12
 """No quantity is larger."""
 LATEST = 1e8
 """No time is later, in minutes, except the end of a window."""
+SLOWEST = 0.001
+"""No speed is lower, in km/h."""
 UNLIMITED = 1e15
 """A limit this large is no limit. Files hold it where they need a number for infinity."""
 

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 from html import escape
 
-from moevrp.model.measures import UNITS
+from moevrp.model.depots import DEPOT
+from moevrp.model.measures import DEFINITIONS
 
 
 @dataclass(frozen=True, slots=True)
 class Leg:
-    """One drive to node `to`. A leg to node 0 ends a trip. Times are in minutes.
+    """One drive to node `to`. A leg to the depot ends a trip. Times are in minutes.
 
     `start` is the start of service (default: the earliest possible), `speed` the driver's choice
     in km/h (None where traffic sets it), `fuel` the one burnt (default: the vehicle's first),
@@ -34,7 +35,7 @@ class Tour:
 
     @property
     def stops(self) -> list[int]:
-        """The nodes driven to, in order, with a 0 at the end of each trip."""
+        """The nodes driven to, in order, with the depot at the end of each trip."""
         return [leg.to for leg in self.legs]
 
     def __str__(self) -> str:
@@ -43,7 +44,7 @@ class Tour:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Plan:
-    """Tours that serve every customer once, with the nine measures that they add up to."""
+    """Tours that serve every customer once, with the measures that they add up to."""
 
     tours: tuple[Tour, ...]
     measures: dict[str, float] = field(default_factory=dict)
@@ -68,8 +69,9 @@ class Plan:
         )
 
     def _heading(self) -> str:
+        suffixes = {name: measure.suffix for name, measure in DEFINITIONS.items()}
         shown = [
-            f"{name} {value:.2f} {UNITS.get(name, '')}".removesuffix(" currency")
+            f"{name} {value:.2f} {suffixes.get(name, '')}".rstrip()
             for name, value in self.measures.items()
             if value and name != "vehicles"
         ]
@@ -78,4 +80,4 @@ class Plan:
 
 
 def _route(tour: Tour, arrow: str = " > ") -> str:
-    return arrow.join(str(node) for node in [0, *tour.stops])
+    return arrow.join(str(node) for node in [DEPOT, *tour.stops])

@@ -7,13 +7,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from moevrp.analysis import tradeoffs
-from moevrp.analysis.picking import plan_number
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import amount, decimals, noun
 from moevrp.model.errors import InputError
 from moevrp.plots import canvas
 from moevrp.plots.subject import PlanLike, plan_name
+from moevrp.results import tradeoffs
+from moevrp.results.formatting import amount, decimals, noun
+from moevrp.results.result import Result
+from moevrp.results.selection import plan_number
 
 TOTALS = {"cost": "total_cost", "co2": "co2"}  # what the sources of each add up to
 NOTHING = {"cost": "The instance has no prices.", "co2": "The instance counts no CO₂."}

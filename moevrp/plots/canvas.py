@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
-from moevrp.analysis.wording import heading, printable
 from moevrp.formats.atomic import atomic
 from moevrp.model.errors import InputError
+from moevrp.results.formatting import heading, printable
 
 # Okabe and Ito's palette, then colours from Paul Tol's muted one. Both are colour-blind safe.
 COLOURS = (

@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from moevrp.analysis import tradeoffs
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import decimals, heading, node_name, road_name
+from moevrp.model.depots import depot_nodes, working_day
 from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Plan, Tour
-from moevrp.model.replay import replay
+from moevrp.model.replay.plans import replay
 from moevrp.plots import breakdowns, canvas, timetables
 from moevrp.plots.layout import layout
 from moevrp.plots.pens import dash, pens
 from moevrp.plots.route_map import CROWDED, NAMED_UP_TO
 from moevrp.plots.subject import uses_clock
+from moevrp.results import tradeoffs
+from moevrp.results.formatting import decimals, heading, node_name, road_name
+from moevrp.results.result import Result
 
 Json = dict[str, Any]
 LEG_BUDGET = 30_000  # in one result's page: enough for 100 plans of 250 customers
@@ -53,12 +54,13 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
         },
         "series": [_series(label, r, budget // len(results)) for label, r in results.items()],
         "names": [node_name(instance, k) for k in range(len(instance.nodes))],
+        "depots": depot_nodes(instance),
         "points": places.points.round(6).tolist(),
         "axes": places.labels,
         "aspect": places.aspect,
         "layoutNote": places.note,
         "clock": uses_clock(instance),
-        "opening": instance.nodes[0].window[0],
+        "opening": working_day(instance)[0],
         "periods": instance.periods,
         "periodLabels": timetables.period_labels(instance),
         "roads": [road_name(instance, k) for k in range(len(instance.roads))],
@@ -135,6 +137,7 @@ def _tours(result: Result, tours: dict[Tour, tuple[int, int, int]]) -> Iterator[
         marks = timetables.tour_marks(result.instance, tour, trace)
         yield {
             "vehicle": tour.vehicle,
+            "origin": trace.legs[0].origin,
             "to": tour.stops,
             "colour": style.colours[plan, legs].tolist(),
             "dash": style.dashes[plan, legs].tolist(),

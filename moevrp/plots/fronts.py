@@ -12,13 +12,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from moevrp.analysis import tradeoffs
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import amount, counted, decimals, heading, noun
 from moevrp.model.errors import InputError
 from moevrp.model.measures import MEASURES, check_objectives
 from moevrp.plots import canvas, runs
 from moevrp.plots.canvas import ACCENT, INK, MUTED, literal, subscripted
+from moevrp.results import tradeoffs
+from moevrp.results.formatting import amount, counted, decimals, heading, noun
+from moevrp.results.result import Result
 
 Fronts = Result | Sequence[Result] | Mapping[str, Result] | xr.Dataset
 Entries = list[tuple[Artist, str]]

@@ -9,10 +9,11 @@ from typing import Any
 import xarray as xr
 
 from moevrp import plots
-from moevrp.analysis.result import Result, load
-from moevrp.analysis.wording import listing
+from moevrp.formats.study_file import load_study
 from moevrp.model.errors import InputError
 from moevrp.plots import runs
+from moevrp.results.formatting import listing
+from moevrp.results.result import Result, load
 
 Source = Result | list[Result] | xr.Dataset
 FIGURES = {
@@ -29,8 +30,6 @@ def open_sources(paths: Sequence[str | os.PathLike[str]]) -> Source:
         return [load(path) for path in paths]
     path = Path(paths[0])
     if _is_study(path):
-        from moevrp.analysis.study import load_study
-
         return load_study(path)
     return load(path)
 

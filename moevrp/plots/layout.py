@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from moevrp.model.depots import DEPOT, customer_nodes
 from moevrp.model.instance import Instance
 
 _LANDMARKS = 300
@@ -42,8 +43,9 @@ def _in_km(instance: Instance, points: NDArray[np.float64]) -> bool:
     table = instance.roads[0].km
     if table is None:
         return True
-    roads = np.broadcast_to(table, (len(points),) * 2)[0, 1:]
-    straight = np.linalg.norm(points[1:] - points[0], axis=1)[np.isfinite(roads)].sum()
+    customers = customer_nodes(instance)
+    roads = np.broadcast_to(table, (len(points),) * 2)[DEPOT, customers]
+    straight = np.linalg.norm(points[customers] - points[DEPOT], axis=1)[np.isfinite(roads)].sum()
     return bool(0.9 * straight <= np.nansum(roads) <= 1.5 * straight)
 
 
@@ -73,6 +75,6 @@ def _scaling(km: NDArray[np.float64]) -> NDArray[np.float64]:
     values, vectors = values[:-3:-1], vectors[:, :-3:-1]
     lengths = np.where(values > 1e-9, np.sqrt(np.abs(values)), np.inf)
     points = -(squared - means) @ (vectors / lengths) / 2
-    points -= points[0]
+    points -= points[DEPOT]
     # An eigenvector's sign is arbitrary: fix it, so that a map never flips between runs.
     return points * np.where(points.sum(axis=0) < 0, -1, 1)

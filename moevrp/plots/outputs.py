@@ -6,10 +6,10 @@ from pathlib import Path
 import xarray as xr
 
 from moevrp import plots
-from moevrp.analysis.exports import write_front
-from moevrp.analysis.result import Result
 from moevrp.formats.instance_json import write_instance
 from moevrp.formats.plans_json import write_plans
+from moevrp.results.exports import write_front
+from moevrp.results.result import Result
 
 FILES = ("instance.json", "plans.json", "result.nc", "front.csv", "front.png", "report.html")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import road_name
 from moevrp.model.errors import InputError
+from moevrp.results.formatting import road_name
+from moevrp.results.result import Result
 
 COLOUR_BY = ("vehicle", "fuel", "road", "tour")
 _DASHES = ((), (3, 1.6), (1, 1.3), (5, 1.3, 1, 1.3), (7, 2.5), (3, 1.3, 1, 1.3, 1, 1.3), (2, 3.5))

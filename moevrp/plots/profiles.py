@@ -7,17 +7,19 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from moevrp.analysis.picking import plan_number
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import node_name
+from moevrp.model.depots import DEPOT, is_depot
 from moevrp.model.errors import InputError
-from moevrp.model.instance import Instance, Vehicle
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Vehicle
 from moevrp.model.plan import Tour
-from moevrp.model.replay import replay
-from moevrp.model.trace import LegTrace
+from moevrp.model.replay.plans import replay
+from moevrp.model.replay.trace import LegTrace
 from moevrp.plots import canvas
 from moevrp.plots.canvas import MUTED, literal
 from moevrp.plots.subject import PlanLike, plan_name, tour_numbers
+from moevrp.results.formatting import node_name
+from moevrp.results.result import Result
+from moevrp.results.selection import plan_number
 
 Entries = list[tuple[Artist, str]]
 QUANTITIES = ("load", "speed", "fuel")
@@ -64,7 +66,7 @@ def profile(
         panel.tick_params(labelbottom=panel is panels[-1])
     panels[-1].set_xlabel("Distance along the tour (km)")
     ax.figure.align_ylabels(panels)
-    _stops(ax, instance, km, [0, *driven.stops])
+    _stops(ax, instance, km, [DEPOT, *driven.stops])
     name = f"{literal(instance.name)}, {plan_name(result, number)}"
     canvas.titled(ax, f"{name}, tour {tour} ({literal(driven.vehicle, 20)})", 14)
     return ax
@@ -127,8 +129,9 @@ def _fuel(
 def _stops(ax: Axes, instance: Instance, km: NDArray[np.float64], nodes: Sequence[int]) -> None:
     """Name the stops along the top, leaving out any that would overlap the one before."""
     names = [literal(node_name(instance, node), 14) for node in nodes]
-    upright = (
-        max((len(name) for name, node in zip(names, nodes, strict=True) if node), default=0) > 3
+    upright = any(
+        len(name) > 3 and not is_depot(instance, node)
+        for name, node in zip(names, nodes, strict=True)
     )
     labels, last = [], -np.inf
     for name, at in zip(names, km, strict=True):

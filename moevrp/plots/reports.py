@@ -14,13 +14,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 
 from moevrp._version import __version__
-from moevrp.analysis import printing
-from moevrp.analysis.indicators import INDICATORS, NORMALISATION
-from moevrp.analysis.result import Result, load
-from moevrp.analysis.wording import STATUS, counted, noun
 from moevrp.formats.atomic import atomic
 from moevrp.model.errors import InputError
 from moevrp.plots import canvas, explorer, fronts, runs, studies
+from moevrp.results import printing
+from moevrp.results.formatting import STATUS, counted, noun
+from moevrp.results.indicators import INDICATORS, NORMALISATION
+from moevrp.results.result import Result, load
 
 Page = dict[str, Any]
 MOST_INSTANCES = 12  # of a study, that get figures and plans of their own
@@ -116,7 +116,7 @@ def _pairs(title: str, key: str, values: Mapping[str, Any]) -> printing.Listing:
 
 
 def _study_page(study: xr.Dataset, folder: str | os.PathLike[str] | None) -> Page:
-    from moevrp.analysis.tables import study_tables
+    from moevrp.experiments.tables import study_tables
 
     runs.one_instance(study, None)
     names = study["instance"].values.tolist()

@@ -12,14 +12,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from moevrp.analysis.picking import plan_number
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import node_name
+from moevrp.model.depots import customer_nodes, depot_nodes
+from moevrp.model.instance import Instance
 from moevrp.plots import canvas
 from moevrp.plots.canvas import ACCENT, INK, MUTED, literal
 from moevrp.plots.layout import Layout, layout
 from moevrp.plots.pens import Pens, dash, pens
 from moevrp.plots.subject import PlanLike, plan_title, tour_numbers
+from moevrp.results.formatting import node_name
+from moevrp.results.result import Result
+from moevrp.results.selection import plan_number
 
 Entries = list[tuple[Artist, str]]
 NAMED_UP_TO = 30  # customers; past this, names would hide the routes
@@ -46,13 +48,14 @@ def routes(
     legs = np.flatnonzero(np.isin(data["leg_tour"], tour_numbers(result.plans[number], tours)))
     origin, to, speed = (data[f"leg_{name}"].values[legs] for name in ("origin", "to", "speed"))
     colours, dashes = style.colours[number, legs], style.dashes[number, legs]
-    served = np.unique(to[to > 0])
+    depots = depot_nodes(result.instance)
+    served = np.setdiff1d(to, depots)
     scale = float(np.clip((NAMED_UP_TO / len(served)) ** 0.3, 0.35, 1))
 
     ax = canvas.axes(ax, 7.6, 5.8)
     ax.grid(False)
     segments = np.stack([places.points[origin], places.points[to]], axis=1)
-    faint = ((origin == 0) | (to == 0)) & (len(served) > CROWDED)
+    faint = (np.isin(origin, depots) | np.isin(to, depots)) & (len(served) > CROWDED)
     inks = to_rgba_array([canvas.colour(k) for k in colours], alpha=np.where(faint, 0.28, 1))
     widths = scale * style.width(speed)
     lines = LineCollection(
@@ -64,7 +67,8 @@ def routes(
     ax.add_collection(lines)
     _arrows(ax, segments[~faint], inks[~faint], widths[~faint], places, scale)
 
-    entries = _keys(result, style, colours, dashes, scale) + _nodes(ax, places, scale)
+    entries = _keys(result, style, colours, dashes, scale)
+    entries += _nodes(ax, result.instance, places, scale)
     if faint.any():
         entries.append((Line2D([], [], color=MUTED, alpha=0.3), "faint: to or from depot"))
     entries += _refuelling(ax, result, number, legs, places, scale)
@@ -124,11 +128,12 @@ def _keys(
     ]
 
 
-def _nodes(ax: Axes, places: Layout, scale: float) -> Entries:
-    x, y = places.points.T
-    (depot,) = ax.plot(x[0], y[0], "s", color=INK, mec="white", ms=10, zorder=6)
+def _nodes(ax: Axes, instance: Instance, places: Layout, scale: float) -> Entries:
+    x, y = places.points[list(depot_nodes(instance))].T
+    (depot,) = ax.plot(x, y, "s", color=INK, mec="white", ms=10, zorder=6)
+    x, y = places.points[customer_nodes(instance)].T
     (customers,) = ax.plot(
-        x[1:], y[1:], "o", mfc="white", mec=INK, ms=5.5 * scale, mew=0.9 * scale, zorder=5
+        x, y, "o", mfc="white", mec=INK, ms=5.5 * scale, mew=0.9 * scale, zorder=5
     )
     return [(depot, "depot"), (customers, "customer")]
 

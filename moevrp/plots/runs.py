@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from moevrp.analysis.result import Result
 from moevrp.model.errors import InputError
+from moevrp.results.result import Result
 
 
 def one_instance(study: xr.Dataset, instance: str | None) -> xr.Dataset:

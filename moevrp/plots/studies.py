@@ -9,13 +9,13 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
-from moevrp.analysis.indicators import INDICATORS, hypervolume_history
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import counted, noun
 from moevrp.model.errors import InputError
 from moevrp.model.measures import check_objectives
 from moevrp.plots import canvas, runs
 from moevrp.plots.canvas import INK, MUTED, literal
+from moevrp.results.formatting import counted, noun
+from moevrp.results.indicators import INDICATORS, hypervolume_history
+from moevrp.results.result import Result
 
 Entries = list[tuple[Artist, str]]
 CLOCKS = {"seconds": "Search time (s)", "evaluations": "Evaluations"}

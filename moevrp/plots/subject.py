@@ -6,14 +6,15 @@ from numbers import Integral
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from moevrp.analysis import tradeoffs
-from moevrp.analysis.picking import Choice
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import amount, clock, noun
+from moevrp.model.depots import working_day
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
 from moevrp.plots.canvas import literal, subscripted
+from moevrp.results import tradeoffs
+from moevrp.results.formatting import amount, clock, noun
+from moevrp.results.result import Result
+from moevrp.results.selection import Choice
 
 PlanLike = int | Plan | Choice | None
 
@@ -43,7 +44,7 @@ def plan_title(result: Result, number: int) -> str:
 
 def uses_clock(instance: Instance) -> bool:
     """Whether times read as the time of day: a day that starts at 0 is counted in minutes."""
-    return instance.nodes[0].window[0] > 0
+    return working_day(instance)[0] > 0
 
 
 def time_axis(ax: Axes, instance: Instance, begin: float, end: float) -> None:

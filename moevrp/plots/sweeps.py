@@ -8,11 +8,11 @@ import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from moevrp.analysis.wording import noun
 from moevrp.model.errors import InputError
-from moevrp.model.measures import check_objectives
+from moevrp.model.measures import DEFINITIONS, MONEY, check_objectives
 from moevrp.plots import canvas
 from moevrp.plots.canvas import ACCENT, literal
+from moevrp.results.formatting import noun
 
 _UNITS = {
     "min": "service window soft_window refuel_time max_work load_time periods",
@@ -22,10 +22,8 @@ _UNITS = {
     "units of demand": "demand capacity",
     "min per unit": "unload_time",
     "L": "tank",
-    "currency": "fixed_cost period_cost toll refuel",
-    "currency/L": "price",
-    "currency/min": "prices.duration prices.earliness prices.lateness",
-    "currency/kg": "prices.co2",
+    MONEY: "fixed_cost period_cost toll refuel",
+    f"{MONEY}/L": "price",
     "kg/L": "co2",
     "kg/km": "co2_per_km",
     "L/km": "per_km",
@@ -33,6 +31,7 @@ _UNITS = {
     "degrees": "slope",
 }
 _UNIT_OF = {field: unit for unit, fields in _UNITS.items() for field in fields.split()}
+_UNIT_OF |= {f"prices.{m.price}": f"{MONEY}/{m.unit}" for m in DEFINITIONS.values() if m.price}
 
 
 def sensitivity(

@@ -11,16 +11,17 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from moevrp.analysis.picking import plan_number
-from moevrp.analysis.result import Result
-from moevrp.analysis.wording import node_name
+from moevrp.model.depots import is_depot, working_day
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Tour
-from moevrp.model.replay import replay
-from moevrp.model.trace import TourTrace
+from moevrp.model.replay.plans import replay
+from moevrp.model.replay.trace import TourTrace
 from moevrp.plots import canvas
 from moevrp.plots.canvas import INK, MUTED, literal
 from moevrp.plots.subject import PlanLike, plan_title, time_axis, tour_numbers
+from moevrp.results.formatting import node_name
+from moevrp.results.result import Result
+from moevrp.results.selection import plan_number
 
 # kind: (colour, height in rows), from back to front. The report uses the same.
 BARS = {
@@ -68,7 +69,7 @@ def timetable(
 
     ax = canvas.axes(ax, 8.4, float(np.clip(1.7 + 0.17 * firsts[-1], 3, max(12, firsts[-1] / 30))))
     ax.grid(False)
-    begin = instance.nodes[0].window[0]
+    begin = working_day(instance)[0]
     end = max(traces[t].legs[-1].start for t in shown)
     entries = _draw(ax, marks, end + (end - begin) + 1, firsts[-1])
     time_axis(ax, instance, begin, end)
@@ -82,19 +83,19 @@ def timetable(
 
 def has_windows(instance: Instance) -> bool:
     """Whether any customer's window is narrower than the working day, and so worth drawing."""
-    opens, closes = instance.nodes[0].window
+    opens, closes = working_day(instance)
     return any(node.window[0] > opens or node.window[1] < closes for node in instance.nodes)
 
 
 def tour_marks(instance: Instance, tour: Tour, trace: TourTrace) -> Iterator[Mark]:
     """What a tour does and when. Row 0 is the depot, and row k the end of its k-th leg."""
     vehicle = next(v for v in instance.vehicles if v.name == tour.vehicle)
-    opening = instance.nodes[0].window[0]
+    opening = working_day(instance)[0]
     free = opening if instance.duration_from == "opening" else trace.legs[0].depart
-    yield "time window", *instance.nodes[0].window, 0, 0
+    yield "time window", *working_day(instance), 0, 0
     for row, (leg, done) in enumerate(zip(tour.legs, trace.legs, strict=True), 1):
         node = instance.nodes[leg.to]
-        loading = done.depart - (vehicle.load_time if done.origin == 0 else 0)
+        loading = done.depart - (vehicle.load_time if is_depot(instance, done.origin) else 0)
         refuelling = done.finish - len(leg.refuel) * node.refuel_time
         spans = [
             ("waiting", free, loading, row - 1),
@@ -105,7 +106,7 @@ def tour_marks(instance: Instance, tour: Tour, trace: TourTrace) -> Iterator[Mar
         ]
         yield from ((kind, a, b, at, at) for kind, a, b, at in spans if b - a > 1e-6)
         yield "time window", *node.window, row, row
-        if node.soft_window and leg.to:
+        if node.soft_window and not is_depot(instance, leg.to):
             yield "soft window", *node.soft_window, row, row
         time, height = done.depart, row - 1.0
         for pause, resume in sorted(leg.pauses):
@@ -177,7 +178,10 @@ def _rows(ax: Axes, instance: Instance, tours: dict[int, Tour], firsts: Sequence
         if named:
             ticks += [float(first + row) for row in range(len(tour.legs) + 1)]
             labels += [f"{name}:  depot"]
-            labels += [literal(node_name(instance, n), 24) if n else "depot" for n in tour.stops]
+            labels += [
+                "depot" if is_depot(instance, n) else literal(node_name(instance, n), 24)
+                for n in tour.stops
+            ]
         else:
             ticks.append(first + len(tour.legs) / 2)
             labels.append(name)

@@ -11,16 +11,16 @@ from pydantic import ValidationError
 from moevrp.model.errors import InputError, unknown
 from moevrp.model.instance import Instance
 from moevrp.model.limits import LIMITS
-from moevrp.problems.bifuel import BifuelProblem
-from moevrp.problems.custom import CustomProblem
 from moevrp.problems.generator import Generator
-from moevrp.problems.hetero import HeteroProblem
-from moevrp.problems.multigraph import MultigraphProblem
-from moevrp.problems.periodic import PeriodicProblem
+from moevrp.problems.models.bifuel import BifuelProblem
+from moevrp.problems.models.custom import CustomProblem
+from moevrp.problems.models.hetero import HeteroProblem
+from moevrp.problems.models.multigraph import MultigraphProblem
+from moevrp.problems.models.periodic import PeriodicProblem
+from moevrp.problems.models.prp import PrpProblem
+from moevrp.problems.models.speed_limit import SpeedLimitProblem
+from moevrp.problems.models.vrptw import VrptwProblem
 from moevrp.problems.problem import RoutingProblem
-from moevrp.problems.prp import PrpProblem
-from moevrp.problems.speed_limit import SpeedLimitProblem
-from moevrp.problems.vrptw import VrptwProblem
 
 Problem = TypeVar("Problem", bound=type[RoutingProblem])
 

@@ -12,8 +12,8 @@ from moevrp.formats.text import FilePath, encoded_as, log, read_text
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
-from moevrp.model.replay import misstatements, replay, replay_all
-from moevrp.model.trace import Violation
+from moevrp.model.replay.plans import misstatements, replay, replay_all
+from moevrp.model.replay.trace import Violation
 from moevrp.problems import catalogue
 from moevrp.problems.stated_cost import cost_remark, stated_cost
 
@@ -34,7 +34,7 @@ class Verdict:
 
     @property
     def measures(self) -> dict[str, float]:
-        """The nine measures, as replayed."""
+        """The measures, as replayed."""
         return self.plan.measures
 
 

@@ -9,7 +9,10 @@ from numpy.random import Generator as Random
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
-from moevrp.model.instance import Instance, Node, Road, Table, Vehicle
+from moevrp.model.depots import DEPOT, customers_among, customers_of
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Node, Road, Vehicle
+from moevrp.model.road_tables import Table
 
 Floats = NDArray[np.float64]
 
@@ -61,7 +64,7 @@ def plain_instance(nodes: Sequence[Node], capacity: float, km: Table | None = No
 def km_from_depot(nodes: Sequence[Node]) -> Floats:
     """The straight-line distance of each node from the depot."""
     places = np.array([(node.x, node.y) for node in nodes], dtype=float)
-    return np.hypot(*(places - places[0]).T)
+    return np.hypot(*(places - places[DEPOT]).T)
 
 
 def with_windows(
@@ -71,11 +74,12 @@ def with_windows(
 
     Its centre is a random time at which a vehicle of this speed could call and still get back.
     """
-    opening, closing = nodes[0].window
+    opening, closing = nodes[DEPOT].window
     drives = 60 * km_from_depot(nodes) / speed
-    limited = set(rng.permutation(range(1, len(nodes)))[: round(share * (len(nodes) - 1))].tolist())
-    result = [nodes[0]]
-    for number, node in enumerate(nodes[1:], 1):
+    customers, result = customers_among(nodes), list(nodes)
+    limited = set(rng.permutation(customers)[: round(share * len(customers))].tolist())
+    for number in customers:
+        node = nodes[number]
         first = opening + drives[number]
         last = math.ceil(max(first, closing - drives[number] - node.service - 1))
         window = (opening, last)
@@ -83,7 +87,7 @@ def with_windows(
             centre = first + rng.random() * (last - first)
             ready = max(opening, math.floor(centre - width / 2))
             window = (ready, min(last, math.ceil(centre + width / 2)))
-        result.append(node.replace(window=window))
+        result[number] = node.replace(window=window)
     return within_reach(result, drives, drives)
 
 
@@ -92,15 +96,18 @@ def within_reach(nodes: Sequence[Node], out: Floats, back: Floats) -> list[Node]
 
     `out` and `back` are the minutes between the depot and each node.
     """
-    opening, closing = nodes[0].window
-    customers = []
-    for node, there, home in zip(nodes[1:], out[1:], back[1:], strict=True):
+    opening, closing = nodes[DEPOT].window
+    result = list(nodes)
+    for number in customers_among(nodes):
+        node = nodes[number]
         ready, due = node.window
-        start = max(ready, opening + there)
-        customers.append(node if start <= due else node.replace(window=(ready, math.ceil(start))))
-        if (end := start + node.service + home) > closing:
+        start = max(ready, opening + out[number])
+        if start > due:
+            result[number] = node.replace(window=(ready, math.ceil(start)))
+        if (end := start + node.service + back[number]) > closing:
             closing = math.ceil(end)
-    return [nodes[0].replace(window=(opening, closing)), *customers]
+    result[DEPOT] = nodes[DEPOT].replace(window=(opening, closing))
+    return result
 
 
 def bare_nodes(source: Instance) -> list[Node]:
@@ -121,8 +128,8 @@ def depot_km(source: Instance) -> tuple[Floats, Floats]:
     if table is None:
         return (km_from_depot(source.nodes),) * 2
     km = np.broadcast_to(table, (len(source.nodes),) * 2)
-    out, back = np.nan_to_num(km[0]), np.nan_to_num(km[:, 0])
-    out[0] = back[0] = 0
+    out, back = np.nan_to_num(km[DEPOT]), np.nan_to_num(km[:, DEPOT])
+    out[DEPOT] = back[DEPOT] = 0
     return out, back
 
 
@@ -137,7 +144,7 @@ def capacity_of(source: Instance) -> float:
     capacity = max(vehicle.capacity for vehicle in source.vehicles)
     if 0 < capacity < math.inf:
         return capacity
-    demands = [node.demand for node in source.nodes[1:]]
+    demands = [node.demand for node in customers_of(source)]
     return max(1, *demands, math.ceil(10 * sum(demands) / len(demands)))
 
 

@@ -2,22 +2,33 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from itertools import chain, filterfalse
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from moevrp.engine.criteria import WIDEST, make_scheduler
-from moevrp.engine.decoder import Decoded, decode_population, encode_plans, make_decoded, tours_of
-from moevrp.engine.genome import lay_out, orders
-from moevrp.engine.tables import Floats, Ints, Records, pack
-from moevrp.engine.tours import LEG
-from moevrp.engine.variants import list_schedules
+from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.encoding.decoder import (
+    Decoded,
+    decode_population,
+    encode_plans,
+    make_decoded,
+    tours_of,
+)
+from moevrp.engine.encoding.genome import lay_out, visiting_orders
+from moevrp.engine.evaluation.tables import pack
+from moevrp.engine.evaluation.tours import LEG
+from moevrp.engine.scheduling.schedules import list_schedules
+from moevrp.engine.scheduling.workspace import WIDEST, make_workspace
+from moevrp.model.depots import DEPOT, is_depot
 from moevrp.model.errors import InputError
-from moevrp.model.instance import Instance, Node, Vehicle
+from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES, check_objectives
+from moevrp.model.parts import Node, Vehicle
 from moevrp.model.plan import Leg, Plan, Tour
-from moevrp.model.replay import replay
+from moevrp.model.replay.plans import replay
 
 TIE_BREAK = 1e-7  # the weight of measures that a caller of `schedule` does not mention
 
@@ -33,7 +44,7 @@ class RoutingProblem(Problem):
 
     A genome is an order of the customers, then a speed level for each leg and whatever else the
     instance leaves to choose. `F` holds the objectives and `G` the summed excess over all rules,
-    which is 0 for a drivable plan. `measures` holds all nine measures.
+    which is 0 for a drivable plan. `measures` holds all the measures.
     """
 
     model = "custom"
@@ -65,7 +76,7 @@ class RoutingProblem(Problem):
         tiny.encode(tiny.decode(tiny.xl))
 
     def measure(self, genomes: Floats) -> tuple[Floats, Floats]:
-        """Return the nine measures [genome, measure] and the violation of each genome."""
+        """Return the measures [genome, measure] and the violation of each genome."""
         return self._decode(genomes)[:2]
 
     def decode(self, genome: Floats) -> Plan:
@@ -77,7 +88,8 @@ class RoutingProblem(Problem):
     def routes(self, genome: Floats) -> list[tuple[int, Ints]]:
         """Return each tour of a genome as its vehicle type's number and its stops."""
         tours = tours_of(self._decode(genome)[2])
-        return [(vehicle, np.append(0, legs["to"])) for vehicle, legs in tours]
+        depots = self.tables.vehicles["depot"]
+        return [(vehicle, np.append(depots[vehicle], legs["to"])) for vehicle, legs in tours]
 
     def encode(self, plan: Plan) -> Floats:
         """Return the genome of a plan that serves each customer once.
@@ -85,10 +97,10 @@ class RoutingProblem(Problem):
         A genome holds one pause per leg, and starts each service as near to its soft window as
         the departures allow. Any drivable plan of that kind decodes to the same measures.
         """
-        served = sorted(leg.to for tour in plan.tours for leg in tour.legs if leg.to)
-        if served != list(range(1, len(self.instance.nodes))):
+        at_depot, stops = partial(is_depot, self.instance), [tour.stops for tour in plan.tours]
+        if sorted(filterfalse(at_depot, chain(*stops))) != self.tables.customers.tolist():
             raise InputError("a plan must serve each customer of the instance exactly once")
-        if any(not tour.legs or tour.legs[-1].to or not tour.legs[0].to for tour in plan.tours):
+        if any(not route or at_depot(route[0]) or not at_depot(route[-1]) for route in stops):
             raise InputError("each tour of a plan must serve a customer and end at the depot")
         vehicles = [self._vehicle_number(tour.vehicle) for tour in plan.tours]
         legs = list(map(self._legs, vehicles, plan.tours))
@@ -137,7 +149,7 @@ class RoutingProblem(Problem):
         if genomes.shape[1] != self.n_var:
             raise InputError(f"a genome has {self.n_var} values, not {genomes.shape[1]}")
         measures, violations = np.zeros((len(genomes), len(MEASURES))), np.zeros(len(genomes))
-        order, decoded = orders(genomes, self.instance.customers), make_decoded(self.tables)
+        order, decoded = visiting_orders(self.tables, genomes), make_decoded(self.tables)
         decode_population(self.tables, self.layout, genomes, order, decoded, measures, violations)
         return measures, violations, decoded
 
@@ -148,20 +160,20 @@ class RoutingProblem(Problem):
         return names.index(name)
 
     def _stops(self, route: Sequence[int]) -> list[int]:
-        stops = [0]
-        for node in [*route, 0]:
-            if not 0 <= node <= self.instance.customers:
+        stops = [DEPOT]
+        for node in [*route, DEPOT]:
+            if not 0 <= node < len(self.instance.nodes):
                 raise InputError(f"route: the instance has no customer {node}")
-            if node or stops[-1]:
+            if not (is_depot(self.instance, node) and is_depot(self.instance, stops[-1])):
                 stops.append(int(node))
         return stops
 
     def _best_tour(self, stops: list[int], types: list[int], row: Floats) -> tuple[int, Records]:
-        scheduler = make_scheduler(self.tables, row, len(stops))
+        workspace = make_workspace(self.tables, row, len(stops))
         legs, measures = np.zeros((WIDEST, len(stops) - 1), LEG), np.zeros((WIDEST, len(MEASURES)))
         options = []
         for vehicle in types:
-            found = list_schedules(self.tables, scheduler, vehicle, np.array(stops), legs, measures)
+            found = list_schedules(self.tables, workspace, vehicle, np.array(stops), legs, measures)
             rank = (
                 (0, measures[0] @ row) if found else (1, -self.tables.vehicles[vehicle]["capacity"])
             )

@@ -4,7 +4,7 @@ import math
 import re
 
 from moevrp.model.editing import ROUNDINGS
-from moevrp.model.trace import Trace
+from moevrp.model.replay.trace import Trace
 
 _COST = re.compile(r"(?im)^[^\w\n#]*+(?:total[ _])?cost[ \t:=;,\"]*+(\d{1,15}(?:[.,]\d{1,20})?)")
 

@@ -13,14 +13,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import typer
 
-from moevrp.algorithms.base import Budget, Outcome, Run
 from moevrp.algorithms.exact import Exact
+from moevrp.algorithms.protocol import Budget, Outcome, Run
 from moevrp.algorithms.registry import DEFAULT, algorithm_for
-from moevrp.engine.tables import Floats
-from moevrp.model.diagnosis import diagnose
+from moevrp.engine.arrays import Floats
 from moevrp.model.errors import InfeasibleError, InputError
+from moevrp.model.infeasibility.diagnosis import diagnose
 from moevrp.model.plan import Plan
-from moevrp.model.replay import replay
+from moevrp.model.replay.plans import replay
 from moevrp.problems.problem import RoutingProblem
 from studies.benchmarks.mixes import Mix
 

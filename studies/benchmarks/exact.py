@@ -13,11 +13,11 @@ from typing import Annotated
 import typer
 
 from moevrp.algorithms.exact import Exact
-from moevrp.analysis.solving import prepare, solve
 from moevrp.model.errors import InfeasibleError, InputError
 from moevrp.model.instance import Instance
 from moevrp.problems.catalogue import generate, problem_for
 from moevrp.problems.loading import read
+from moevrp.solver import prepare, solve
 
 SIZES = {
     "hetero": "35,50,62",

@@ -9,8 +9,10 @@ import pytest
 
 import moevrp
 from moevrp import Instance, Node, Prices, Road
+from moevrp.algorithms import NSGA2
 
 SIZES = (40, 60, 80)
+SEARCH = NSGA2(tuning={"partitioning": {"most_customers": 0}})  # which would take most of the time
 
 
 def depot_round(customers):
@@ -122,14 +124,9 @@ REWRITES = [
 PAIRS = list(combinations(REWRITES, 2))
 
 
-@pytest.fixture(autouse=True)
-def without_set_partitioning(monkeypatch):
-    monkeypatch.setattr("moevrp.algorithms.memetic.MOST_POOLED", 0)
-
-
 def lowest_cost(instance):
     """In minutes of wage, which no rewrite changes."""
-    result = moevrp.solve(instance, objectives="total_cost", evaluations=20_000, threads=1)
+    result = moevrp.solve(instance, objectives="total_cost", algorithm=SEARCH, evaluations=10_000)
     return result.front[0, 0] / instance.prices.duration
 
 
@@ -142,10 +139,7 @@ def plain_cost(customers):
 def test_any_two_rewrites_leave_the_cost_as_it_was(pair):
     customers, (first, second) = SIZES[PAIRS.index(pair) % len(SIZES)], pair
     cost = lowest_cost(second(first(depot_round(customers))))
-    print(
-        "RATIO", customers, first.__name__, second.__name__, round(cost / plain_cost(customers), 4)
-    )
-    assert cost == pytest.approx(plain_cost(customers), rel=0.03)
+    assert cost == pytest.approx(plain_cost(customers), rel=0.02)
 
 
 @pytest.mark.parametrize(
@@ -163,8 +157,7 @@ def test_a_working_time_that_takes_top_speed_does_as_well_as_a_closing_time(spee
     instance = with_trucks(instance.replace(nodes=nodes), lambda truck: {"capacity": 10**4})
     closing = instance.replace(nodes=[nodes[0].replace(window=(0, 120)), *nodes[1:]])
     working = with_trucks(instance, lambda truck: {"max_work": 120})
-    print("RATIO", speeds, lowest_cost(working) / lowest_cost(closing))
-    assert lowest_cost(working) == pytest.approx(lowest_cost(closing), rel=0.03)
+    assert lowest_cost(working) == pytest.approx(lowest_cost(closing), rel=0.02)
 
 
 def test_reloading_does_as_well_as_fresh_vehicles():
@@ -173,10 +166,11 @@ def test_reloading_does_as_well_as_fresh_vehicles():
     )
     reloading = with_trucks(fresh, lambda truck: {"count": 2, "max_trips": 6})
     km = [
-        moevrp.solve(instance, objectives="distance", evaluations=20_000).front.item()
+        moevrp.solve(
+            instance, objectives="distance", algorithm=SEARCH, evaluations=20_000
+        ).front.item()
         for instance in (fresh, reloading)
     ]
-    print("RATIO {", km)
     assert km[1] == pytest.approx(km[0], rel=0.02)
 
 
@@ -185,5 +179,9 @@ def test_a_fleet_file_with_a_shift_and_a_road_speed_needs_four_trucks(count):
     truck = {"preset": "light", "fixed_cost": 50, "max_work": 480, "count": count}
     fleet = {"vehicles": [truck], "roads": [{"speed": 50}], "prices": {"duration": 0.3}}
     instance = moevrp.read(Path(__file__).parent / "samples" / "forty-customers.csv", fleet=fleet)
-    cheapest = moevrp.solve(instance, objectives="cost", evaluations=60_000).plans[0].measures
+    cheapest = (
+        moevrp.solve(instance, objectives="cost", algorithm=SEARCH, evaluations=60_000)
+        .plans[0]
+        .measures
+    )
     assert (cheapest["vehicles"], cheapest["cost"]) == (4, pytest.approx(402.84, abs=0.5))

@@ -6,7 +6,6 @@ import pytest
 import moevrp
 from moevrp.algorithms import NSGA2, RouteCrossover, random_genomes
 from moevrp.algorithms.fronts import non_dominated, thin
-from moevrp.algorithms.partitioning import Batch, RoutePool
 from moevrp.algorithms.registry import algorithm_for, describe
 
 SETTINGS = sorted((Path(__file__).parents[2] / "algorithms").glob("*.toml"))
@@ -17,26 +16,17 @@ def test_dominated_points_repeats_and_rounding_noise_are_filtered():
     assert non_dominated(values).tolist() == [0, 3, 5]
 
 
+@pytest.mark.parametrize("unit", [1e-7, 1, 1e9])
+def test_what_counts_as_equal_does_not_depend_on_the_unit(unit):
+    values = np.array([[1, 5], [1.001, 4], [1.001 + 1e-13, 4 - 1e-13]]) * [unit, 1]
+    assert non_dominated(values).tolist() == [0, 1]
+
+
 def test_thinning_keeps_the_ends_and_the_point_asked_for_and_drops_what_adds_least():
     values = np.array([[0, 10], [1, 5], [1.1, 4.9], [5, 1], [9.9, 0.99], [10, 0]])
     assert thin(values, 4).tolist() == [0, 1, 3, 5]
     assert thin(values, 3, keep=[4]).tolist() == [0, 4, 5]
     assert thin(values, 1).tolist() == [0]
-
-
-def test_set_partitioning_combines_routes_that_no_plan_had_together():
-    nodes = [moevrp.Node(x=x, y=0) for x in range(5)]
-    instance = moevrp.Instance(
-        nodes=nodes, vehicles=[moevrp.Vehicle(name="van")], speed_levels=[60]
-    )
-    problem = moevrp.problem_for(instance, "distance")
-    routes = np.array([[0, 1, 2], [0, 3, 0], [0, 4, 0], [0, 1, 0], [0, 2, 0], [0, 3, 4]])
-    measures = np.outer([4, 6, 8, 2, 4, 8], np.eye(9)[0])
-    pool = RoutePool(problem)
-    pool.add(Batch(routes, measures, np.arange(6, dtype=np.uint64)))
-    plan = problem.decode(pool.recombine(np.eye(9)[0], 14, np.inf, np.zeros(1, int)))
-    assert sorted(tour.stops for tour in plan.tours) == [[1, 2, 0], [3, 4, 0]]
-    assert pool.recombine(np.eye(9)[0], 12, np.inf, np.zeros(1, int)) is None
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from moevrp.analysis import jobs
-from moevrp.analysis.study import load_study
 from moevrp.cli import main
+from moevrp.experiments.execution import jobs
+from moevrp.formats.study_file import load_study
 
 
 @pytest.fixture

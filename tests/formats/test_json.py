@@ -11,7 +11,7 @@ from moevrp.formats.plans_json import read_plans
 from moevrp.formats.schema import SCHEMAS, instance_schema, plans_schema
 from moevrp.model.errors import InputError
 from moevrp.model.limits import LIMITS
-from moevrp.model.replay import misstatements, replay
+from moevrp.model.replay.plans import misstatements, replay
 
 READERS = {"instance-1.json": read_instance, "plans-1.json": read_plans}
 

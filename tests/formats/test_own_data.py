@@ -12,8 +12,8 @@ from moevrp.formats.cells import safe_cell
 from moevrp.formats.own_data import assemble, from_arrays, from_table
 from moevrp.formats.recognition import read_content
 from moevrp.model.errors import InputError
-from moevrp.model.fuel import SPEED_LEVELS, truck
-from moevrp.model.instance import Node
+from moevrp.model.parts import Node
+from moevrp.model.presets import SPEED_LEVELS, truck
 
 CLEAN = (
     "name,x,y,demand,ready,due\nDepot,0,0,0,480,1020\nCafé,1.5,-2,1250,510,600\nMill,3,4,2.5,,\n"

@@ -18,12 +18,13 @@ from moevrp.formats.plans_json import read_plans, write_plans
 from moevrp.formats.recognition import read_content
 from moevrp.formats.routes import parse_routes
 from moevrp.formats.text import read_text
-from moevrp.model.diagnosis import diagnose
 from moevrp.model.errors import InputError
-from moevrp.model.instance import Fuel, Instance, Node, Vehicle
+from moevrp.model.infeasibility.diagnosis import diagnose
+from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES
+from moevrp.model.parts import Fuel, Node, Vehicle
 from moevrp.model.plan import Leg, Plan, Tour
-from moevrp.model.replay import replay
+from moevrp.model.replay.plans import replay
 
 seeded = settings(
     derandomize=True,

@@ -8,7 +8,7 @@ import pytest
 from moevrp.formats.edge_weights import TRIANGLES
 from moevrp.formats.recognition import read_content
 from moevrp.model.errors import InputError
-from moevrp.model.instance import Node
+from moevrp.model.parts import Node
 
 FILES = ("solomon.txt", "tiny.vrp", "prplib.txt")
 SAVED_AS = {

@@ -1,7 +1,7 @@
 import pytest
 
 from moevrp.model.errors import misspelt, unknown
-from moevrp.model.instance import Node, Vehicle
+from moevrp.model.parts import Node, Vehicle
 
 
 @pytest.mark.parametrize(

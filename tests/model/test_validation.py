@@ -6,8 +6,9 @@ import pytest
 
 from moevrp.model.editing import first_customers, rounded
 from moevrp.model.errors import InputError
-from moevrp.model.fuel import truck
-from moevrp.model.instance import Fuel, Instance, Node, Road
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Fuel, Node, Road
+from moevrp.model.presets import truck
 
 DEPOT, VAN = {"x": 0, "y": 0}, {"name": "van"}
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from moevrp.analysis.result import Result
+from moevrp.results.result import Result
 
 AWKWARD = "</script><img src=x> $x_$ {{7*7}}"
 
@@ -27,7 +27,7 @@ def awkward(exact_result):
 @pytest.fixture(scope="session")
 def study_folder(reference, tmp_path_factory):
     """A saved study of two algorithms and two seeds on two models."""
-    from moevrp.analysis.comparison import compare
+    from moevrp.experiments.comparison import compare
 
     folder = tmp_path_factory.mktemp("study")
     instances = [reference / "hetero-9.json", reference / "multigraph-6.json"]
@@ -37,6 +37,6 @@ def study_folder(reference, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def study(study_folder):
-    from moevrp.analysis.study import load_study
+    from moevrp.formats.study_file import load_study
 
     return load_study(study_folder)

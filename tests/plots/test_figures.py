@@ -8,15 +8,15 @@ from matplotlib.figure import Figure
 from scipy.spatial.distance import cdist
 
 from moevrp import plots
-from moevrp.analysis.picking import pick
-from moevrp.analysis.result import Result
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Leg, Plan, Tour
-from moevrp.model.replay import replay
+from moevrp.model.replay.plans import replay
 from moevrp.plots.breakdowns import sources
 from moevrp.plots.layout import layout
 from moevrp.plots.timetables import tour_marks
+from moevrp.results.result import Result
+from moevrp.results.selection import pick
 
 OF_A_RESULT = ("front", "parallel", "routes", "timetable", "profile", "breakdown")
 

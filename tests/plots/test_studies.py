@@ -3,10 +3,10 @@ import pytest
 import xarray as xr
 
 from moevrp import plots
-from moevrp.algorithms.base import Snapshot
-from moevrp.analysis.result import Result
-from moevrp.analysis.sweep import sweep
+from moevrp.algorithms.protocol import Snapshot
+from moevrp.experiments.sweep import sweep
 from moevrp.model.errors import InputError
+from moevrp.results.result import Result
 
 NAN = np.nan
 

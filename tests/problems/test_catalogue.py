@@ -5,11 +5,11 @@ import pytest
 
 import moevrp
 from moevrp.formats.instance_json import read_instance
-from moevrp.model.diagnosis import diagnose
 from moevrp.model.errors import InputError
+from moevrp.model.infeasibility.diagnosis import diagnose
 from moevrp.model.instance import Instance
 from moevrp.problems import catalogue
-from moevrp.problems.bifuel import BifuelGenerator
+from moevrp.problems.models.bifuel import BifuelGenerator
 from moevrp.problems.problem import RoutingProblem
 
 DEFAULTS = {

@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from moevrp.model.diagnosis import diagnose
 from moevrp.model.errors import InputError
+from moevrp.model.infeasibility.diagnosis import diagnose
 from moevrp.problems.checking import check
 from moevrp.problems.loading import convert, read
 

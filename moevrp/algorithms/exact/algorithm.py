@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from moevrp.algorithms.base import Budget, Outcome, Run
+from moevrp.algorithms.evolutionary.nsga2 import NSGA2
+from moevrp.algorithms.exact.certification import as_points, drivable, verdict
 from moevrp.algorithms.exact.compact.milp import Compact
 from moevrp.algorithms.exact.epsilon import CONTINUOUS_GRID, EpsilonConstraint, Front, on_grid
 from moevrp.algorithms.exact.formulation import (
@@ -24,13 +24,12 @@ from moevrp.algorithms.exact.routes.merging import Merger
 from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.rules import obstacle
 from moevrp.algorithms.exact.supported import supported_points
-from moevrp.algorithms.exact.verdict import as_points, drivable, verdict
+from moevrp.algorithms.protocol import Budget, Outcome, Run
 from moevrp.model.errors import InputError, unknown
-from moevrp.model.instance import Instance, Node, Road, Vehicle
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Node, Road, Vehicle
 from moevrp.model.plan import Plan
-
-if TYPE_CHECKING:
-    from moevrp.problems.problem import RoutingProblem
+from moevrp.problems.problem import RoutingProblem
 
 FORMULATIONS = ("auto", "enumeration", "compact")
 MOST_CUSTOMERS = 200
@@ -69,16 +68,16 @@ class Exact:
             if not isinstance(value := getattr(self, name), int) or value < least:
                 raise InputError(f"{name}: must be a whole number from {least}, not {value!r}")
 
-    def prepare(self, problem: "RoutingProblem") -> None:
+    def prepare(self, problem: RoutingProblem) -> None:
         """Compile the kernels, by solving two customers."""
         _check_size(problem)
         nodes = tuple(Node(x=x, y=0) for x in range(3))
         tiny = Instance(nodes=nodes, vehicles=(Vehicle(name="van"),), roads=(Road(speed=60),))
         Exact("enumeration", 1e-3).search(type(problem)(tiny, ("distance", "duration")), Run())
         if self.warm_up:
-            _heuristic().prepare(problem)
+            NSGA2().prepare(problem)
 
-    def search(self, problem: "RoutingProblem", run: Run) -> Outcome:
+    def search(self, problem: RoutingProblem, run: Run) -> Outcome:
         """Find at most `run.points` points, or all of them for 0, unless halted first."""
         _check_size(problem)
         if problem.n_obj == 3 and not run.points:
@@ -98,40 +97,40 @@ class Exact:
                 break
             front = Front("unproven", floors=front.floors, doubt=front.doubt)
         if front.status == "unproven" and len(scouted) == len(run.start) and self.warm_up:
-            scouted += _heuristic().search(problem, Run(RESCUE, run.seed)).plans
+            scouted += NSGA2().search(problem, Run(RESCUE, run.seed)).plans
         return verdict(problem, run, formulation, front, scouted)
 
-    def _formulations(self, problem: "RoutingProblem", run: Run) -> Iterator[Formulation]:
+    def _formulations(self, problem: RoutingProblem, run: Run) -> Iterator[Formulation]:
         """The formulations to try, in order. Raises InputError if none applies and fits."""
-        t, memory = with_levels(problem.tables, self.range_levels), self.memory * 1e9
-        rates, refusals = objective_rates(t, problem.objectives), []
+        tables, memory = with_levels(problem.tables, self.range_levels), self.memory * 1e9
+        rates, refusals = objective_rates(tables, problem.objectives), []
         if self.formulation != "compact":
             try:
-                if reason := obstacle(t, rates):
+                if reason := obstacle(tables, problem.objectives, rates):
                     raise TooLargeError(f"route enumeration does not apply, since {reason}")
-                if (tours := enumerate_tours(t, rates, memory, run.halt)) is None:
+                if (tours := enumerate_tours(tables, rates, memory, run.halt)) is None:
                     return
-                yield Partition(problem.instance, t, tours, memory, run.halt)
+                yield Partition(problem.instance, tables, tours, memory, run.halt)
             except TooLargeError as error:
                 refusals.append(str(error))
         if self.formulation != "enumeration":
             most = int(self.memory * LEGS_PER_GB) if self.formulation == "compact" else HOPEFUL_LEGS
             try:
-                yield Compact(problem.instance, t, problem.objectives, most, run.halt)
+                yield Compact(problem.instance, tables, problem.objectives, most, run.halt)
                 return
-            except TooLargeError as error:
+            except InputError as error:  # too large, or not covered
                 refusals.append(str(error))
         if len(refusals) == (2 if self.formulation == "auto" else 1):
             raise InputError(f"exact: {', and '.join(refusals)}. {ADVICE}")
 
-    def _warm_up(self, problem: "RoutingProblem", run: Run) -> Sequence[Plan]:
+    def _warm_up(self, problem: RoutingProblem, run: Run) -> Sequence[Plan]:
         if not self.warm_up:
             return ()
         brief = Run(Budget(generations=self.warm_up), run.seed, start=run.start, halt=run.halt)
-        return _heuristic().search(problem, brief).plans
+        return NSGA2().search(problem, brief).plans
 
     def _front(
-        self, formulation: Formulation, problem: "RoutingProblem", run: Run, scouted: Sequence[Plan]
+        self, formulation: Formulation, problem: RoutingProblem, run: Run, scouted: Sequence[Plan]
     ) -> Front:
         """Take what shortcuts there are, and leave the rest to one program per point."""
 
@@ -161,16 +160,10 @@ class Exact:
         return EpsilonConstraint(formulation, problem.n_obj, report, known).run(run.points)
 
 
-def _check_size(problem: "RoutingProblem") -> None:
+def _check_size(problem: RoutingProblem) -> None:
     if problem.n_obj > 3:
         raise InputError(
             "objectives: exact takes one to three. Drop one, or use the default algorithm."
         )
     if (customers := problem.instance.customers) > MOST_CUSTOMERS:
         raise InputError(f"exact: {customers} customers are far too many. {ADVICE}")
-
-
-def _heuristic() -> Any:
-    from moevrp.algorithms.registry import algorithm_for
-
-    return algorithm_for("nsga2")

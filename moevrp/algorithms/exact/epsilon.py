@@ -15,7 +15,7 @@ import numpy as np
 
 from moevrp.algorithms.exact.formulation import Formulation, Point, best_of, minimise_scaled
 from moevrp.algorithms.exact.precision import NOISE, RESOLUTION, raised, size_of
-from moevrp.engine.tables import Floats
+from moevrp.engine.arrays import Floats
 
 SCOUTING_GRID = 9  # a complete front starts with this grid, so that a halted run is well spread
 CONTINUOUS_GRID = 100  # stands in for a complete front that has infinitely many points
@@ -117,11 +117,10 @@ class EpsilonConstraint:
             return Front("unproven", self._best_of([*self.proven, *self.points]), self.floors)
         front = Front(status, self.proven, self.floors, self.continuous)
         if front.refuted_by(self.points, self._least):
-            return Front("unproven", self.points).doubted()
+            return front._replace(points=self.points).doubted()
         points = on_grid(self.proven, most)
-        return front._replace(
-            status=status if len(points) == len(self.proven) else "grid", points=points
-        )
+        status = status if len(points) == len(self.proven) else "grid"
+        return front._replace(status=status, points=points)
 
     def _search(self, most: int) -> str:
         ends = []

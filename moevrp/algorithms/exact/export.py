@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,16 +12,15 @@ from moevrp.algorithms.exact.compact.milp import Compact
 from moevrp.algorithms.exact.formulation import TooLargeError
 from moevrp.formats.atomic import atomic
 from moevrp.model.errors import InputError
+from moevrp.model.instance import Instance
 from moevrp.model.measures import check_objectives
-
-if TYPE_CHECKING:
-    from moevrp.model.instance import Instance
+from moevrp.problems.catalogue import problem_for
 
 MOST_LEGS = 1_000_000
 
 
 def export_milp(
-    instance: "Instance",
+    instance: Instance,
     path: str | os.PathLike[str],
     *,
     minimise: str | None = None,
@@ -33,8 +31,6 @@ def export_milp(
     `minimise` is a measure (default: the model's first objective), and `caps` maps measures to
     their ε. These and the model's objectives are variables of the same name in the file.
     """
-    from moevrp.problems.catalogue import problem_for
-
     if Path(path).suffix not in (".lp", ".mps"):
         raise InputError(f"{path}: the name must end in .lp or .mps")
     problem = problem_for(instance)

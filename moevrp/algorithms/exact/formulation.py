@@ -9,23 +9,18 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from moevrp.algorithms.exact.precision import NOISE, OBJECTIVE_SIZE, raised, size_of
-from moevrp.engine.legs import SLACK
-from moevrp.engine.tables import (
-    CO2,
-    COST,
-    DURATION,
-    EARLINESS,
-    LATENESS,
-    TOTAL_COST,
-    Floats,
-    Tables,
-)
+from moevrp.engine.arrays import Floats
+from moevrp.engine.evaluation.legs import Way, travel_minutes
+from moevrp.engine.evaluation.measures import MEASURE_COUNT, weighted
+from moevrp.engine.evaluation.prices import unit_weights
+from moevrp.engine.evaluation.stops import handling_time, is_depot
+from moevrp.engine.evaluation.tables import Tables
+from moevrp.model import depots
+from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InputError
-from moevrp.model.instance import Vehicle
+from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Leg, Plan
-
-MARGIN = 10 * SLACK  # minutes by which a departure, here as in the engine, precedes the next period
 
 
 class TooLargeError(InputError):
@@ -47,6 +42,14 @@ class Answer(NamedTuple):
     point: Point | None
     proven: bool
     bound: float
+
+
+class Timing(NamedTuple):
+    """When a leg is driven."""
+
+    depart: float
+    start: float | None = None  # of service at its end; None for as soon as possible
+    pauses: Sequence[tuple[float, float]] = ()
 
 
 class Formulation(Protocol):
@@ -91,46 +94,54 @@ def minimise_scaled(
         return Answer(point, bool(proven and within), bound / scale)
 
 
-def objective_rates(t: Tables, objectives: Sequence[str]) -> Floats:
-    """[objective, measure]: each objective as a sum of the first eight measures.
-
-    Here COST stands only for money paid out directly: vehicles, periods, fuel, tolls and fees.
-    """
-    rates = np.eye(len(MEASURES), COST + 1)
-    priced = [DURATION, EARLINESS, LATENESS, COST]
-    rates[COST : TOTAL_COST + 1, priced] = t.wage, t.earliness_price, t.lateness_price, 1
-    rates[TOTAL_COST, CO2] = t.co2_price
-    return rates[[MEASURES.index(name) for name in objectives]]
+def objective_rates(tables: Tables, objectives: Sequence[str]) -> Floats:
+    """[objective, measure]: each objective as `unit_weights`, so COST is money paid directly."""
+    places = [MEASURES.index(name) for name in objectives]
+    return unit_weights(tables, np.eye(MEASURE_COUNT)[places])
 
 
-def with_levels(t: Tables, levels: int) -> Tables:
+def measures_in(tables: Tables, objectives: Sequence[str]) -> list[str]:
+    """The objectives, and the measures that have a price in them."""
+    return list(dict.fromkeys([*objectives, *weighted(objective_rates(tables, objectives))]))
+
+
+def with_levels(tables: Tables, levels: int) -> Tables:
     """The tables with a speed range replaced by this many evenly spaced speeds."""
-    if not t.continuous:
-        return t
-    return t._replace(levels=np.unique(np.linspace(t.levels[0], t.levels[-1], levels)))
+    if not tables.continuous:
+        return tables
+    speeds = np.linspace(tables.levels[0], tables.levels[-1], levels)
+    return tables._replace(levels=np.unique(speeds))
 
 
-def quickest_minutes(t: Tables) -> tuple[Floats, Floats]:
+def quickest_minutes(tables: Tables) -> tuple[Floats, Floats]:
     """Lower bounds on the drive from the depot to each node, and from each node back."""
-    minutes = _minutes(t, np.minimum(t.limit.max(axis=3), t.levels[-1]), math.inf).min(axis=0)
+    minutes = _minutes(
+        tables, np.minimum(tables.limit.max(axis=3), tables.levels[-1]), math.inf
+    ).min(axis=0)
     graph = csgraph_from_dense(minutes, null_value=math.inf)
-    return shortest_path(graph, indices=0), shortest_path(graph.T, indices=0)
+    return shortest_path(graph, indices=DEPOT), shortest_path(graph.T, indices=DEPOT)
 
 
-def horizon(t: Tables) -> float:
+def horizon(tables: Tables) -> float:
     """The depot's closing, or the last reason to wait plus the slowest way to serve everyone."""
-    nodes, trucks = t.nodes, t.vehicles
-    slowest = _minutes(t, np.minimum(t.limit.min(axis=3), t.levels[0]), 0.0).max(axis=0)
-    driving = slowest.max(axis=0).sum() + slowest[:, 0].sum() * (trucks["max_trips"] > 1).any()
-    stops = nodes["service"] + trucks["unload_time"].max() * nodes["demand"]
-    stops += t.fuels.shape[1] * nodes["refuel_time"] + trucks["load_time"].max()
-    last_wait = max(t.periods[-2], nodes["ready"].max(), nodes["soft_ready"].max())
-    return float(min(nodes["due"][0], last_wait + driving + stops.sum()))
+    nodes, trucks = tables.nodes, tables.vehicles
+    slowest = _minutes(tables, np.minimum(tables.limit.min(axis=3), tables.levels[0]), 0.0).max(
+        axis=0
+    )
+    driving = slowest.max(axis=0).sum() + slowest[:, DEPOT].sum() * (trucks.max_trips > 1).any()
+    handling = handling_time(trucks[:, None], nodes).max(axis=0)
+    stops = np.where(is_depot(tables, np.arange(len(nodes))), 0.0, handling)
+    stops += tables.fuels.shape[1] * nodes.refuel_time + handling[DEPOT]  # a trip for each stop
+    last_wait = max(tables.periods[-2], nodes.ready.max(), nodes.soft_ready.max())
+    return float(min(nodes[DEPOT].due, last_wait + driving + stops.sum()))
 
 
-def _minutes(t: Tables, speed: Floats, absent: float) -> Floats:
+def _minutes(tables: Tables, speed: Floats, absent: float) -> Floats:
     """[road, i, j]: the driving time. The speed of an arc that is absent may be anything."""
-    return np.divide(60 * t.km, speed, out=np.full(t.km.shape, absent), where=np.isfinite(t.km))
+    minutes, present = np.full(tables.km.shape, absent), np.isfinite(tables.km)
+    speed = np.broadcast_to(speed, minutes.shape)
+    minutes[present] = travel_minutes(tables.km[present], speed[present])
+    return minutes
 
 
 def pauses_between(starts: Floats, minutes: Floats, time: float) -> list[tuple[float, float]]:
@@ -143,28 +154,19 @@ def pauses_between(starts: Floats, minutes: Floats, time: float) -> list[tuple[f
     return pauses
 
 
-def make_leg(
-    vehicle: Vehicle,
-    to: int,
-    road: int,
-    speed: float,
-    fuel: int,
-    refuel: Sequence[int],
-    depart: float,
-    start: float | None,
-    pauses: Sequence[tuple[float, float]],
-) -> Leg:
+def make_leg(instance: Instance, way: Way, refuel: Sequence[int], timing: Timing) -> Leg:
     """A leg from the numbers that the tables use."""
-    fuels = [fuel.name for fuel in vehicle.fuels]
+    fuels = [fuel.name for fuel in instance.vehicles[way.vehicle].fuels]
+    start = None if depots.is_depot(instance, way.to) else timing.start
     return Leg(
-        to=int(to),
-        depart=float(depart),
-        start=float(start) if to and start is not None else None,
-        speed=float(speed) if speed < math.inf else None,
-        road=int(road),
-        fuel=fuels[fuel] if fuels else None,
+        to=int(way.to),
+        depart=float(timing.depart),
+        start=None if start is None else float(start),
+        speed=float(way.speed) if way.speed < math.inf else None,
+        road=int(way.road),
+        fuel=fuels[way.fuel] if fuels else None,
         refuel=tuple(fuels[tank] for tank in refuel),
-        pauses=tuple((float(stop), float(resume)) for stop, resume in pauses),
+        pauses=tuple((float(stop), float(resume)) for stop, resume in timing.pauses),
     )
 
 

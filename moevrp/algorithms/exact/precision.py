@@ -7,7 +7,10 @@ that is more. HiGHS has absolute tolerances, so what it is given is first scaled
 import numpy as np
 from numpy.typing import ArrayLike
 
-from moevrp.engine.tables import CO2, COST, DISTANCE, FUEL, VEHICLES, Floats, Tables
+from moevrp.engine.arrays import Floats
+from moevrp.engine.evaluation.measures import CO2, COST, DISTANCE, FUEL
+from moevrp.engine.evaluation.tables import Tables
+from moevrp.model.measures import UNITS
 
 RESOLUTION = 1e-6  # objective values closer than this share of their size may count as equal
 NOISE = RESOLUTION / 8  # the part of that which any one step of a proof may use up
@@ -16,21 +19,21 @@ CAP_SIZE = 1e3  # and rows that cap an objective, to this
 LEAST_MINUTES = 10.0  # times are resolved no more finely than the replay's tolerance
 
 
-def least_sizes(t: Tables, rates: Floats) -> Floats:
+def least_sizes(tables: Tables, rates: Floats) -> Floats:
     """[objective]: about the smallest amount that anything in a plan adds to it.
 
     A price that is meant to forbid something therefore does not blur the other plans.
     """
-    trucks, fuels, km = t.vehicles, t.fuels, _smallest(t.km)
-    tonnes = _smallest(trucks["tonnes"], t.nodes["demand"] * t.tonnes_per_unit)
-    per_km = fuels["per_km"] + fuels["per_tonne_km"] * tonnes
-    litres = km * (per_km + fuels["per_hour"] / 100 + fuels["drag"] * 10**2)  # at 10 to 100 km/h
-    tabulated = km * _smallest(t.emission) * trucks["co2_factor"]
-    charges = (t.toll, t.refuel_fee, t.period_cost, trucks["fixed_cost"])
-    amounts = np.full(COST + 1, LEAST_MINUTES)
-    amounts[[DISTANCE, FUEL, VEHICLES]] = km, _smallest(litres), 1
-    amounts[CO2] = _smallest(litres * fuels["co2"], tabulated)
-    amounts[COST] = _smallest(litres * fuels["price"], *charges)
+    trucks, fuels, km = tables.vehicles, tables.fuels, _smallest(tables.km)
+    tonnes = _smallest(trucks.tonnes, tables.nodes.demand * tables.tonnes_per_unit)
+    per_km = fuels.per_km + fuels.per_tonne_km * tonnes
+    litres = km * (per_km + fuels.per_hour / 100 + fuels.drag * 10**2)  # at 10 to 100 km/h
+    tabulated = km * _smallest(tables.emission) * trucks.co2_factor
+    charges = (tables.toll, tables.refuel_fee, tables.period_cost, trucks.fixed_cost)
+    amounts = np.array([LEAST_MINUTES if unit == "min" else 1.0 for unit in UNITS.values()])
+    amounts[[DISTANCE, FUEL]] = km, _smallest(litres)
+    amounts[CO2] = _smallest(litres * fuels.co2, tabulated)
+    amounts[COST] = _smallest(litres * fuels.price, *charges)
     return np.array([_smallest(row * amounts) or 1.0 for row in rates])
 
 

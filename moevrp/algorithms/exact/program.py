@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from moevrp.algorithms.highs import Matrices
-from moevrp.engine.tables import Floats, Ints
+from moevrp.engine.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

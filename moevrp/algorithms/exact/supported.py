@@ -6,10 +6,10 @@ proves the corners of the front's convex hull long before the compact MILP could
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from moevrp.algorithms.exact.certification import as_points
 from moevrp.algorithms.exact.formulation import (
     Point,
     TooLargeError,
@@ -20,31 +20,30 @@ from moevrp.algorithms.exact.precision import NOISE, RESOLUTION, least_sizes, ra
 from moevrp.algorithms.exact.routes.enumeration import enumerate_tours
 from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.rules import free_timing, obstacle
-from moevrp.algorithms.exact.verdict import as_points
-from moevrp.engine.tables import Floats, Ints
-
-if TYPE_CHECKING:
-    from moevrp.problems.problem import RoutingProblem
+from moevrp.engine.arrays import Floats, Ints
+from moevrp.problems.problem import RoutingProblem
 
 FINE_SIZE = 1e6  # sums are scaled to this, at which a faint objective still breaks ties
 
 
-def supported_points(problem: "RoutingProblem", memory: float, halt: Ints) -> Iterator[Point]:
+def supported_points(problem: RoutingProblem, memory: float, halt: Ints) -> Iterator[Point]:
     """Yield the two end points, then corners between them, widest gap first, while any is found."""
-    t = problem.tables
-    rates = objective_rates(t, problem.objectives)
-    if len(rates) != 2 or not free_timing(t, rates) or obstacle(t, rates.sum(0, keepdims=True)):
+    tables = problem.tables
+    rates = objective_rates(tables, problem.objectives)
+    if len(rates) != 2 or not free_timing(tables, rates):
         return
-    least = least_sizes(t, rates)
+    if obstacle(tables, problem.objectives, rates.sum(0, keepdims=True)):
+        return
+    least = least_sizes(tables, rates)
 
     def minimise(weights: Floats) -> Point | None:
         try:
-            tours = enumerate_tours(t, weights[None] @ rates, memory, halt)
+            tours = enumerate_tours(tables, weights[None] @ rates, memory, halt)
         except TooLargeError:
             return None
         if tours is None:
             return None
-        partition = Partition(problem.instance, t, tours, memory, halt)
+        partition = Partition(problem.instance, tables, tours, memory, halt)
         point, proven, _ = minimise_scaled(
             partition, np.ones(1), np.full(1, math.inf), None, FINE_SIZE
         )

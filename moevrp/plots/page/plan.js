@@ -7,6 +7,8 @@ const depotMark = (x, y) => shape(4, x, y, 7.5, { fill: INK, stroke: "#fff" }, M
 const customerMark = (x, y, size) =>
   shape(0, x, y, 3.2 * size, { fill: "#fff", stroke: INK, "stroke-width": size });
 const refuelMark = (x, y, size) => shape(4, x, y, 7 * size, { fill: ACCENT, stroke: INK });
+const isDepot = (problem, node) => problem.depots.includes(node);
+const customerCount = (problem) => problem.names.length - problem.depots.length;
 
 function mapScales(problem, width) {
   const [xs, ys] = [0, 1].map((axis) => padded(extent(problem.points.map((p) => p[axis])), 0.08));
@@ -21,7 +23,7 @@ function mapScales(problem, width) {
 }
 
 function drawMap(width, problem, series, tours) {
-  const [x, y] = mapScales(problem, width), size = penSize(problem);
+  const [x, y] = mapScales(problem, width), size = penSize(problem), customers = customerCount(problem);
   const at = problem.points.map(([a, b]) => [x(a), y(b)]);
   const chart = svg("svg", { width, height: y.from + 38, role: "img", "aria-label": "Route map" });
   chart.append(axes(x, y, problem.axes, x.ticks(55), y.ticks(45), "#f3f4f6"));
@@ -29,9 +31,9 @@ function drawMap(width, problem, series, tours) {
   tours.forEach((tour, t) => {
     const group = chart.appendChild(svg("g", { "data-tour": t }));
     tour.to.forEach((to, k) => {
-      const from = k ? tour.to[k - 1] : 0, [[x1, y1], [x2, y2]] = [at[from], at[to]];
+      const from = k ? tour.to[k - 1] : tour.origin, [[x1, y1], [x2, y2]] = [at[from], at[to]];
       const stroke = colour(series.pens.by === "tour" ? t : tour.colour[k]), thick = 0.95 * Math.sqrt(size) * tour.width[k];
-      const faint = !(from && to) && at.length > style.crowded + 1;
+      const faint = (isDepot(problem, from) || isDepot(problem, to)) && customers > style.crowded;
       const leg = line(x1, y1, x2, y2, {
         stroke, "stroke-width": thick, opacity: faint ? 0.28 : 1,
         "stroke-dasharray": dashes(series.pens.dashes[tour.dash[k]][1], thick),
@@ -47,20 +49,21 @@ function drawMap(width, problem, series, tours) {
         const head = svg("path", { d: `M${reach} 0L${-reach} ${0.62 * reach}V${-0.62 * reach}Z`, fill: stroke });
         group.append(filled(head, { transform: `translate(${along(0.6)}) rotate(${(turn * 180) / Math.PI})` }, []));
       }
-      if (at.length <= style.namedNodes + 1) for (let i = 1; i < 30; i++) ink.push(along(i / 30));
-      if (!to) return;
+      if (customers <= style.namedNodes) for (let i = 1; i < 30; i++) ink.push(along(i / 30));
+      if (isDepot(problem, to)) return;
       const mark = (tour.refuel[k] ? refuelMark : customerMark)(x2, y2, size);
       stops.append(filled(mark, {}, [svg("title", {}, stopWords(problem, tour, t, k))]));
     });
   });
-  chart.append(stops, filled(depotMark(...at[0]), {}, [svg("title", {}, problem.names[0])]));
-  if (at.length <= style.namedNodes + 1) chart.append(...nodeNames(problem, at, ink, x));
+  const depots = problem.depots.map((k) => filled(depotMark(...at[k]), {}, [svg("title", {}, problem.names[k])]));
+  chart.append(stops, ...depots);
+  if (customers <= style.namedNodes) chart.append(...nodeNames(problem, at, ink, x));
   return chart;
 }
 
 function stopWords(problem, tour, t, k) {
   const times = `arrives ${time(problem, tour.arrival[k])}` +
-    (tour.to[k] ? `, served ${time(problem, tour.start[k])}` : "");
+    (isDepot(problem, tour.to[k]) ? "" : `, served ${time(problem, tour.start[k])}`);
   const refuels = tour.refuel[k] ? `, refuels ${tour.refuel[k]}` : "";
   return `${problem.names[tour.to[k]]} (tour ${t}): ${times}${refuels}`;
 }
@@ -69,8 +72,9 @@ function stopWords(problem, tour, t, k) {
 // One that fits nowhere is left to its node's tooltip.
 function nodeNames(problem, at, ink, x) {
   const placed = [];
-  return at.slice(1).flatMap(([a, b], k) => {
-    const name = shorten(problem.names[k + 1], 14), half = 3.2 * name.length + 1;
+  return at.flatMap(([a, b], k) => {
+    if (isDepot(problem, k)) return [];
+    const name = shorten(problem.names[k], 14), half = 3.2 * name.length + 1;
     const covers = (p, points) => points.filter(([u, v]) => Math.abs(u - p[0]) < half + 2 && Math.abs(v - p[1]) < 8).length;
     const cost = (p) => covers(p, ink) + 20 * covers(p, at) +
       60 * placed.filter(([u, v, h]) => Math.abs(u - p[0]) < half + h && Math.abs(v - p[1]) < 12).length;
@@ -101,7 +105,7 @@ function mapKey(problem, { pens }, tours) {
     keyEntry(depotMark(12, 8), "depot"),
     keyEntry(customerMark(12, 8, 1), "customer"),
     ...(fuels.length ? [keyEntry(refuelMark(12, 8, 1), `refuels (${fuels.join("; ")})`)] : []),
-    ...(problem.names.length > style.crowded + 1 ? [keyEntry(keyLine({ opacity: 0.25 }), "to or from the depot")] : []),
+    ...(customerCount(problem) > style.crowded ? [keyEntry(keyLine({ opacity: 0.25 }), "to or from the depot")] : []),
     ...(problem.layoutNote ? [keyEntry(null, problem.layoutNote)] : []),
   ];
 }
@@ -136,7 +140,7 @@ function drawTimetable(width, problem, tours, span, named) {
     const name = shorten(`tour ${t}, ${tour.vehicle}`, 16);
     group.append(text(left - 5, y(named ? 0 : tour.to.length / 2) + 4, name, "end", "strong"));
     // Past a thousand customers, a tooltip for each row would slow the page.
-    if (problem.names.length <= 1001) tour.to.forEach((to, k) => {
+    if (customerCount(problem) <= 1000) tour.to.forEach((to, k) => {
       if (named) group.append(text(left - 5, y(k + 1) + 4, shorten(problem.names[to], 14), "end"));
       const band = { x: 0, y: y(k + 0.5), width, height: row, fill: "transparent" };
       group.append(svg("rect", band, svg("title", {}, stopWords(problem, tour, t, k))));

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from moevrp.algorithms.base import Run
 from moevrp.algorithms.exact import Exact
-from moevrp.model.replay import replay
+from moevrp.algorithms.protocol import Run
+from moevrp.model.replay.plans import replay
 from moevrp.problems.problem import RoutingProblem
 
 

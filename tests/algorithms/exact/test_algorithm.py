@@ -3,13 +3,14 @@ import math
 import numpy as np
 import pytest
 
-from moevrp.algorithms.base import Run
 from moevrp.algorithms.exact import Exact
 from moevrp.algorithms.exact.routes.merging import Merger
-from moevrp.analysis.solving import solve
+from moevrp.algorithms.protocol import Run
 from moevrp.model.errors import InfeasibleError, InputError
-from moevrp.model.instance import Instance, Node, Prices, Road, Vehicle
+from moevrp.model.instance import Instance
+from moevrp.model.parts import Node, Prices, Road, Vehicle
 from moevrp.problems.catalogue import generate
+from moevrp.solver import solve
 
 CASES = [
     *("jandaghi-10", "jandaghi-15", "hetero-9", "speed-limit-6"),

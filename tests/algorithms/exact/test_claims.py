@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from moevrp.algorithms.base import Outcome, Proof
+from moevrp.algorithms.protocol import Outcome, Proof
 from moevrp.problems.problem import RoutingProblem, tiny_instance
 from studies.benchmarks.claims import audit, flaws
 

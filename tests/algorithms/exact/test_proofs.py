@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from moevrp.algorithms import highs
-from moevrp.algorithms.base import Run
 from moevrp.algorithms.exact import Exact
 from moevrp.algorithms.exact.routes.merging import Merger
-from moevrp.analysis.solving import solve
+from moevrp.algorithms.protocol import Run
 from moevrp.formats.instance_json import read_instance
 from moevrp.model.instance import Instance
 from moevrp.problems.problem import RoutingProblem
+from moevrp.solver import solve
 
 CASES = Path(__file__).parent / "cases"
 FRONTS = {  # of cost and CO2

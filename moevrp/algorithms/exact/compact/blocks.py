@@ -4,187 +4,206 @@ Equation numbers are those of Jandaghi et al. (J), Kazemian and Aref (K), Setak 
 Mirmohammadi et al. (M) and Bahrami and Bashiri (B). The blocks about time are in `timing`.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
 from moevrp.algorithms.exact.compact.model import Model
-from moevrp.algorithms.exact.compact.network import on_ways, stop_minutes
+from moevrp.algorithms.exact.compact.network import columns, on_ways, stop_minutes
 from moevrp.algorithms.exact.program import Terms
-from moevrp.engine import legs
-from moevrp.engine.tables import CO2, COST, DISTANCE, FUEL, NEVER, VEHICLES, Floats, Records
+from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.evaluation.legs import grade, litres_per_km, litres_per_load_km, travel_minutes
+from moevrp.engine.evaluation.loads import gross_tonnes
+from moevrp.engine.evaluation.measures import CO2, COST, DISTANCE, FUEL, VEHICLES
+from moevrp.engine.evaluation.stops import filling, is_depot, sells
+from moevrp.engine.evaluation.tables import NEVER
 
-# The engine's formula, uncompiled, works on whole arrays.
-litres_per_km: Any = getattr(legs.litres_per_km, "py_func", legs.litres_per_km)
 INSTANT = 1e-2  # minutes; a cycle of steps this short could hide within the solver's tolerance
 
 
-def routing(m: Model) -> None:
+def routing(model: Model) -> None:
     """Each customer is reached once, and left by the vehicle that came.
 
     J (3)-(4), (11); K (4.6)-(4.7), (4.16); S (3)-(4); M (2)-(4), (7); B (7)-(9), (13), (15).
     """
-    w = m.ways
-    m.x = m.variables("x", w.i, w.j, w.k, w.road, w.fuel, w.level, w.period, binary=True)
-    m.require("visit", m.by_node(m.x, w.j)[1:], 1, 1)
-    balance = m.by_visit(m.x, w.j, w.k) - m.by_visit(m.x, w.i, w.k)
-    m.require("continue", balance[len(m.net.fleet) :], 0, 0)
-    m.tours = m.by_vehicle(m.x * (w.i == 0), w.k)
-    m.count(DISTANCE, m.x * w.km)
-    m.count(COST, m.x * on_ways(m.t.toll, w))
+    ways = model.ways
+    model.x = model.variables(
+        "x", ways.i, ways.j, ways.k, ways.road, ways.fuel, ways.level, ways.period, binary=True
+    )
+    model.require("visit", model.by_customer(model.x, ways.j), 1, 1)
+    balance = model.by_visit(model.x, ways.j, ways.k) - model.by_visit(model.x, ways.i, ways.k)
+    model.require("continue", model.at_customers(balance), 0, 0)
+    model.tours = model.by_vehicle(model.x * ways.sets_out, ways.k)
+    model.count(DISTANCE, model.x * ways.km)
+    model.count(COST, model.x * on_ways(model.tables.toll, ways))
 
 
-def trips(m: Model) -> None:
+def trips(model: Model) -> None:
     """A vehicle's trips form a chain: the one that ends with i is followed by one that starts at j.
 
     Replaces the trip index of M (8), (23), which does not put the trips in time order.
     """
-    w, most = m.ways, m.t.vehicles["max_trips"][m.net.fleet]
-    shape = (len(m.t.nodes), len(m.t.nodes), len(most))
-    i, j, k = links = np.indices(shape).reshape(3, -1)
-    ready = m.t.nodes["ready"][i] + stop_minutes(m.t, i, m.net.fleet[k])
-    i, j, k = m.links = links[
-        :, (i * j > 0) & (i != j) & (most[k] > 1) & (ready <= m.t.nodes["due"][j])
-    ]
-    m.link = m.variables("link", i, j, k, binary=True)
-    m.at_most("link_from", m.by_visit(m.link, i, k), m.by_visit(m.x * (w.j == 0), w.i, w.k))
-    m.at_most("link_to", m.by_visit(m.link, j, k), m.by_visit(m.x * (w.i == 0), w.j, w.k))
-    all_trips, m.tours = m.tours, m.tours - m.by_vehicle(m.link, k)
-    m.at_most("trips", all_trips, m.tours * most)
+    ways, most = model.ways, model.tables.vehicles.max_trips[model.net.fleet]
+    shape = (len(model.tables.nodes), len(model.tables.nodes), len(most))
+    i, j, k = np.indices(shape).reshape(3, -1)
+    ready = model.tables.nodes.ready[i] + stop_minutes(model.tables, i, model.net.fleet[k])
+    possible = _between_customers(model, i, j) & (i != j) & (most[k] > 1)
+    model.links = columns(i=i, j=j, k=k)[possible & (ready <= model.tables.nodes.due[j])]
+    i, j, k = model.links.i, model.links.j, model.links.k
+    model.link = model.variables("link", i, j, k, binary=True)
+    ends_trip = model.by_visit(model.x * ways.comes_home, ways.i, ways.k)
+    starts_trip = model.by_visit(model.x * ways.sets_out, ways.j, ways.k)
+    model.at_most("link_from", model.by_visit(model.link, i, k), ends_trip)
+    model.at_most("link_to", model.by_visit(model.link, j, k), starts_trip)
+    all_trips, model.tours = model.tours, model.tours - model.by_vehicle(model.link, k)
+    model.at_most("trips", all_trips, model.tours * most)
 
 
-def fleet(m: Model) -> None:
+def fleet(model: Model) -> None:
     """At most, or exactly, the vehicles at hand. K (4.9)-(4.10); S (2), (5); B (6)."""
-    trucks, types = m.t.vehicles, m.net.fleet
-    used = m.tours.sum(types, len(trucks))
-    m.require("fleet", used, trucks["count"] * m.t.use_all, trucks["count"])
-    if m.net.individual:
-        m.require("one_tour", m.tours, upper=1)
+    trucks, types = model.tables.vehicles, model.net.fleet
+    used = model.tours.sum(types, len(trucks))
+    model.require("fleet", used, trucks.count * model.tables.use_all, trucks.count)
+    if model.net.individual:
+        model.require("one_tour", model.tours, upper=1)
         twins = np.flatnonzero(types[1:] == types[:-1])
-        m.at_most("first_twin_first", m.tours[twins + 1], m.tours[twins])
-    m.count(VEHICLES, m.tours)
-    m.count(COST, used * trucks["fixed_cost"])
+        model.at_most("first_twin_first", model.tours[twins + 1], model.tours[twins])
+    model.count(VEHICLES, model.tours)
+    model.count(COST, used * trucks.fixed_cost)
 
 
-def load(m: Model) -> None:
+def load(model: Model) -> None:
     """The load on board flows along the arcs, and weighs on the fuel burnt.
 
     K (4.14)-(4.15); S (6)-(10). Replaces J (7)-(10), M (18) and B (10).
     """
-    t, demand = m.t, m.t.nodes["demand"]
-    keys = np.column_stack([m.ways[name] for name in ("i", "j", "k", "road", "fuel")])
-    _, m.lanes, lane = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    w, driven = m.ways[m.lanes], m.x.sum(lane.ravel(), len(m.lanes))
-    room = np.minimum(t.vehicles["capacity"][w.vehicle], demand.sum()) - demand[w.i]
-    room = np.where(w.j > 0, np.maximum(room, demand[w.j]), 0)
-    f = m.variables("load", w.i, w.j, w.k, w.road, w.fuel, upper=room)
-    m.require("deliver", (m.by_node(f, w.j) - m.by_node(f, w.i))[1:], demand[1:], demand[1:])
-    m.at_most("least_load", driven * demand[w.j], f)
-    m.at_most("capacity", f, driven * room)
-    fuel, climb = _fuel_of(m, w), on_ways(t.climb, w)
-    loaded, empty = (litres_per_km(fuel, 1.0, tonnes, climb) for tonnes in (t.tonnes_per_unit, 0))
-    m.load_litres = f * (w.km * (loaded - empty))
+    tables, demand = model.tables, model.tables.nodes.demand
+    keys = np.column_stack([model.ways[name] for name in ("i", "j", "k", "road", "fuel")])
+    _, model.lanes, lane = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    ways, driven = model.ways[model.lanes], model.x.sum(lane.ravel(), len(model.lanes))
+    room = np.minimum(tables.vehicles.capacity[ways.vehicle], demand.sum()) - demand[ways.i]
+    room = np.where(ways.comes_home, 0, np.maximum(room, demand[ways.j]))
+    carried = model.variables("load", ways.i, ways.j, ways.k, ways.road, ways.fuel, upper=room)
+    left_there = model.by_customer(carried, ways.j) - model.by_customer(carried, ways.i)
+    model.require("deliver", left_there, demand[model.customers], demand[model.customers])
+    model.at_most("least_load", driven * demand[ways.j], carried)
+    model.at_most("capacity", carried, driven * room)
+    burning, climb = _fuel_of(model, ways), on_ways(tables.climb, ways)
+    per_km = litres_per_load_km(tables, burning, 1.0, climb)  # the same at any speed
+    model.load_litres = carried * (ways.km * per_km)
 
 
-def steady_speeds(m: Model) -> None:
+def steady_speeds(model: Model) -> None:
     """A leg is driven at one speed throughout. J (17); K (4.4); S (1.a); B (2), (5)."""
-    w = m.ways
-    m.driving = m.x * (60 * w.km / w.speed)
-    m.litres = m.x * _empty_litres(m, w, w.speed)
-    m.count(CO2, m.x * _tabulated_co2(m)[np.arange(len(w)), w.period])
+    ways = model.ways
+    model.driving = model.x * travel_minutes(ways.km, ways.speed)
+    model.litres = model.x * _empty_litres(model, ways, ways.speed)
+    model.count(CO2, model.x * _tabulated_co2(model)[np.arange(len(ways)), ways.period])
 
 
-def flowing_speeds(m: Model) -> None:
+def flowing_speeds(model: Model) -> None:
     """A leg is split among the periods, each with its speed and emission. M (1), (10)-(11)."""
-    periods = len(m.net.starts)
-    way, period = np.indices((len(m.ways), periods)).reshape(2, -1)
-    w = m.ways[way]
-    in_time = (w.earliest <= m.net.ends[period]) & (m.net.starts[period] <= w.due)
-    m.parts = m.variables("part", w.i, w.j, w.k, w.road, w.fuel, w.level, period, upper=in_time)
-    m.equal("whole_leg", m.parts.sum(way, len(m.ways)), m.x)
-    speed = flow_speeds(m).ravel()
-    m.driving = (m.parts * (60 * w.km / speed)).sum(way, len(m.ways))
-    m.litres = (m.parts * _empty_litres(m, w, speed)).sum(way, len(m.ways))
-    m.count(CO2, m.parts * _tabulated_co2(m).ravel())
+    periods = len(model.net.starts)
+    way, period = np.indices((len(model.ways), periods)).reshape(2, -1)
+    ways = model.ways[way]
+    in_time = (ways.earliest <= model.net.ends[period]) & (model.net.starts[period] <= ways.due)
+    model.parts = model.variables(
+        "part", ways.i, ways.j, ways.k, ways.road, ways.fuel, ways.level, period, upper=in_time
+    )
+    model.equal("whole_leg", model.parts.sum(way, len(model.ways)), model.x)
+    speed = flow_speeds(model).ravel()
+    model.driving = (model.parts * travel_minutes(ways.km, speed)).sum(way, len(model.ways))
+    model.litres = (model.parts * _empty_litres(model, ways, speed)).sum(way, len(model.ways))
+    model.count(CO2, model.parts * _tabulated_co2(model).ravel())
 
 
-def fuel(m: Model) -> None:
+def fuel(model: Model) -> None:
     """What is burnt costs money and emits CO2. J (2.b); K (4.1); S (1.a); B (2), (5)."""
-    for litres, w in ((m.litres, m.ways), (m.load_litres, m.ways[m.lanes])):
-        m.count(FUEL, litres)
-        m.count(CO2, litres * _fuel_of(m, w).co2)
-        m.count(COST, litres * _fuel_of(m, w).price)
+    for litres, ways in ((model.litres, model.ways), (model.load_litres, model.ways[model.lanes])):
+        model.count(FUEL, litres)
+        model.count(CO2, litres * _fuel_of(model, ways).co2)
+        model.count(COST, litres * _fuel_of(model, ways).price)
 
 
-def tanks(m: Model) -> None:
+def tanks(model: Model) -> None:
     """What is left in each tank flows along the arcs, and a stop may fill it. B (3), (16)-(42)."""
-    t, w, net, lanes = m.t, m.ways, m.net, m.ways[m.lanes]
-    sizes = np.where(t.fuels["tank"] < NEVER, t.fuels["tank"], 0)  # unlimited tanks are left out
-    limited = t.fuels["tank"] < NEVER
-    sold = ((t.refuel_fee >= 0) & limited[..., None])[net.fleet]
-    k, filled, j = np.nonzero(sold)
-    m.stations, vehicle = np.array([j, k, filled]), net.fleet[k]
-    m.refuel = m.variables("refuel", j, k, filled, binary=True)
-    m.at_most("refuel_on_visit", m.refuel, m.by_visit(m.x, w.j, w.k)[j * len(net.fleet) + k])
-    m.count(COST, m.refuel * t.refuel_fee[vehicle, filled, j])
-    for f in np.flatnonzero(limited.any(axis=0)):
-        burnt = m.by_arc(m.litres * ((w.fuel == f) & limited[w.vehicle, f]))
-        burnt += (m.load_litres * ((lanes.fuel == f) & limited[lanes.vehicle, f])).sum(
-            net.arc[m.lanes], len(net.tail)
-        )
-        level = m.variables(f"tank{f}", net.tail, net.head)
-        m.at_most(f"tank_size{f}", level, m.by_arc(m.x * sizes[w.vehicle, f]))
-        m.at_most(f"range{f}", burnt, level)
-        topped = m.by_node(m.refuel * ((filled == f) * sizes[vehicle, f]), j)
-        left = m.by_node(level - burnt, net.head) + topped
-        m.at_most(f"tank_left{f}", m.by_node(level, net.tail)[1:], left[1:])
+    tables, ways, net, lanes = model.tables, model.ways, model.net, model.ways[model.lanes]
+    limited = tables.fuels.tank < NEVER
+    sizes = np.where(limited, tables.fuels.tank, 0)  # unlimited tanks are left out
+    everywhere = np.indices((*limited.shape, len(tables.nodes)), sparse=True)
+    sold = sells(tables, *everywhere) & limited[..., None]
+    k, filled, j = np.nonzero(sold[net.fleet])
+    model.stations, vehicle = columns(j=j, k=k, fuel=filled), net.fleet[k]
+    model.refuel = model.variables("refuel", j, k, filled, binary=True)
+    visits = model.by_visit(model.x, ways.j, ways.k)
+    model.at_most("refuel_on_visit", model.refuel, visits[j * len(net.fleet) + k])
+    _, fees = filling(tables, vehicle, filled, j)
+    model.count(COST, model.refuel * fees)
+    for tank in np.flatnonzero(limited.any(axis=0)):
+        empty = model.litres * ((ways.fuel == tank) & limited[ways.vehicle, tank])
+        for_load = model.load_litres * ((lanes.fuel == tank) & limited[lanes.vehicle, tank])
+        burnt = model.by_arc(empty) + for_load.sum(net.arc[model.lanes], len(net.tail))
+        level = model.variables(f"tank{tank}", net.tail, net.head)
+        model.at_most(f"tank_size{tank}", level, model.by_arc(model.x * sizes[ways.vehicle, tank]))
+        model.at_most(f"range{tank}", burnt, level)
+        topped = model.by_customer(model.refuel * ((filled == tank) * sizes[vehicle, tank]), j)
+        left = model.by_customer(level - burnt, net.head) + topped
+        model.at_most(f"tank_left{tank}", model.by_customer(level, net.tail), left)
 
 
-def order(m: Model) -> None:
+def order(model: Model) -> None:
     """Time rules out subtours, except among steps that take none: rank those. B (11)-(12)."""
-    w, size = m.ways, len(m.t.nodes)
-    quick = stop_minutes(m.t, w.i, w.vehicle) + 60 * w.km / w.speed < INSTANT
-    direct = quick & (w.i * w.j > 0)
-    linked = np.isin(m.links[0], w.i[quick & (w.j == 0)])
-    steps = np.r_[(w.i * size + w.j)[direct], (m.links[0] * size + m.links[1])[linked]]
+    ways, size = model.ways, len(model.tables.nodes)
+    handling = stop_minutes(model.tables, ways.i, ways.vehicle)
+    quick = handling + travel_minutes(ways.km, ways.speed) < INSTANT
+    direct = quick & _between_customers(model, ways.i, ways.j)
+    linked = np.isin(model.links.i, ways.i[quick & ways.comes_home])
+    steps = np.r_[(ways.i * size + ways.j)[direct], (model.links.i * size + model.links.j)[linked]]
     if not len(steps):
         return
     pairs, pair = np.unique(steps, return_inverse=True)
-    taken: Terms = m.x[direct].sum(pair[: direct.sum()], len(pairs))
-    taken += m.link[linked].sum(pair[direct.sum() :], len(pairs))
-    rank = m.variables("rank", np.arange(size), upper=size)
-    m.require("order", rank[pairs // size] - rank[pairs % size] + taken * (size + 1), upper=size)
+    taken: Terms = model.x[direct].sum(pair[: direct.sum()], len(pairs))
+    taken += model.link[linked].sum(pair[direct.sum() :], len(pairs))
+    rank = model.variables("rank", np.arange(size), upper=size)
+    fall = rank[pairs // size] - rank[pairs % size]
+    model.require("order", fall + taken * (size + 1), upper=size)
 
 
-def cuts(m: Model) -> None:
+def cuts(model: Model) -> None:
     """Inequalities that every plan meets, which the papers lack and the relaxation needs."""
-    net, size, demand = m.net, len(m.t.nodes), m.t.nodes["demand"]
-    driven = m.variables("arc", net.tail, net.head, binary=True)
-    m.equal("arc_driven", driven, m.by_arc(m.x))
-    inner = net.tail * net.head > 0
+    net, size, demand = model.net, len(model.tables.nodes), model.tables.nodes.demand
+    driven = model.variables("arc", net.tail, net.head, binary=True)
+    model.equal("arc_driven", driven, model.by_arc(model.x))
+    inner = _between_customers(model, net.tail, net.head)
     low, high = np.sort([net.tail[inner], net.head[inner]], axis=0)
     pairs, pair = np.unique(low * size + high, return_inverse=True)
-    m.require("one_direction", driven[inner].sum(pair, len(pairs)), upper=1)
-    largest = max(m.t.vehicles["capacity"].max(), 1e-9)
+    model.require("one_direction", driven[inner].sum(pair, len(pairs)), upper=1)
+    largest = max(model.tables.vehicles.capacity.max(), 1e-9)
     fewest = max(1, np.ceil(demand.sum() / largest - 1e-6))
-    m.require("enough_trips", (driven * (net.tail == 0)).sum(), lower=fewest)
+    model.require("enough_trips", (driven * is_depot(model.tables, net.tail)).sum(), lower=fewest)
 
 
-def flow_speeds(m: Model) -> Floats:
+def flow_speeds(model: Model) -> Floats:
     """[way, period] km/h."""
-    return np.minimum(m.t.levels[m.ways.level, None], on_ways(m.t.limit, m.ways))
+    tables, ways = model.tables, model.ways
+    return np.minimum(tables.levels[ways.level, None], on_ways(tables.limit, ways))
 
 
-def _fuel_of(m: Model, w: Records) -> Records:
-    return m.t.fuels[w.vehicle, w.fuel].view(np.recarray)
+def _between_customers(model: Model, i: Ints, j: Ints) -> NDArray[np.bool_]:
+    return ~(is_depot(model.tables, i) | is_depot(model.tables, j))
 
 
-def _empty_litres(m: Model, w: Records, speed: Floats) -> Floats:
-    tonnes = m.t.vehicles["tonnes"][w.vehicle]
-    return w.km * litres_per_km(_fuel_of(m, w), speed, tonnes, on_ways(m.t.climb, w))
+def _fuel_of(model: Model, ways: Records) -> Records:
+    return model.tables.fuels[ways.vehicle, ways.fuel]
 
 
-def _tabulated_co2(m: Model) -> Floats:
+def _empty_litres(model: Model, ways: Records, speed: Floats) -> Floats:
+    tables, burning = model.tables, _fuel_of(model, ways)
+    tonnes = gross_tonnes(tables, tables.vehicles[ways.vehicle], 0.0)
+    graded = tonnes * grade(burning, on_ways(tables.climb, ways))
+    return ways.km * litres_per_km(burning, speed, graded)
+
+
+def _tabulated_co2(model: Model) -> Floats:
     """[way, period] kg, if all of it is driven in that period."""
-    factor = m.ways.km * m.t.vehicles["co2_factor"][m.ways.vehicle]
-    return on_ways(m.t.emission, m.ways) * factor[:, None]
+    factor = model.ways.km * model.tables.vehicles.co2_factor[model.ways.vehicle]
+    return on_ways(model.tables.emission, model.ways) * factor[:, None]

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from moevrp.algorithms.exact.compact.network import Network
+from moevrp.algorithms.exact.compact.network import Network, columns
 from moevrp.algorithms.exact.program import Program, Terms
-from moevrp.engine.tables import COST, Ints, Tables
+from moevrp.engine.arrays import Ints
+from moevrp.engine.evaluation.measures import MEASURE_COUNT
+from moevrp.engine.evaluation.stops import is_depot
+from moevrp.engine.evaluation.tables import Tables
 
 
 class Model(Program):
@@ -20,15 +23,15 @@ class Model(Program):
     load_litres: Terms  # [lane] burnt for the load; a lane is a way less its speed and period
     lanes: Ints  # [lane] one of its ways
 
-    def __init__(self, t: Tables, net: Network) -> None:
+    def __init__(self, tables: Tables, net: Network) -> None:
         super().__init__()
-        self.t, self.net, self.ways = t, net, net.ways
-        self.customers = np.arange(1, len(t.nodes))
-        self.measures = [Terms.zeros(1) for _ in range(COST + 1)]  # as in `objective_rates`
+        self.tables, self.net, self.ways, self.customers = tables, net, net.ways, tables.customers
+        self.measures = [Terms.zeros(1) for _ in range(MEASURE_COUNT)]  # as in `objective_rates`
         self.parts: Terms | None = None  # [way * period] the share of a way driven in a period
-        self.links = np.zeros((3, 0), int)  # i, j, k: after customer i, k starts a trip with j
+        none = np.zeros(0, int)
+        self.links = columns(i=none, j=none, k=none)  # after customer i, k starts a trip with j
         self.link = Terms.zeros(0)
-        self.stations = np.zeros((3, 0), int)  # j, k, fuel
+        self.stations = columns(j=none, k=none, fuel=none)  # k can fill this tank at j
         self.refuel = Terms.zeros(0)
 
     def count(self, measure: int, terms: Terms) -> None:
@@ -37,7 +40,16 @@ class Model(Program):
 
     def by_node(self, terms: Terms, nodes: Ints) -> Terms:
         """Sum terms for each node."""
-        return terms.sum(nodes, len(self.t.nodes))
+        return terms.sum(nodes, len(self.tables.nodes))
+
+    def by_customer(self, terms: Terms, nodes: Ints) -> Terms:
+        """Sum terms for each customer. Those at a depot are left out."""
+        return self.by_node(terms, nodes)[self.customers]
+
+    def at_customers(self, terms: Terms) -> Terms:
+        """Of terms that come in an equal run for each node, the runs of the customers."""
+        nodes = np.arange(len(self.tables.nodes))
+        return terms[np.repeat(~is_depot(self.tables, nodes), len(terms) // len(nodes))]
 
     def by_arc(self, terms: Terms) -> Terms:
         """Sum terms over the ways of each arc."""
@@ -50,4 +62,4 @@ class Model(Program):
     def by_visit(self, terms: Terms, nodes: Ints, k: Ints) -> Terms:
         """Sum terms for each node and vehicle, at position node * vehicles + k."""
         vehicles = len(self.net.fleet)
-        return terms.sum(nodes * vehicles + k, len(self.t.nodes) * vehicles)
+        return terms.sum(nodes * vehicles + k, len(self.tables.nodes) * vehicles)

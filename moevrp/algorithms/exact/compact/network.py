@@ -5,9 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import MARGIN, TooLargeError, horizon, quickest_minutes
-from moevrp.engine.legs import SLACK
-from moevrp.engine.tables import NEVER, Floats, Ints, Records, Tables
+from moevrp.algorithms.exact.formulation import TooLargeError, horizon, quickest_minutes
+from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.evaluation.legs import travel_minutes
+from moevrp.engine.evaluation.loads import holds
+from moevrp.engine.evaluation.stops import handling_time, is_depot
+from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
+from moevrp.engine.evaluation.timing import JUST_BEFORE
+from moevrp.model.depots import DEPOT
 
 MOST_CANDIDATES = 5_000_000  # ways times periods, before the impossible ones are removed
 
@@ -18,9 +23,10 @@ class Network:
 
     A *way* is an arc (i, j) with a vehicle k, a road, a fuel, a speed level and, under `departure`
     traffic, the period of departure. A vehicle stands for a whole type, unless `individual`.
+    Its fields `sets_out` and `comes_home` say whether i, and whether j, is a depot.
     """
 
-    ways: Records  # fields i j k road fuel level period vehicle km speed earliest latest due
+    ways: Records  # i j k road fuel level period vehicle km speed earliest latest due
     arc: Ints  # [way]: its number among the arcs
     tail: Ints  # [arc]
     head: Ints  # [arc]
@@ -31,21 +37,22 @@ class Network:
     horizon: float  # no tour needs to end later
 
 
-def network(t: Tables) -> Network:
+def network(tables: Tables) -> Network:
     """List the ways that capacity and time windows do not rule out."""
-    trucks = t.vehicles
+    trucks = tables.vehicles
     individual = bool(
-        (trucks["max_trips"] > 1).any() or (trucks["max_work"] < NEVER).any() or t.period_cost.any()
+        (trucks.max_trips > 1).any() or (trucks.max_work < NEVER).any() or tables.period_cost.any()
     )
-    copies = trucks["count"] if individual else np.minimum(trucks["count"], 1)
+    copies = trucks.count if individual else np.minimum(trucks.count, 1)
     fleet = np.repeat(np.arange(len(trucks)), copies)
-    size, periods = len(t.nodes), len(t.periods) - 1
-    shape = (size, size, len(fleet), len(t.km), t.fuels.shape[1], len(t.levels))
+    size, periods = len(tables.nodes), len(tables.periods) - 1
+    shape = (size, size, len(fleet), len(tables.km), tables.fuels.shape[1], len(tables.levels))
     if (candidates := math.prod(shape) * periods) > MOST_CANDIDATES:
         raise TooLargeError(f"the compact MILP would have up to {candidates:,} binary variables")
-    closing = horizon(t)
-    edges = np.clip(np.r_[-math.inf, t.periods[1:]], t.nodes["ready"][0], closing)
-    ways = _ways(t, fleet, np.indices((*shape, 1 if t.flow else periods)).reshape(7, -1), closing)
+    closing = horizon(tables)
+    edges = np.clip(np.r_[-math.inf, tables.periods[1:]], tables.nodes[DEPOT].ready, closing)
+    indices = np.indices((*shape, 1 if tables.flow else periods)).reshape(7, -1)
+    ways = _ways(tables, fleet, indices, closing)
     arcs, arc = np.unique(ways.i * size + ways.j, return_inverse=True)
     tail, head = np.divmod(arcs, size)
     return Network(ways, arc, tail, head, fleet, individual, edges[:-1], edges[1:], closing)
@@ -56,44 +63,43 @@ def on_ways(table: Floats, ways: Records) -> Floats:
     return table[ways.road, ways.i, ways.j] if table.shape[1] > 1 else table[ways.road, 0, 0]
 
 
-def stop_minutes(t: Tables, node: Ints, vehicle: Ints) -> Floats:
+def stop_minutes(tables: Tables, node: Ints, vehicle: Ints) -> Floats:
     """The time from the start of service, or of loading at the depot, to the departure."""
-    nodes, trucks = t.nodes[node], t.vehicles[vehicle]
-    unloading = nodes["service"] + trucks["unload_time"] * nodes["demand"]
-    return np.where(node == 0, trucks["load_time"], unloading)
+    return handling_time(tables.vehicles[vehicle], tables.nodes[node])
 
 
-def _ways(t: Tables, fleet: Ints, indices: Ints, closing: float) -> Records:
+def _ways(tables: Tables, fleet: Ints, indices: Ints, closing: float) -> Records:
     names = ["i", "j", "k", "road", "fuel", "level", "period", "vehicle"]
-    ways = _records(**dict(zip(names, [*indices, fleet[indices[2]]], strict=True)))
-    km, trucks, demand = on_ways(t.km, ways), t.vehicles[ways.vehicle], t.nodes["demand"]
-    possible = (ways.i != ways.j) & np.isfinite(km) & (ways.fuel < trucks["fuels"])
-    possible &= demand[ways.i] + demand[ways.j] <= trucks["capacity"] + SLACK
+    ways = columns(**dict(zip(names, [*indices, fleet[indices[2]]], strict=True)))
+    km, trucks = on_ways(tables.km, ways), tables.vehicles[ways.vehicle]
+    possible = (ways.i != ways.j) & np.isfinite(km) & (ways.fuel < trucks.fuels)
+    possible &= holds(trucks, tables.nodes.demand[ways.i] + tables.nodes.demand[ways.j])
     ways, km = ways[possible], km[possible]
 
-    limits = on_ways(t.limit, ways)
-    limit = limits.max(axis=1) if t.flow else limits[np.arange(len(ways)), ways.period]
-    speed = np.minimum(t.levels[ways.level], limit)
-    outward, homeward = quickest_minutes(t)
-    opens = np.maximum(t.nodes["ready"], t.nodes["ready"][0] + outward)
-    earliest = opens[ways.i] + stop_minutes(t, ways.i, ways.vehicle)
-    busy = np.where(ways.j > 0, stop_minutes(t, ways.j, ways.vehicle), 0)
-    closes = np.minimum(t.nodes["due"][ways.j], closing - homeward[ways.j] - busy)
-    latest = closes - 60 * km / speed
-    if not t.flow:
-        earliest = np.maximum(earliest, np.r_[-math.inf, t.periods[1:]][ways.period])
-        latest = np.minimum(latest, t.periods[ways.period + 1] - MARGIN)
-    if not t.depot_wait:
-        only_trip = (ways.i == 0) & (t.vehicles["max_trips"][ways.vehicle] == 1)
-        latest[only_trip] = np.minimum(latest, opens[0] + stop_minutes(t, ways.i, ways.vehicle))[
-            only_trip
-        ]
-    repeats = (ways.level > 0) & (t.levels[ways.level - 1] >= limit)  # the limit caps both levels
+    sets_out, comes_home = is_depot(tables, ways.i), is_depot(tables, ways.j)
+    limits = on_ways(tables.limit, ways)
+    limit = limits.max(axis=1) if tables.flow else limits[np.arange(len(ways)), ways.period]
+    speed = np.minimum(tables.levels[ways.level], limit)
+    outward, homeward = quickest_minutes(tables)
+    opens = np.maximum(tables.nodes.ready, tables.nodes[DEPOT].ready + outward)
+    earliest = ready = opens[ways.i] + stop_minutes(tables, ways.i, ways.vehicle)
+    busy = np.where(comes_home, 0, stop_minutes(tables, ways.j, ways.vehicle))
+    closes = np.minimum(tables.nodes.due[ways.j], closing - homeward[ways.j] - busy)
+    latest = closes - travel_minutes(km, speed)
+    if not tables.flow:
+        earliest = np.maximum(earliest, np.r_[-math.inf, tables.periods[1:]][ways.period])
+        latest = np.minimum(latest, tables.periods[ways.period + 1] - JUST_BEFORE)
+    if not tables.depot_wait:
+        only_trip = sets_out & (tables.vehicles.max_trips[ways.vehicle] == 1)
+        latest = np.where(only_trip, np.minimum(latest, ready), latest)
+    repeats = (ways.level > 0) & (tables.levels[ways.level - 1] >= limit)  # both levels are capped
     useful = (earliest <= latest + SLACK) & ~repeats
     fields = {name: ways[name] for name in names} | {"km": km, "speed": speed, "due": closes}
-    return _records(**fields, earliest=earliest, latest=np.maximum(earliest, latest))[useful]
+    fields |= {"sets_out": sets_out, "comes_home": comes_home}
+    return columns(**fields, earliest=earliest, latest=np.maximum(earliest, latest))[useful]
 
 
-def _records(**fields: Floats | Ints) -> Records:
+def columns(**fields: Floats | Ints) -> Records:
+    """Records with one field for each of these arrays."""
     kinds = [(name, column.dtype) for name, column in fields.items()]
     return np.rec.fromarrays(list(fields.values()), dtype=kinds)

@@ -26,8 +26,10 @@ from moevrp.algorithms.exact.compact.timing import (
     windows,
     working_time,
 )
-from moevrp.engine.tables import NEVER, Tables
+from moevrp.engine.evaluation.tables import NEVER, Tables
+from moevrp.model.features import PAPERS, PAPERS_MEASURES, Support
 
+SUPPORT = Support("the compact MILP", PAPERS, PAPERS_MEASURES)
 Block = Callable[[Model], None]
 
 # Each block may use what those before it have defined.
@@ -39,7 +41,7 @@ COMMON = {routing, fleet, load, fuel, order, cuts, departures, windows, day}
 
 # The first three papers share their blocks, and differ in what a way of driving an arc ranges
 # over: vehicle types and speed levels; speed levels and periods; roads and periods.
-PAPERS: dict[str, set[Block]] = {
+MODELS: dict[str, set[Block]] = {
     "hetero": COMMON | {steady_speeds},
     "speed-limit": COMMON | {steady_speeds},
     "multigraph": COMMON | {steady_speeds},
@@ -49,29 +51,25 @@ PAPERS: dict[str, set[Block]] = {
 }
 
 
-def blocks_for(t: Tables, model: str) -> list[Block]:
+def blocks_for(tables: Tables, model: str) -> list[Block]:
     """The blocks of a model's paper, and one for each further feature that the instance has."""
     features: dict[Block, bool] = {
-        trips: (t.vehicles["max_trips"] > 1).any(),
-        tanks: (t.fuels["tank"] < NEVER).any(),
-        soft_windows: (t.nodes["soft_ready"] > -NEVER).any(),
-        working_time: (t.vehicles["max_work"] < NEVER).any(),
-        period_charges: bool(t.period_cost.any()),
+        trips: (tables.vehicles.max_trips > 1).any(),
+        tanks: (tables.fuels.tank < NEVER).any(),
+        soft_windows: (tables.nodes.soft_ready > -NEVER).any(),
+        working_time: (tables.vehicles.max_work < NEVER).any(),
+        period_charges: bool(tables.period_cost.any()),
     }
-    chosen = PAPERS.get(model, COMMON) | {block for block, present in features.items() if present}
-    chosen -= {
-        steady_speeds,
-        flowing_speeds,
-        periods,
-        period_cuts,
-    }  # the instance's traffic has the last word
-    chosen |= {flowing_speeds, periods, period_cuts} if t.flow else {steady_speeds}
+    chosen = MODELS.get(model, COMMON) | {block for block, present in features.items() if present}
+    # The instance's traffic has the last word.
+    chosen -= {steady_speeds, flowing_speeds, periods, period_cuts}
+    chosen |= {flowing_speeds, periods, period_cuts} if tables.flow else {steady_speeds}
     return [block for block in SEQUENCE if block in chosen]
 
 
-def assemble(t: Tables, net: Network, model: str) -> Model:
+def assemble(tables: Tables, net: Network, model: str) -> Model:
     """Build the MILP, without an objective."""
-    program = Model(t, net)
-    for block in blocks_for(t, model):
+    program = Model(tables, net)
+    for block in blocks_for(tables, model):
         block(program)
     return program

@@ -19,14 +19,17 @@ from moevrp.algorithms.exact.routes.pool import (
     BATCH,
     EFFORT,
     FULL,
+    ROOT,
     SIZE,
     Pool,
     new_pool,
     next_round,
     offer,
 )
+from moevrp.engine.arrays import Floats, Ints
+from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.jit import by_reference, entry, inline
-from moevrp.engine.tables import Floats, Ints, Tables
+from moevrp.model.depots import DEPOT
 
 WEIGHTINGS = 9  # a label's columns: its reduced cost under each of these, then its two objectives
 WIDTHS = (100, 1_000, 10_000, 100_000, 1_000_000)  # labels extended per customer, in each pass
@@ -91,19 +94,19 @@ class Merger:
 
     def __init__(self, partition: Partition, steps: Floats) -> None:
         self.partition, self.steps = partition, steps
-        t, tours = partition.tables, partition.tours
+        tables, tours = partition.tables, partition.tours
         self.weights, self.bounds, self.reduced = _relaxations(partition)
         self.served = np.zeros_like(tours.served)
-        for rank, customer in enumerate(_chain(t)):
+        for rank, customer in enumerate(_chain(tables)):
             self.served |= (tours.served >> customer & 1) << rank
-        self.counts = t.vehicles["count"]
-        scarce = (self.counts < partition.instance.customers) | t.use_all
+        self.counts = tables.vehicles.count
+        scarce = (self.counts < partition.instance.customers) | tables.use_all
         self.units = np.cumprod(np.r_[1, np.where(scarce, self.counts + 1, 1)[:-1]]) * scarce
 
     @staticmethod
     def applies(partition: Partition) -> bool:
         """Whether there are two objectives, some tours, and a fleet that one integer can count."""
-        states = math.prod(int(count) + 1 for count in partition.tables.vehicles["count"])
+        states = math.prod(int(count) + 1 for count in partition.tables.vehicles.count)
         tours, objectives = partition.tours.values.shape
         return objectives == 2 and tours > 0 and states < 2**62
 
@@ -161,7 +164,7 @@ class Merger:
         points = []
         for label in whole:
             columns = []
-            while label:
+            while label != ROOT:
                 choice, label = pool.labels["choice"][label], pool.labels["parent"][label]
                 served = int(pool.labels["served"][label])
                 columns.append(numbers[(~served & served + 1).bit_length() - 1][choice])
@@ -184,15 +187,16 @@ def _relaxations(partition: Partition) -> tuple[Floats, Floats, Floats]:
     shares = np.linspace(0, 1, WEIGHTINGS)[1:-1]
     between = np.column_stack([1 - shares, shares]) / spread * spread.max()
     relaxed = [first, *(partition.relax(weights, free) for weights in between), last]
-    bounds, reduced = np.array([r.bound for r in relaxed]), np.array([r.reduced for r in relaxed])
+    bounds = np.array([each.bound for each in relaxed])
+    reduced = np.array([each.reduced for each in relaxed])
     return np.vstack([(1, 0), between, (0, 1)]), bounds, np.ascontiguousarray(reduced.T)
 
 
-def _chain(t: Tables) -> list[int]:
+def _chain(tables: Tables) -> list[int]:
     """The customers from the farthest on, each near the last, so few sets are ever half served."""
-    km = t.km.min(axis=0)
-    left = set(range(1, len(km)))
-    chain = [max(left, key=lambda j: km[0, j])]
+    km = tables.km.min(axis=0)
+    left = set(tables.customers.tolist())
+    chain = [max(left, key=lambda j: km[DEPOT, j])]
     while left := left - {chain[-1]}:
         chain.append(min(left, key=lambda j: km[chain[-3:], j].sum()))
     return chain

@@ -11,7 +11,8 @@ from moevrp.algorithms.exact.formulation import Answer, Point
 from moevrp.algorithms.exact.precision import OBJECTIVE_SIZE, raised, scaled_caps
 from moevrp.algorithms.exact.routes.enumeration import Tours
 from moevrp.algorithms.highs import Matrices
-from moevrp.engine.tables import Floats, Ints, Tables
+from moevrp.engine.arrays import Floats, Ints
+from moevrp.engine.evaluation.tables import Tables
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
 
@@ -33,17 +34,19 @@ class Partition:
     """The formulation over enumerated tours. A solution is an array of their numbers."""
 
     def __init__(
-        self, instance: Instance, t: Tables, tours: Tours, memory: float, halt: Ints
+        self, instance: Instance, tables: Tables, tours: Tours, memory: float, halt: Ints
     ) -> None:
-        self.instance, self.tables, self.tours = instance, t, tours
+        self.instance, self.tables, self.tours = instance, tables, tours
         self.memory, self.halt, self.least = memory, halt, tours.least
-        customers, counts = instance.customers, t.vehicles["count"]
-        rows = [tours.served >> j & 1 > 0 for j in range(1, customers + 1)]
+        customers, counts = instance.customers, tables.vehicles.count
+        rows = [tours.served >> j & 1 > 0 for j in tables.customers]
         rows += [tours.vehicle == vehicle for vehicle in range(len(counts))]
         self._matrix = sparse.vstack(
             [sparse.csr_array(row[None], dtype=float) for row in (*rows, *tours.values.T)], "csc"
         )
-        self._lower = np.r_[np.ones(customers), counts * t.use_all, np.zeros(tours.values.shape[1])]
+        self._lower = np.r_[
+            np.ones(customers), counts * tables.use_all, np.zeros(tours.values.shape[1])
+        ]
         self._upper = np.r_[np.ones(customers), counts]
         # Tours are rivals if they have the same customers and vehicle type.
         sets = np.unique(tours.served, return_inverse=True)[1]
@@ -114,12 +117,8 @@ class Partition:
         barred = np.full(len(self._rivals), math.inf)
         barred[slice(None) if among is None else among] = 0
         cost, rows = self.tours.values @ weights, len(self._lower)
-        typical = np.median(cost[self._priced]) if len(self._priced) else 0.0
-        scale = (
-            OBJECTIVE_SIZE
-            / self.instance.customers
-            / float(np.maximum(typical, weights @ self.least))
-        )
+        typical = float(np.median(cost[self._priced])) if len(self._priced) else 0.0
+        scale = OBJECTIVE_SIZE / self.instance.customers / max(typical, float(weights @ self.least))
         cost, factors = cost * scale, self._rows(caps)[0]
         # Each row may be broken at a price, so that there are duals even where it is infeasible.
         breaches = sparse.hstack([sparse.eye_array(rows), -sparse.eye_array(rows)])

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.jit import inline, kernel
-from moevrp.engine.tables import Floats, Ints, Records
 
-LABEL = np.dtype(
-    [("served", "i8"), ("state", "i8")]
-    + [(name, "i4") for name in ("parent", "choice", "next", "alive")]
-)
+_LINKS = [(name, "i4") for name in ("parent", "choice", "next", "alive")]
+LABEL = np.dtype((np.record, [("served", "i8"), ("state", "i8"), *_LINKS]))
+ROOT = 0  # the label from which all others descend
+NO_LABEL = -1
+SEGMENT = FROM, UNTIL, VALUE, SLOPE = -4, -3, -2, -1  # last columns; VALUE is the cost at FROM
 SIZE, EFFORT, FULL = range(3)  # positions in `Pool.counters`
 BATCH = 5_000_000  # effort after which a kernel returns, so that Python can see a halt
 TOLERANCE = 1e-9
@@ -26,34 +27,32 @@ class Pool(NamedTuple):
     draft: Floats  # [column]: the values of the label about to be offered
     heads: NDArray[np.int32]  # hash table of chains linked by `next`; its size is a power of two
     counters: Ints
-    sloped: bool = False  # the last four columns are a segment: from, until, cost at from, slope
+    sloped: bool = False  # the last columns are a SEGMENT
 
 
 def new_pool(columns: int, compared: int, memory: float) -> Pool:
-    """A pool of at most `memory` bytes, which are only taken as it fills. Label 0 is all zero."""
+    """A pool of at most `memory` bytes, which are only taken as it fills. Its ROOT is all zero."""
     capacity = int(min(max(2, memory // (8 * columns + LABEL.itemsize)), 2**31 - 1))
     labels, values = np.zeros(capacity, LABEL), np.zeros((capacity, columns))
-    labels["alive"][0] = 1
+    labels["alive"][ROOT] = 1
     counters = np.array([1, 0, 0], np.int64)
-    return Pool(labels, values, compared, np.zeros(columns), np.full(1, -1, np.int32), counters)
+    heads = np.full(1, NO_LABEL, np.int32)
+    return Pool(labels, values, compared, np.zeros(columns), heads, counters)
 
 
 def next_round(pool: Pool, expected: int) -> Pool:
     """The same pool, in which new labels no longer compete with those that it already holds."""
     slots = 1 << int(min(max(expected, 1024), len(pool.labels))).bit_length()
-    return pool._replace(heads=np.full(slots, -1, np.int32))
+    return pool._replace(heads=np.full(slots, NO_LABEL, np.int32))
 
 
 @inline
 def _dips_below(one: Floats, other: Floats) -> bool:
     """Whether a segment is anywhere cheaper than another, which stays level after its end."""
-    at = len(one) - 4
-    for time in (one[at], one[at + 1]):
-        cost = one[at + 2] + one[at + 3] * (time - one[at])
-        if (
-            cost
-            < other[at + 2] + other[at + 3] * (min(time, other[at + 1]) - other[at]) - TOLERANCE
-        ):
+    for time in (one[FROM], one[UNTIL]):
+        cost = one[VALUE] + one[SLOPE] * (time - one[FROM])
+        rival = other[VALUE] + other[SLOPE] * (min(time, other[UNTIL]) - other[FROM])
+        if cost < rival - TOLERANCE:
             return True
     return False
 
@@ -62,7 +61,7 @@ def _dips_below(one: Floats, other: Floats) -> bool:
 def _compare(pool: Pool, label: int) -> tuple[bool, bool]:
     """Whether the draft is better than a label in some column, and whether worse in some."""
     new, old, better, worse = pool.draft, pool.values[label], False, False
-    for column in range(pool.compared, len(new) - 3 * pool.sloped):
+    for column in range(pool.compared, len(new) + UNTIL if pool.sloped else len(new)):
         difference = new[column] - old[column]
         better |= difference < -TOLERANCE
         worse |= difference > TOLERANCE
@@ -77,9 +76,9 @@ def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> None
     labels = pool.labels
     mixed = (served ^ (served >> 29) ^ (state * 0x2545F4914F6CDD1D)) * 0x5851F42D4C957F2D
     slot = (mixed >> 32) & (len(pool.heads) - 1)
-    previous, label, place = -1, pool.heads[slot], -1
+    previous, label, place = NO_LABEL, pool.heads[slot], NO_LABEL
     pool.counters[EFFORT] += 10
-    while label >= 0:
+    while label != NO_LABEL:
         rival = labels[label]
         following = rival.next
         pool.counters[EFFORT] += 1
@@ -89,7 +88,7 @@ def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> None
         if better and worse:
             previous, label = label, following
             continue
-        if previous < 0:
+        if previous == NO_LABEL:
             pool.heads[slot] = following
         else:
             labels[previous].next = following
@@ -97,7 +96,7 @@ def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> None
             rival.next, pool.heads[slot] = pool.heads[slot], label
             return
         rival.alive, place, label = 0, label, following
-    if place < 0:
+    if place == NO_LABEL:
         if pool.counters[SIZE] == len(labels):
             pool.counters[FULL] = 1
             return

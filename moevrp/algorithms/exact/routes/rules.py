@@ -1,14 +1,20 @@
 """What route enumeration covers, and what it tracks for one vehicle type."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import horizon, quickest_minutes
-from moevrp.engine.tables import COST, DURATION, EARLINESS, LATENESS, NEVER, Floats, Tables
+from moevrp.algorithms.exact.formulation import horizon, measures_in, quickest_minutes
+from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.evaluation.measures import COST, DURATION, EARLINESS, LATENESS
+from moevrp.engine.evaluation.prices import as_criteria
+from moevrp.engine.evaluation.stops import handling_time, is_depot, sells
+from moevrp.engine.evaluation.tables import NEVER, Tables
+from moevrp.model.depots import DEPOT
+from moevrp.model.features import PAPERS, PAPERS_MEASURES, Support
 
-NODES = 63  # a label's state is its node + NODES * trips finished
-FINISHED = -1  # the state of a whole tour
+SUPPORT = Support("route enumeration", PAPERS, PAPERS_MEASURES)
 MOST_FUELS = 8
 MOST_FLOW_PERIODS = 8  # every subset of the periods is tried for each leg
 
@@ -17,63 +23,74 @@ class Rules(NamedTuple):
     """A resource that cannot matter is left at 0, so that more labels dominate each other."""
 
     vehicle: int
-    rates: Floats  # [objective, measure], from `objective_rates`
+    criteria: Records  # [objective] of CRITERION
+    serving: Floats  # [node]: minutes of handling that a label at a customer has behind it
+    loading: Floats  # [node]: minutes of handling that a label at a depot has before it
     latest: Floats  # [node]: the last start of service from which the depot can be reached
     most_load: float  # of one trip
     tanks: int  # how many are tracked: none, or one for each fuel
+    refills: Ints  # [node]: a bit for each limited tank that can be filled there
     settled: float  # from this time on, being later changes nothing but the duration
     charged: bool  # periods cost money that counts
     pace: Floats  # scratch, [period]: km per minute on the leg in hand
     price: Floats  # scratch, [period]: objective per km on it
 
 
-def rules_for(t: Tables, rates: Floats, vehicle: int) -> Rules:
+def rules_for(tables: Tables, rates: Floats, vehicle: int) -> Rules:
     """Work out which resources matter for one vehicle type."""
-    truck, nodes = t.vehicles[vehicle], t.nodes
-    busy = nodes["service"] + truck["unload_time"] * nodes["demand"]
+    truck, nodes, numbers = tables.vehicles[vehicle], tables.nodes, np.arange(len(tables.nodes))
+    handling, at_depot = handling_time(truck, nodes), is_depot(tables, numbers)
+    serving, homeward = np.where(at_depot, 0.0, handling), quickest_minutes(tables)[1]
+    limited = np.flatnonzero(tables.fuels[vehicle].tank < NEVER)
     return Rules(
         vehicle=vehicle,
-        rates=np.ascontiguousarray(rates),
-        latest=np.minimum(nodes["due"], nodes["due"][0] - busy - quickest_minutes(t)[1]),
-        most_load=float(min(truck["capacity"], nodes["demand"].sum())),
-        tanks=int(truck["fuels"]) if (t.fuels[vehicle]["tank"] < NEVER).any() else 0,
-        settled=_settled(t, rates),
-        charged=bool(rates[:, COST].any() and t.period_cost[vehicle].any()),
-        pace=np.zeros(len(t.periods)),
-        price=np.zeros(len(t.periods)),
+        criteria=as_criteria(rates),
+        serving=serving,
+        loading=np.where(at_depot, handling, 0.0),
+        latest=np.minimum(nodes.due, nodes[truck.depot].due - serving - homeward),
+        most_load=float(min(truck.capacity, nodes.demand.sum())),
+        tanks=int(truck.fuels) if len(limited) else 0,
+        refills=sells(tables, vehicle, limited, numbers[:, None]) @ (1 << limited),
+        settled=_settled(tables, rates),
+        charged=bool(rates[:, COST].any() and tables.period_cost[vehicle].any()),
+        pace=np.zeros(len(tables.periods)),
+        price=np.zeros(len(tables.periods)),
     )
 
 
-def _settled(t: Tables, rates: Floats) -> float:
-    deadlines = np.append(t.nodes["due"], t.nodes["soft_due"] if rates[:, LATENESS].any() else [])
-    if deadlines.min() <= horizon(t):
+def _settled(tables: Tables, rates: Floats) -> float:
+    nodes = tables.nodes
+    deadlines = np.append(nodes.due, nodes.soft_due if rates[:, LATENESS].any() else [])
+    if deadlines.min() <= horizon(tables):
         return NEVER
-    if len(t.periods) == 2 and not rates[:, DURATION].any():
-        return float(t.nodes["ready"][0])
-    return float(max(t.periods[-2], t.nodes["ready"].max()))
+    if len(tables.periods) == 2 and not rates[:, DURATION].any():
+        return float(nodes[DEPOT].ready)
+    return float(max(tables.periods[-2], nodes.ready.max()))
 
 
-def free_timing(t: Tables, rates: Floats) -> str | None:
+def free_timing(tables: Tables, rates: Floats) -> str | None:
     """Why a wait of any length may be best; None if only waits for a period to start can be."""
-    if t.flow:
+    if tables.flow:
         return "traffic flows"
-    if rates[:, EARLINESS].any() and (t.nodes["soft_ready"] > t.nodes["ready"]).any():
+    if rates[:, EARLINESS].any() and (tables.nodes.soft_ready > tables.nodes.ready).any():
         return "earliness counts"
-    if rates[:, DURATION].any() and t.from_departure and t.depot_wait:
+    if rates[:, DURATION].any() and tables.from_departure and tables.depot_wait:
         return "duration counts from a free departure"
     return None
 
 
-def obstacle(t: Tables, rates: Floats) -> str | None:
-    """Why enumeration could miss a best tour, or None."""
-    if t.fuels.shape[1] > MOST_FUELS:
+def obstacle(tables: Tables, objectives: Sequence[str], rates: Floats) -> str | None:
+    """Why enumeration could miss a best tour under `rates`, which weigh these objectives."""
+    if lacking := SUPPORT.lacking(tables.features, measures_in(tables, objectives)):
+        return f"it does not cover {', '.join(lacking)}"
+    if tables.fuels.shape[1] > MOST_FUELS:
         return f"a vehicle has more than {MOST_FUELS} fuels"
-    if not (reason := free_timing(t, rates)):
+    if not (reason := free_timing(tables, rates)):
         return None
     if len(rates) > 1:
         return f"{reason} and there is more than one objective"
-    if (t.fuels["tank"] < NEVER).any():
+    if (tables.fuels.tank < NEVER).any():
         return f"{reason} and tanks are limited"
-    if t.flow and len(t.periods) - 1 > MOST_FLOW_PERIODS:
+    if tables.flow and len(tables.periods) - 1 > MOST_FLOW_PERIODS:
         return f"{reason} over more than {MOST_FLOW_PERIODS} periods"
     return None

@@ -10,147 +10,204 @@ is a lower bound, and the optimum if it keeps `max_work`.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import MARGIN, horizon, pauses_between
-from moevrp.algorithms.exact.routes.pool import Pool, new_pool, offer
-from moevrp.algorithms.exact.routes.rules import FINISHED, NODES, Rules
-from moevrp.engine.jit import inline, kernel
-from moevrp.engine.legs import SHORTEST_PART, SLACK, in_period, litres_per_km, on_arc, period_of
-from moevrp.engine.tables import (
-    CO2,
-    COST,
-    DISTANCE,
-    DURATION,
-    EARLINESS,
-    FUEL,
-    LATENESS,
-    NEVER,
-    VEHICLES,
-    Floats,
-    Tables,
+from moevrp.algorithms.exact.formulation import Timing, horizon, pauses_between
+from moevrp.algorithms.exact.routes.labels import (
+    FINISHED,
+    Hop,
+    offer_stop,
+    pack_choice,
+    start_at_depot,
 )
+from moevrp.algorithms.exact.routes.pool import (
+    FROM,
+    ROOT,
+    SEGMENT,
+    SLOPE,
+    UNTIL,
+    VALUE,
+    Pool,
+    new_pool,
+    offer,
+)
+from moevrp.algorithms.exact.routes.rules import Rules
+from moevrp.engine.arrays import Floats
+from moevrp.engine.evaluation.legs import (
+    NO_PERIOD,
+    SHORTEST_PART,
+    Drive,
+    Way,
+    grade,
+    in_period,
+    litres_per_km,
+    litres_per_load_km,
+    on_arc,
+    period_of,
+    travel_km,
+    travel_minutes,
+)
+from moevrp.engine.evaluation.loads import gross_tonnes
+from moevrp.engine.evaluation.prices import drive_cost, litre_cost, tour_cost
+from moevrp.engine.evaluation.stops import earliness, is_depot, lateness
+from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
+from moevrp.engine.evaluation.timing import JUST_BEFORE
+from moevrp.engine.jit import inline, kernel
 
 # How the label's last leg is driven: in which periods (a bit each), and which has time to spare.
 # For an arrival up to LAST_ARRIVAL it leaves at DEPART + DEPART_SLOPE * arrival.
 USED, SPARE, DEPART, DEPART_SLOPE, LAST_ARRIVAL, FIRST_START, LAST_START = range(7)
-# The compared columns. HAUL is what one more unit of load on this trip would have cost so far.
-MINUS_ROOM, WORK, MINUS_PAID, HAUL, FROM, UNTIL, VALUE, SLOPE = range(7, 15)
+# The compared columns, which the segment follows. HAUL is what one more unit of load on this trip
+# would have cost so far.
+MINUS_ROOM, WORK, MINUS_PAID, HAUL, BEFORE_SEGMENT = range(7, 12)
 TINY = 1e-9
 
 
-def first_label(t: Tables, rules: Rules, memory: float) -> Pool:
+class Crossing(NamedTuple):
+    """A leg with all chosen but its times."""
+
+    hop: Hop
+    choice: int  # from `pack_choice`
+    km: float
+    first: int  # the first period in which it is driven
+    last: int
+    work: float  # of the tour, to the end of the next stop
+    paid: int  # the last period that the tour has driven in
+
+
+class Line(NamedTuple):
+    """The cost at each time from `low` to `high`."""
+
+    low: float
+    high: float
+    cost: float  # at `low`
+    slope: float
+
+
+def first_label(tables: Tables, rules: Rules, memory: float) -> Pool:
     """A pool that holds a vehicle at the depot."""
-    pool = new_pool(SLOPE + 1, MINUS_ROOM, memory)._replace(sloped=True)
-    opening, wage = t.nodes["ready"][0], rules.rates[0, DURATION]
-    pool.values[0, [MINUS_ROOM, MINUS_PAID, FROM, UNTIL]] = -rules.most_load, 1, opening, opening
-    if t.from_departure and t.depot_wait and wage:
-        pool.values[0, [UNTIL, SLOPE]] = horizon(t), -wage
+    pool = new_pool(BEFORE_SEGMENT + len(SEGMENT), MINUS_ROOM, memory)._replace(sloped=True)
+    root, opening = pool.values[ROOT], start_at_depot(tables, rules, pool)
+    root[[MINUS_ROOM, MINUS_PAID, FROM, UNTIL]] = -rules.most_load, -NO_PERIOD, opening, opening
+    if tables.from_departure and tables.depot_wait and (wage := rules.criteria[0].duration):
+        root[[UNTIL, SLOPE]] = horizon(tables), -wage
     return pool
 
 
-def timing(
-    t: Tables, label: Floats, ready_by: float, km: float, speeds: Floats
-) -> tuple[float, float, list[tuple[float, float]]]:
-    """The departure, start of service and pauses of a label's last leg, to be ready in time."""
+def timing(tables: Tables, label: Floats, way: Way, ready_by: float) -> Timing:
+    """The times of a label's last leg, to be ready for the next one in time."""
     start = float(min(label[LAST_START], label[FIRST_START] + max(0.0, ready_by - label[FROM])))
     arrival = min(start, label[LAST_ARRIVAL])
     depart = float(label[DEPART] + label[DEPART_SLOPE] * arrival)
-    if not t.flow:
-        return depart, start, []
-    edges = np.clip(np.r_[-math.inf, t.periods[1:]], depart, arrival)
+    if not tables.flow:
+        return Timing(depart, start)
+    arc = way.road, way.origin, way.to
+    limits = np.broadcast_to(tables.limit, (*tables.km.shape, len(tables.periods) - 1))[arc]
+    speeds, spare = np.minimum(way.speed, limits), int(label[SPARE])
+    edges = np.clip(np.r_[-math.inf, tables.periods[1:]], depart, arrival)
     minutes = np.diff(edges) * (int(label[USED]) >> np.arange(len(speeds)) & 1)
-    spare = int(label[SPARE])
-    minutes[spare] += (60 * km - minutes @ speeds) / speeds[spare]
-    return depart, start, pauses_between(edges, np.where(minutes > 1e-7, minutes, 0), depart)
+    left = tables.km[arc] - travel_km(minutes, speeds).sum()
+    minutes[spare] += travel_minutes(left, speeds[spare])
+    pauses = pauses_between(edges, np.where(minutes > 1e-7, minutes, 0), depart)
+    return Timing(depart, start, pauses)
 
 
 @kernel
-def extend_segment(t: Tables, rules: Rules, pool: Pool, label: int, j: int) -> None:
-    """Drive on to j by each road, speed and fuel."""
-    old, new, rate = pool.values[label], pool.draft, rules.rates[0]
-    truck, i = t.vehicles[rules.vehicle], pool.labels[label].state % NODES
-    demand = t.nodes[j].demand
+def extend_segment(tables: Tables, rules: Rules, pool: Pool, hop: Hop) -> None:
+    """Drive on by each road, speed and fuel."""
+    old, demand = pool.values[hop.label], tables.nodes[hop.to].demand
     if demand > SLACK - old[MINUS_ROOM]:
         return
-    new[MINUS_ROOM] = old[MINUS_ROOM] + demand if j else -rules.most_load
-    for way in range(len(t.km) * len(t.levels) * truck.fuels):
-        road, level = divmod(way // truck.fuels, len(t.levels))
-        km, tank = t.km[road, i, j], t.fuels[rules.vehicle, way % truck.fuels]
+    home = is_depot(tables, hop.to)
+    pool.draft[MINUS_ROOM] = -rules.most_load if home else old[MINUS_ROOM] + demand
+    for road in range(len(tables.km)):
+        km = tables.km[road, hop.origin, hop.to]
         if km == math.inf:
             continue
-        per_litre = rate[FUEL] + rate[CO2] * tank.co2 + rate[COST] * tank.price
-        climb = on_arc(t.climb, road, i, j)
-        for period in range(len(t.periods) - 1):
-            speed = min(t.levels[level], in_period(t.limit, road, i, j, period))
-            tabulated = in_period(t.emission, road, i, j, period) * truck.co2_factor
-            litres = litres_per_km(tank, speed, truck.tonnes, climb)
-            rules.pace[period] = speed / 60
-            rules.price[period] = rate[DISTANCE] + per_litre * litres + rate[CO2] * tabulated
-        loaded = litres_per_km(tank, 1.0, t.tonnes_per_unit, climb)
-        loaded -= litres_per_km(tank, 1.0, 0.0, climb)
-        haul = old[HAUL] + per_litre * km * loaded
-        new[HAUL] = haul if j else 0.0
-        extra = haul * demand + rate[COST] * on_arc(t.toll, road, i, j)
-        _try_periods(t, rules, pool, label, j, way, km, extra)
+        toll = rules.criteria[0].money * on_arc(tables.toll, road, hop.origin, hop.to)
+        for level in range(len(tables.levels)):
+            for fuel in range(tables.vehicles[rules.vehicle].fuels):
+                way = Way(rules.vehicle, hop.origin, hop.to, road, fuel, tables.levels[level])
+                haul = old[HAUL] + km * _price_periods(tables, rules, way)
+                pool.draft[HAUL] = 0.0 if home else haul
+                choice = pack_choice(tables, rules, way, level, 0)
+                _try_periods(tables, rules, pool, hop, choice, km, haul * demand + toll)
+
+
+@inline
+def _price_periods(tables: Tables, rules: Rules, way: Way) -> float:
+    """Set the pace and price of each period when empty. Returns the price of a unit of load."""
+    criterion, road, i, j = rules.criteria[0], way.road, way.origin, way.to
+    truck, fuel = tables.vehicles[way.vehicle], tables.fuels[way.vehicle, way.fuel]
+    per_litre, climb = litre_cost(criterion, fuel), on_arc(tables.climb, road, i, j)
+    weight = gross_tonnes(tables, truck, 0.0) * grade(fuel, climb)
+    for period in range(len(tables.periods) - 1):
+        speed = min(way.speed, in_period(tables.limit, road, i, j, period))
+        tabulated = in_period(tables.emission, road, i, j, period) * truck.co2_factor
+        minutes = travel_minutes(1.0, speed)
+        unfuelled_km = Drive(minutes, 1.0, minutes, 0.0, tabulated, 0.0, period)
+        burning = per_litre * litres_per_km(fuel, speed, weight)
+        rules.pace[period] = travel_km(1.0, speed)
+        rules.price[period] = drive_cost(criterion, unfuelled_km) + burning
+    return per_litre * litres_per_load_km(tables, fuel, 1.0, climb)  # the same at any speed
 
 
 @kernel
 def _try_periods(
-    t: Tables, rules: Rules, pool: Pool, label: int, j: int, way: int, km: float, extra: float
+    tables: Tables, rules: Rules, pool: Pool, hop: Hop, choice: int, km: float, extra: float
 ) -> None:
     """Try each set of periods to drive in, leaving within the label's segment or after it."""
-    old, new, truck = pool.values[label], pool.draft, t.vehicles[rules.vehicle]
-    loading = truck.load_time if pool.labels[label].state % NODES == 0 else 0.0
-    ready, until, final = old[FROM] + loading, old[UNTIL] + loading, period_of(t, rules.latest[j])
-    work = old[WORK] + loading + t.nodes[j].service + truck.unload_time * t.nodes[j].demand
-    may_wait = label > 0 or t.depot_wait or t.flow  # in flowing traffic, by pausing at the gate
-    for first in range(period_of(t, ready), final + 1):
-        opens = max(ready, t.periods[first]) if first else ready
-        closes = t.periods[first + 1] - (0.0 if t.flow else MARGIN)
-        for later in range(1 << (final - first) if t.flow and km > SHORTEST_PART else 1):
+    old, truck = pool.values[hop.label], tables.vehicles[rules.vehicle]
+    loading, final = rules.loading[hop.origin], period_of(tables, rules.latest[hop.to])
+    ready, until = old[FROM] + loading, old[UNTIL] + loading
+    standing, paid_before = old[WORK] + loading + rules.serving[hop.to], -int(old[MINUS_PAID])
+    # In flowing traffic a vehicle that must leave on time can still wait, by pausing at the gate.
+    may_wait = hop.label != ROOT or tables.depot_wait or tables.flow
+    for first in range(period_of(tables, ready), final + 1):
+        opens = max(ready, tables.periods[first]) if first else ready
+        closes = tables.periods[first + 1] - (0.0 if tables.flow else JUST_BEFORE)
+        for later in range(1 << (final - first) if tables.flow and km > SHORTEST_PART else 1):
             last, pace, charges = first, 0.0, 0.0
             for period in range(first, final + 1 if later else first + 1):
                 if (2 * later + 1) >> (period - first) & 1:
                     last, pace = period, max(pace, rules.pace[period])
-                    if period > -old[MINUS_PAID] and km > SHORTEST_PART:
-                        charges += rules.rates[0, COST] * t.period_cost[rules.vehicle, period]
-            if work + km / pace > truck.max_work + SLACK:
+                    if period > paid_before and km > SHORTEST_PART:
+                        charge = tables.period_cost[rules.vehicle, period]
+                        charges += rules.criteria[0].money * charge
+            work = standing + km / pace
+            if work > truck.max_work + SLACK:
                 continue
-            new[USED] = (2 * later + 1) << first if t.flow else 0
-            value, paid = old[VALUE] + extra + charges, last if km > SHORTEST_PART else -1
-            leg = (label, j, way, work + km / pace, max(paid, -old[MINUS_PAID]))
+            pool.draft[USED] = (2 * later + 1) << first if tables.flow else 0
+            paid = max(last, paid_before) if km > SHORTEST_PART else paid_before
+            leg = Crossing(hop, choice, km, first, last, work, paid)
             for waits in range(0 if until > ready or not may_wait else 1, 1 + may_wait):
                 low, high = (max(opens, until), closes) if waits else (opens, min(until, closes))
                 if low <= high + TINY:
-                    cost = value + old[SLOPE] * (min(low, until) - ready)
-                    line = (low, max(low, high), cost, 0.0 if waits else old[SLOPE])
-                    _drive(t, rules, pool, leg, km, first, last, line)
-
-
-Choice = tuple[int, int, int, float, float]  # label, node driven to, way, work, last period paid
-Line = tuple[float, float, float, float]  # first time, last time, cost at the first, slope
+                    cost = old[VALUE] + extra + charges + old[SLOPE] * (min(low, until) - ready)
+                    departures = Line(low, max(low, high), cost, 0.0 if waits else old[SLOPE])
+                    _drive(tables, rules, pool, leg, departures)
 
 
 @kernel
-def _drive(
-    t: Tables, rules: Rules, pool: Pool, leg: Choice, km: float, first: int, last: int, line: Line
-) -> None:
+def _drive(tables: Tables, rules: Rules, pool: Pool, leg: Crossing, departures: Line) -> None:
     """Map a line of departures to the lines of arrivals, one for each period with time to spare."""
-    new, pace, price, (low, high, cost, slope) = pool.draft, rules.pace, rules.price, line
-    end, begin, used = t.periods[first + 1], t.periods[last], int(new[USED])
+    new, pace, price, periods = pool.draft, rules.pace, rules.price, tables.periods
+    (low, high, cost, slope), km, first, last = departures, leg.km, leg.first, leg.last
+    end, begin, used = periods[first + 1], periods[last], int(new[USED])
     new[SPARE] = last
     if first == last:
         minutes = km / pace[last]
-        high = min(high, end - minutes) if t.flow else high
+        high = min(high, end - minutes) if tables.flow else high
         new[DEPART], new[DEPART_SLOPE] = -minutes, 1.0
-        _serve(t, rules, pool, leg, (low + minutes, high + minutes, cost + km * price[last], slope))
+        arrivals = Line(low + minutes, high + minutes, cost + km * price[last], slope)
+        _serve(tables, rules, pool, leg, arrivals)
         return
     for period in range(first + 1, last):
-        whole = (used >> period & 1) * (t.periods[period + 1] - t.periods[period]) * pace[period]
+        whole = (used >> period & 1) * (periods[period + 1] - periods[period]) * pace[period]
         km, cost = km - whole, cost + whole * price[period]
-    room = (t.periods[last + 1] - begin) * pace[last]
+    room = (periods[last + 1] - begin) * pace[last]
 
     # Drive to the end of the first period, and finish in the last as soon as possible.
     early, late = max(low, end - km / pace[first]), min(high, end - (km - room) / pace[first])
@@ -159,7 +216,8 @@ def _drive(
     value = cost + slope * (early - low) + before * price[first] + (km - before) * price[last]
     new[DEPART], new[DEPART_SLOPE] = early - ratio * arrival, ratio
     gradient = slope * ratio + pace[last] * (price[last] - price[first])
-    _serve(t, rules, pool, leg, (arrival, arrival + (late - early) / ratio, value, gradient))
+    arrivals = Line(arrival, arrival + (late - early) / ratio, value, gradient)
+    _serve(tables, rules, pool, leg, arrivals)
 
     # Or leave at an end of the line, and put off some of a dearer period's driving to the last.
     for spare in range(first, last):
@@ -167,26 +225,28 @@ def _drive(
             continue
         for depart in (low, high):
             before = (end - depart) * pace[first]
-            opens = depart if spare == first else t.periods[spare]
+            opens = depart if spare == first else periods[spare]
             left, saved = km - before, price[last] - price[spare]
             least = max(0.0, left)
-            most = min(room, left + (t.periods[spare + 1] - opens) * pace[spare])
+            most = min(room, left + (periods[spare + 1] - opens) * pace[spare])
             value = cost + slope * (depart - low) + before * price[first] + left * price[spare]
             new[SPARE], new[DEPART], new[DEPART_SLOPE] = spare, depart, 0.0
-            times = (begin + least / pace[last], begin + most / pace[last])
-            _serve(t, rules, pool, leg, (*times, value + least * saved, pace[last] * saved))
+            early, late = begin + least / pace[last], begin + most / pace[last]
+            arrivals = Line(early, late, value + least * saved, pace[last] * saved)
+            _serve(tables, rules, pool, leg, arrivals)
 
 
 @kernel
-def _serve(t: Tables, rules: Rules, pool: Pool, leg: Choice, arrivals: Line) -> None:
+def _serve(tables: Tables, rules: Rules, pool: Pool, leg: Crossing, arrivals: Line) -> None:
     """The cost of starting service is convex in its time: offer each piece on which it falls."""
-    (low, high, cost, slope), node, latest = arrivals, t.nodes[leg[1]], rules.latest[leg[1]]
-    start, early, late = max(low, node.ready), rules.rates[0, EARLINESS], rules.rates[0, LATENESS]
+    low, high, cost, slope = arrivals
+    node, latest, criterion = tables.nodes[leg.hop.to], rules.latest[leg.hop.to], rules.criteria[0]
+    start, early, late = max(low, node.ready), criterion.earliness, criterion.lateness
     if low > high + TINY or start > latest + SLACK:
         return
     high = pool.draft[LAST_ARRIVAL] = max(low, high) if slope < -1e-12 else low
     cost += slope * (min(start, high) - low)
-    cost += early * max(0.0, node.soft_ready - start) + late * max(0.0, start - node.soft_due)
+    cost += early * earliness(node, start) + late * lateness(node, start)
     offered = False
     while True:
         gradient, stop = 0.0, latest
@@ -196,29 +256,27 @@ def _serve(t: Tables, rules: Rules, pool: Pool, leg: Choice, arrivals: Line) -> 
         gradient += late
         if gradient > -1e-12 or stop <= start:
             break
-        _offer(t, rules, pool, leg, (start, stop, cost, gradient))
+        _offer(tables, rules, pool, leg, Line(start, stop, cost, gradient))
         start, cost, offered = stop, cost + gradient * (stop - start), True
     if not offered:
-        _offer(t, rules, pool, leg, (start, start, cost, 0.0))
+        _offer(tables, rules, pool, leg, Line(start, start, cost, 0.0))
 
 
 @inline
-def _offer(t: Tables, rules: Rules, pool: Pool, leg: Choice, starts: Line) -> None:
-    (label, j, way, work, paid), (low, high, cost, slope) = leg, starts
-    new, origin, truck = pool.draft, pool.labels[label], t.vehicles[rules.vehicle]
-    busy, trips = t.nodes[j].service + truck.unload_time * t.nodes[j].demand, origin.state // NODES
+def _offer(tables: Tables, rules: Rules, pool: Pool, leg: Crossing, starts: Line) -> None:
+    """Offer a line of starts of service as a tour that goes on and, at the depot, as a whole."""
+    (low, high, cost, slope), hop, criterion = starts, leg.hop, rules.criteria[0]
+    new, truck, busy = pool.draft, tables.vehicles[rules.vehicle], rules.serving[hop.to]
     new[FIRST_START], new[LAST_START], new[FROM], new[UNTIL] = low, high, low + busy, high + busy
-    new[VALUE], new[SLOPE], new[WORK] = cost, slope, work if truck.max_work < NEVER else 0.0
-    new[MINUS_PAID] = -paid if rules.charged and paid >= period_of(t, low + busy) else 1.0
-    if j > 0:
-        offer(pool, origin.served | 1 << j, j + NODES * trips, label, way)
+    new[VALUE], new[SLOPE], new[WORK] = cost, slope, leg.work if truck.max_work < NEVER else 0.0
+    still_paid = rules.charged and leg.paid >= period_of(tables, low + busy)
+    new[MINUS_PAID] = -(leg.paid if still_paid else NO_PERIOD)
+    offer_stop(tables, rules, pool, hop, leg.choice)
+    if not is_depot(tables, hop.to):
         return
-    if trips + 1 < truck.max_trips:
-        offer(pool, origin.served, NODES * (trips + 1), label, way)
-    rate = rules.rates[0]
-    end = high if slope + rate[DURATION] < -1e-12 else low
-    cost += slope * (end - low) + rate[DURATION] * (end - t.nodes[0].ready)
-    new[VALUE] = cost + rate[VEHICLES] + rate[COST] * truck.fixed_cost
+    end = high if slope + criterion.duration < -1e-12 else low
+    cost += slope * (end - low) + criterion.duration * (end - tables.nodes[truck.depot].ready)
+    new[VALUE] = cost + tour_cost(criterion, truck)
     new[FIRST_START] = new[LAST_START] = end
     new[WORK] = new[MINUS_PAID] = new[FROM] = new[UNTIL] = new[SLOPE] = 0.0
-    offer(pool, origin.served, FINISHED, label, way)
+    offer(pool, pool.labels[hop.label].served, FINISHED, hop.label, leg.choice)

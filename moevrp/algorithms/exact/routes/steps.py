@@ -6,183 +6,188 @@ delivered on this trip, and if the most is. To be no worse at both ends is to be
 """
 
 import math
+from typing import NamedTuple
 
-from moevrp.algorithms.exact.routes.pool import Pool, new_pool, offer
-from moevrp.algorithms.exact.routes.rules import FINISHED, NODES, Rules
-from moevrp.engine.jit import inline, kernel
-from moevrp.engine.legs import SLACK, drive_leg, in_period, period_of
-from moevrp.engine.tables import (
-    CO2,
-    COST,
-    DISTANCE,
-    DURATION,
-    FUEL,
-    LATENESS,
-    NEVER,
-    VEHICLES,
-    Tables,
+from moevrp.algorithms.exact.routes.labels import (
+    FINISHED,
+    Hop,
+    offer_stop,
+    pack_choice,
+    start_at_depot,
 )
+from moevrp.algorithms.exact.routes.pool import ROOT, Pool, new_pool, offer
+from moevrp.algorithms.exact.routes.rules import Rules
+from moevrp.engine.evaluation.legs import (
+    NO_PERIOD,
+    Departure,
+    Way,
+    drive_leg,
+    in_period,
+    period_of,
+    travel_minutes,
+)
+from moevrp.engine.evaluation.prices import drive_cost, tour_cost
+from moevrp.engine.evaluation.stops import is_depot, is_filled, lateness, refuelling
+from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
+from moevrp.engine.jit import inline, kernel, rule
 
 # A label's columns. Those from TIME on are compared, so the load that the trip can still take and
 # the last period paid for are negated. TIME stops at `Rules.settled`, and the objectives hold the
-# duration beyond that. From SUMS on come the pairs for objectives, then for tanks.
-DEPART, READY, LOAD, TIME, MINUS_ROOM, WORK, MINUS_PAID, SUMS = range(8)
+# duration beyond that. From PAIRS on come the pairs for objectives, then for tanks.
+DEPART, READY, LOAD, TIME, MINUS_ROOM, WORK, MINUS_PAID, PAIRS = range(8)
 
 
-def first_label(t: Tables, rules: Rules, memory: float) -> Pool:
+class Pair(NamedTuple):
+    """The columns of a sum: if no more is delivered on this trip, and if the most is."""
+
+    light: int
+    heavy: int
+
+
+class Step(NamedTuple):
+    """One way to extend a label."""
+
+    hop: Hop
+    way: Way
+    level: int  # of the way's speed
+    depart: float
+
+
+@rule
+def objective_pair(objective: int) -> Pair:
+    """Where a label holds an objective."""
+    light = PAIRS + 2 * objective
+    return Pair(light, light + 1)
+
+
+@inline
+def _tank_pair(rules: Rules, tank: int) -> Pair:
+    return objective_pair(len(rules.criteria) + tank)
+
+
+def first_label(tables: Tables, rules: Rules, memory: float) -> Pool:
     """A pool that holds a vehicle at the depot as it opens."""
-    pool = new_pool(SUMS + 2 * (len(rules.rates) + rules.tanks), TIME, memory)
-    pool.values[0, [READY, MINUS_ROOM, MINUS_PAID]] = t.nodes["ready"][0], -rules.most_load, 1
+    pool = new_pool(PAIRS + 2 * (len(rules.criteria) + rules.tanks), TIME, memory)
+    opening = start_at_depot(tables, rules, pool)
+    pool.values[ROOT, [READY, MINUS_ROOM, MINUS_PAID]] = opening, -rules.most_load, -NO_PERIOD
     return pool
 
 
 @kernel
-def extend_step(t: Tables, rules: Rules, pool: Pool, label: int, j: int) -> None:
+def extend_step(tables: Tables, rules: Rules, pool: Pool, hop: Hop) -> None:
     """Try each road, fuel and speed, leaving now or when a later period starts."""
-    truck, i = t.vehicles[rules.vehicle], pool.labels[label].state % NODES
-    if t.nodes[j].demand > SLACK - pool.values[label, MINUS_ROOM]:
+    old, i, j = pool.values[hop.label], hop.origin, hop.to
+    if tables.nodes[j].demand > SLACK - old[MINUS_ROOM]:
         return
-    depart = pool.values[label, READY] + (truck.load_time if i == 0 else 0.0)
-    while depart <= rules.latest[j] + SLACK:
-        period = period_of(t, depart)
-        for road in range(len(t.km)):
-            if t.km[road, i, j] == math.inf:
+    depart, latest = old[READY] + rules.loading[i], rules.latest[j] + SLACK
+    while depart <= latest:
+        period = period_of(tables, depart)
+        for road in range(len(tables.km)):
+            km = tables.km[road, i, j]
+            if km == math.inf:
                 continue
-            limit = in_period(t.limit, road, i, j, period)
-            for level in range(len(t.levels)):
-                speed = t.levels[level]
-                if depart + 60 * t.km[road, i, j] / min(speed, limit) <= rules.latest[j] + SLACK:
-                    for fuel in range(truck.fuels):
-                        way = (road * len(t.levels) + level) * truck.fuels + fuel
-                        _try_stops(t, rules, pool, label, j, road, fuel, speed, depart, way)
+            limit = in_period(tables.limit, road, i, j, period)
+            for level in range(len(tables.levels)):
+                speed = tables.levels[level]
+                if depart + travel_minutes(km, min(speed, limit)) <= latest:
+                    for fuel in range(tables.vehicles[rules.vehicle].fuels):
+                        way = Way(rules.vehicle, i, j, road, fuel, speed)
+                        _try_stops(tables, rules, pool, Step(hop, way, level, depart))
                 if speed >= limit:
                     break
-        if label == 0 and not t.depot_wait:
+        if hop.label == ROOT and not tables.depot_wait:
             return
-        depart = t.periods[period + 1]
+        depart = tables.periods[period + 1]
 
 
 @kernel
-def _try_stops(
-    t: Tables,
-    rules: Rules,
-    pool: Pool,
-    label: int,
-    j: int,
-    road: int,
-    fuel: int,
-    speed: float,
-    depart: float,
-    way: int,
-) -> None:
+def _try_stops(tables: Tables, rules: Rules, pool: Pool, step: Step) -> None:
     """Drive one leg, with each choice of tanks to fill at its end (a bit each)."""
-    origin, sold = pool.labels[label], 0
-    for tank in range(rules.tanks):
-        if t.refuel_fee[rules.vehicle, tank, j] >= 0 and t.fuels[rules.vehicle, tank].tank < NEVER:
-            sold |= 1 << tank
-    trips = origin.state // NODES
-    for filled in range(sold + 1):
-        if filled & ~sold:
+    hop = step.hop
+    sold = rules.refills[hop.to]
+    for refuel in range(sold + 1):
+        if refuel & ~sold:
             continue
-        if not _drive(t, rules, pool, label, j, road, fuel, speed, depart):
+        if not _drive(tables, rules, pool, step):
             return
-        if not _serve(t, rules, pool, label, j, filled):
+        if not _serve(tables, rules, pool, hop, refuel):
             continue
-        choice = way << rules.tanks | filled
-        if j > 0:
-            offer(pool, origin.served | 1 << j, j + NODES * trips, label, choice)
-            continue
-        if trips + 1 < t.vehicles[rules.vehicle].max_trips:
-            offer(pool, origin.served, NODES * (trips + 1), label, choice)
-        _finish(t, rules, pool)
-        offer(pool, origin.served, FINISHED, label, choice)
+        choice = pack_choice(tables, rules, step.way, step.level, refuel)
+        offer_stop(tables, rules, pool, hop, choice)
+        if is_depot(tables, hop.to):
+            _finish(tables, rules, pool)
+            offer(pool, pool.labels[hop.label].served, FINISHED, hop.label, choice)
 
 
 @inline
-def _most_to_come(t: Tables, rules: Rules, load: float) -> float:
-    """The further load that the second of each pair allows for. It is the same for all rivals."""
-    return rules.most_load - (load if t.vehicles[rules.vehicle].max_trips == 1 else 0.0)
-
-
-@inline
-def _drive(
-    t: Tables,
-    rules: Rules,
-    pool: Pool,
-    label: int,
-    j: int,
-    road: int,
-    fuel: int,
-    speed: float,
-    depart: float,
-) -> bool:
-    """Draft the label on arrival at j. False if the tank runs dry."""
-    old, new, vehicle = pool.values[label], pool.draft, rules.vehicle
-    i, demand, objectives = pool.labels[label].state % NODES, t.nodes[j].demand, len(rules.rates)
-    before = max(_most_to_come(t, rules, old[LOAD]), 1e-12)
-    after = _most_to_come(t, rules, old[LOAD] + demand) if j > 0 else 0.0
-    for end in range(2):
-        load = demand + end * after
-        arrival, driving, litres, co2, money, paid = drive_leg(
-            t, vehicle, i, j, road, fuel, speed, load, depart, math.inf, 0.0, -int(old[MINUS_PAID])
-        )
-        for k in range(objectives + rules.tanks):
-            least, most = old[SUMS + 2 * k], old[SUMS + 2 * k + 1]
-            total = least + (most - least) * load / before
-            if k < objectives:
-                rate = rules.rates[k]
-                total += rate[DISTANCE] * t.km[road, i, j] + rate[FUEL] * litres
-                total += rate[CO2] * co2 + rate[COST] * money
-            elif k - objectives == fuel and t.fuels[vehicle, fuel].tank < NEVER:
-                total += litres
-            new[SUMS + 2 * k + end] = total
-    new[DEPART], new[READY], new[LOAD] = depart, arrival, old[LOAD] + demand
-    new[WORK] = old[WORK] + driving + (t.vehicles[vehicle].load_time if i == 0 else 0.0)
+def _drive(tables: Tables, rules: Rules, pool: Pool, step: Step) -> bool:
+    """Draft the label on arrival. False if the tank runs dry."""
+    old, new, way = pool.values[step.hop.label], pool.draft, step.way
+    demand, tank = tables.nodes[way.to].demand, tables.fuels[way.vehicle, way.fuel].tank
+    # The further load that the heavy end of each pair allows for is the same for all rivals.
+    before = after = rules.most_load
+    if tables.vehicles[way.vehicle].max_trips == 1:
+        before, after = before - old[LOAD], after - (old[LOAD] + demand)
+    before, after = max(before, 1e-12), 0.0 if is_depot(tables, way.to) else after
+    departure, objectives = Departure(step.depart, math.inf, 0.0), len(rules.criteria)
+    for heavy in range(2):
+        load = demand + heavy * after
+        drive = drive_leg(tables, way, departure, load, -int(old[MINUS_PAID]))
+        for number in range(objectives + rules.tanks):
+            if number < objectives:
+                pair, more = objective_pair(number), drive_cost(rules.criteria[number], drive)
+            else:
+                fuel = number - objectives
+                pair = _tank_pair(rules, fuel)
+                more = drive.litres if fuel == way.fuel and tank < NEVER else 0.0
+            so_far = old[pair.light] + (old[pair.heavy] - old[pair.light]) * load / before
+            new[pair.heavy if heavy else pair.light] = so_far + more
+    new[DEPART], new[READY], new[LOAD] = step.depart, drive.arrival, old[LOAD] + demand
+    new[WORK] = old[WORK] + drive.minutes + rules.loading[way.origin]
     new[MINUS_ROOM] = old[MINUS_ROOM] + demand
-    new[MINUS_PAID] = -paid if rules.charged and paid >= period_of(t, arrival) else 1
+    still_paid = rules.charged and drive.paid >= period_of(tables, drive.arrival)
+    new[MINUS_PAID] = -(drive.paid if still_paid else NO_PERIOD)
     if rules.tanks:
-        column, tank = SUMS + 2 * (objectives + fuel), t.fuels[vehicle, fuel].tank + SLACK
-        if new[column] > tank:
+        pair, full = _tank_pair(rules, way.fuel), tank + SLACK
+        least, most = new[pair.light], new[pair.heavy]
+        if least > full:
             return False
-        if new[column + 1] > tank:  # the tank, and not the body, now limits the load
-            room = after * (tank - new[column]) / (new[column + 1] - new[column])
-            new[MINUS_ROOM] = max(new[MINUS_ROOM], -room)
+        if most > full:  # the tank, and not the body, now limits the load
+            new[MINUS_ROOM] = max(new[MINUS_ROOM], -after * (full - least) / (most - least))
     return True
 
 
 @inline
-def _serve(t: Tables, rules: Rules, pool: Pool, label: int, j: int, filled: int) -> bool:
-    """Advance the draft to the end of its stop at j. False if that is too much work."""
-    new, node, truck = pool.draft, t.nodes[j], t.vehicles[rules.vehicle]
-    start, busy, fees = max(new[READY], node.ready), node.service, 0.0
-    busy += truck.unload_time * node.demand
+def _serve(tables: Tables, rules: Rules, pool: Pool, hop: Hop, refuel: int) -> bool:
+    """Advance the draft to the end of its stop. False if that is too much work."""
+    new, node, truck = pool.draft, tables.nodes[hop.to], tables.vehicles[rules.vehicle]
+    minutes, fees = refuelling(tables, rules.vehicle, hop.to, refuel)
+    start, busy = max(new[READY], node.ready), rules.serving[hop.to] + minutes
     for tank in range(rules.tanks):
-        if filled >> tank & 1:
-            busy += node.refuel_time
-            fees += t.refuel_fee[rules.vehicle, tank, j]
-        if filled >> tank & 1 or j == 0:
-            column = SUMS + 2 * (len(rules.rates) + tank)
-            new[column] = new[column + 1] = 0.0
+        if is_filled(tables, hop.to, refuel, tank):
+            pair = _tank_pair(rules, tank)
+            new[pair.light] = new[pair.heavy] = 0.0
     new[READY], new[TIME] = start + busy, min(start + busy, rules.settled)
-    beyond = max(new[READY], rules.settled) - max(pool.values[label, READY], rules.settled)
-    for k in range(len(rules.rates)):
-        more = rules.rates[k, LATENESS] * max(0.0, start - node.soft_due)
-        more += rules.rates[k, COST] * fees + rules.rates[k, DURATION] * beyond
-        new[SUMS + 2 * k] += more
-        new[SUMS + 2 * k + 1] += more
-    if j == 0:
+    beyond = max(new[READY], rules.settled) - max(pool.values[hop.label, READY], rules.settled)
+    for objective in range(len(rules.criteria)):
+        criterion, pair = rules.criteria[objective], objective_pair(objective)
+        more = criterion.lateness * lateness(node, start)
+        more += criterion.money * fees + criterion.duration * beyond
+        new[pair.light] += more
+        new[pair.heavy] += more
+    if is_depot(tables, hop.to):
         new[LOAD], new[MINUS_ROOM] = 0.0, -rules.most_load
     new[WORK] = new[WORK] + busy if truck.max_work < NEVER else 0.0
     return new[WORK] <= truck.max_work + SLACK
 
 
 @inline
-def _finish(t: Tables, rules: Rules, pool: Pool) -> None:
+def _finish(tables: Tables, rules: Rules, pool: Pool) -> None:
     """Turn a draft at the depot into a whole tour, which competes on its objectives alone."""
-    new, uncounted = pool.draft, pool.draft[TIME] - t.nodes[0].ready
+    new, truck = pool.draft, tables.vehicles[rules.vehicle]
+    uncounted = new[TIME] - tables.nodes[truck.depot].ready
     new[TIME] = new[WORK] = new[MINUS_PAID] = 0.0
-    for k in range(len(rules.rates)):
-        rate = rules.rates[k]
-        new[SUMS + 2 * k] += rate[DURATION] * uncounted + rate[VEHICLES]
-        new[SUMS + 2 * k] += rate[COST] * t.vehicles[rules.vehicle].fixed_cost
-        new[SUMS + 2 * k + 1] = 0.0
+    for objective in range(len(rules.criteria)):
+        criterion, pair = rules.criteria[objective], objective_pair(objective)
+        new[pair.light] += criterion.duration * uncounted + tour_cost(criterion, truck)
+        new[pair.heavy] = 0.0

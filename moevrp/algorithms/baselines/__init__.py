@@ -1,0 +1,1 @@
+"""The heuristics that the papers used, and DEAP's, to compare against."""

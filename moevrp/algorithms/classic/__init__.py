@@ -1,1 +1,0 @@
-"""What the papers' annealing and tabu search share: a plan as a string, its moves, a sweep."""

@@ -1,0 +1,1 @@
+"""pymoo's algorithms on routing genomes: NSGA-II, MOEA/D, their operators, and stock ones."""

@@ -1,0 +1,66 @@
+"""What both kinds of label for a tour share: their state, and the choices on their last leg."""
+
+from typing import NamedTuple
+
+from moevrp.algorithms.exact.routes.pool import ROOT, Pool, offer
+from moevrp.algorithms.exact.routes.rules import Rules
+from moevrp.engine.arrays import whole
+from moevrp.engine.evaluation.legs import Way
+from moevrp.engine.evaluation.stops import is_depot
+from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.jit import inline
+
+NODES = 63  # a label's state is its node + NODES * trips finished
+FINISHED = whole(-1)  # the state of a whole tour
+
+
+class Hop(NamedTuple):
+    """A label to extend, the node that it is at, and the next."""
+
+    label: int
+    origin: int
+    to: int
+
+
+class Choice(NamedTuple):
+    """How a label's last leg is driven. `refuel` lists the tanks that are filled at its end."""
+
+    road: int
+    level: int
+    fuel: int
+    refuel: list[int]
+
+
+def start_at_depot(tables: Tables, rules: Rules, pool: Pool) -> float:
+    """Put the root label at the vehicle's depot, and return the time at which that opens."""
+    depot = pool.labels["state"][ROOT] = tables.vehicles[rules.vehicle].depot
+    return float(tables.nodes[depot].ready)
+
+
+@inline
+def pack_choice(tables: Tables, rules: Rules, way: Way, level: int, refuel: int) -> int:
+    """The choices on a leg as one number. `refuel` has a bit for each tank."""
+    number = (way.road * len(tables.levels) + level) * tables.vehicles[way.vehicle].fuels + way.fuel
+    return number << rules.tanks | refuel
+
+
+def unpack_choice(tables: Tables, rules: Rules, number: int) -> Choice:
+    """The choices behind a number from `pack_choice`."""
+    refuel = [tank for tank in range(rules.tanks) if number >> tank & 1]
+    number, fuel = divmod(number >> rules.tanks, int(tables.vehicles[rules.vehicle].fuels))
+    road, level = divmod(number, len(tables.levels))
+    return Choice(road, level, fuel, refuel)
+
+
+@inline
+def offer_stop(tables: Tables, rules: Rules, pool: Pool, hop: Hop, choice: int) -> None:
+    """Offer the draft as a tour that goes on: from a customer, or on another trip."""
+    parent = pool.labels[hop.label]
+    served, trips = parent.served, parent.state // NODES
+    if is_depot(tables, hop.to):
+        trips += 1
+        if trips >= tables.vehicles[rules.vehicle].max_trips:
+            return
+    else:
+        served |= 1 << hop.to
+    offer(pool, served, hop.to + NODES * trips, hop.label, choice)

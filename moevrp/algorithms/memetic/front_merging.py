@@ -1,0 +1,117 @@
+"""From one set of routes to the whole front of its schedules.
+
+Every measure is a sum over tours, so that front is a merge of each tour's own front. This finds
+the concave parts of a trade-off, which no weighted sum reaches.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moevrp.algorithms.fronts import non_dominated
+from moevrp.algorithms.memetic.tuning import Merging
+from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.encoding.decoder import encode_plans
+from moevrp.engine.evaluation.measures import MEASURE_COUNT
+from moevrp.engine.evaluation.tours import LEG
+from moevrp.engine.scheduling.schedules import list_schedules
+from moevrp.engine.scheduling.workspace import WIDEST, Workspace, make_workspace
+from moevrp.problems.problem import RoutingProblem
+
+
+class Schedules(NamedTuple):
+    """The non-dominated schedules of one route."""
+
+    values: Floats  # [schedule, objective]
+    vehicles: Ints  # [schedule]
+    legs: Records  # [schedule, leg]
+
+
+class FrontMerger:
+    """Merges the fronts of routes, and remembers each route's front."""
+
+    def __init__(self, problem: RoutingProblem, tuning: Merging) -> None:
+        self.problem, self.tuning = problem, tuning
+        tables = problem.tables
+        plentiful = (tables.vehicles["count"] >= problem.instance.customers) & (not tables.use_all)
+        self._plentiful = set(np.flatnonzero(plentiful).tolist())
+        self._cache: dict[tuple[int, bytes], Schedules] = {}
+
+    def tidy(self) -> None:
+        """Forget the routes if there are too many. Call it while no thread is merging."""
+        if len(self._cache) > self.tuning.cached_routes:
+            self._cache.clear()
+
+    def merge(
+        self, routes: list[tuple[int, Ints]], scale: Floats, front: Floats, halt: Ints
+    ) -> Floats:
+        """The genomes with these routes that `front` does not dominate; none if halted."""
+        problem = self.problem
+        weights = np.eye(MEASURE_COUNT)[problem.columns] / scale[:, None]
+        longest = max(len(stops) for _, stops in routes)
+        workspace, tours = make_workspace(problem.tables, weights, longest), []
+        values, choices = np.zeros((1, problem.n_obj)), np.zeros((1, 0), np.int64)
+        for vehicle, stops in routes:
+            if halt[0]:
+                return np.empty((0, problem.n_var))
+            tours.append(schedules := self._schedules(vehicle, stops, workspace))
+            sums = (values[:, None] + schedules.values).reshape(-1, problem.n_obj)
+            kept = non_dominated(sums) if len(schedules.values) != 1 else np.arange(len(sums))
+            kept = kept[
+                _sieve(
+                    sums[kept],
+                    max(self.tuning.least_partial_plans, self.tuning.partial_plans // len(routes)),
+                )
+            ]
+            before, schedule = np.divmod(kept, max(1, len(schedules.values)))
+            values, choices = sums[kept], np.column_stack([choices[before], schedule])
+        new = non_dominated(np.concatenate([front, values])) - len(front)
+        choices = choices[new[new >= 0]]
+        genomes = np.tile(problem.layout.lower, (len(choices), 1))
+        if len(choices):
+            picked = list(zip(tours, choices.T, strict=True))
+            legs = np.concatenate(
+                [schedules.legs[schedule] for schedules, schedule in picked], axis=1, dtype=LEG
+            )
+            vehicles = np.column_stack(
+                [schedules.vehicles[schedule] for schedules, schedule in picked]
+            )
+            ends = np.cumsum([len(stops) - 1 for _, stops in routes])
+            encode_plans(problem.tables, problem.layout, legs, ends, vehicles, genomes)
+        return genomes
+
+    def _schedules(self, vehicle: int, stops: Ints, workspace: Workspace) -> Schedules:
+        """A route's front on its own vehicle type and on any type that never runs out."""
+        key = (-1 if vehicle in self._plentiful else vehicle, stops.tobytes())
+        if key not in self._cache:
+            tables, columns = self.problem.tables, self.problem.columns
+            short = min(len(stops), len(tables.nodes) // 3) <= self.tuning.short_tour
+            width = WIDEST if short and not tables.continuous else WIDEST // 4
+            found = []
+            for option in sorted({vehicle, *self._plentiful}):
+                legs = np.zeros((width, len(stops) - 1), LEG)
+                measures = np.zeros((width, MEASURE_COUNT))
+                count = list_schedules(tables, workspace, option, stops, legs, measures)
+                found.append((measures[:count, columns], np.full(count, option), legs[:count]))
+            values, vehicles, all_legs = zip(*found, strict=True)
+            schedules = Schedules(
+                np.concatenate(values),
+                np.concatenate(vehicles),
+                np.concatenate(all_legs, dtype=LEG),
+            )
+            kept = non_dominated(schedules.values)
+            self._cache[key] = Schedules(
+                schedules.values[kept], schedules.vehicles[kept], schedules.legs[kept]
+            )
+        return self._cache[key]
+
+
+def _sieve(values: Floats, count: int) -> Ints:
+    """At most about `count` rows: each objective's best, and the best of each cell of a grid."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
+    order = np.argsort(scaled.sum(axis=1), kind="stable")
+    cells = (count / values.shape[1]) ** (1 / (values.shape[1] - 1))
+    number = np.floor(scaled[order] * cells) @ (cells // 1 + 2) ** np.arange(values.shape[1])
+    return np.union1d(order[np.unique(number, return_index=True)[1]], values.argmin(axis=0))

@@ -1,0 +1,126 @@
+"""Recombining the routes of many good plans into one, by set partitioning on HiGHS."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from moevrp.algorithms.highs import Matrices, minimise
+from moevrp.algorithms.memetic.tuning import Partitioning
+from moevrp.engine.arrays import Floats, Ints
+from moevrp.engine.encoding.genome import CUT, NEW_TOUR, NEW_TRIP, NO_CUT, VEHICLE
+from moevrp.engine.evaluation.stops import is_depot
+from moevrp.engine.lns.state import Pool
+from moevrp.problems.problem import RoutingProblem
+
+PADDING = -1
+
+
+class Batch(NamedTuple):
+    """Some routes."""
+
+    vehicles: Ints  # [route]
+    stops: np.ndarray  # [route, position] from depot to depot, then PADDING
+    measures: Floats  # [route, measure]
+    keys: np.ndarray  # [route] equal for routes with the same vehicle type and customers
+
+    def take(self, routes: Ints) -> "Batch":
+        """Those in these rows."""
+        return Batch._make(part[routes] for part in self)
+
+
+class RoutePool:
+    """Routes of good plans."""
+
+    def __init__(self, problem: RoutingProblem, tuning: Partitioning) -> None:
+        self.problem, self.tuning = problem, tuning
+        self._batches: list[Batch] = []
+
+    def best_of(self, pool: Pool) -> Batch:
+        """The routes of the best plans that one search met."""
+        seen = pool.routes["plan_cost"]
+        most = 20 + self.tuning.routes_per_customer * self.problem.instance.customers
+        good = np.argsort(seen, kind="stable")[: int(min(np.isfinite(seen).sum(), most))]
+        routes, stops = pool.routes[good], pool.stops[good]
+        stops[np.arange(stops.shape[1]) > routes["legs"][:, None]] = PADDING
+        return Batch(routes["vehicle"], stops, pool.measures[good], pool.keys[good])
+
+    def add(self, batch: Batch) -> None:
+        """Take in a search's routes."""
+        if len(batch.keys):
+            self._batches.append(batch)
+
+    def recombine(
+        self, weights: Floats, to_beat: float, seconds: float, halt: Ints
+    ) -> Floats | None:
+        """A genome with the pool's cheapest plan under these weights, if that beats a cost.
+
+        The linear relaxation ranks the routes, and only the most promising enter the integer
+        program. The genome has routes and vehicles, and is left for the search to schedule.
+        """
+        if not self._batches or to_beat <= 0:
+            return None
+        routes = self._distinct(weights)
+        cost, cutoff = 1000 * (routes.measures @ weights) / to_beat, 999.999
+        model, limits = self._model(routes), {"time_limit": seconds, "presolve": "off"}
+        relaxed = minimise(model, cost, halt, None, **limits)
+        if not relaxed.proven or relaxed.duals is None or relaxed.bound >= cutoff:
+            return None
+        reduced = cost - model.matrix.T @ relaxed.duals
+        columns = np.argsort(reduced, kind="stable")[: self.tuning.most_columns]
+        columns = columns[reduced[columns] < cutoff - relaxed.bound]
+        ones = np.ones(len(columns))
+        model = self._model(routes.take(columns))._replace(whole=ones > 0, upper=ones)
+        limits |= {"mip_max_nodes": self.tuning.most_nodes, "objective_bound": cutoff}
+        x = minimise(model, cost[columns], halt, None, **limits).x
+        if x is None or cost[columns] @ x >= cutoff:
+            return None
+        return self._genome(routes.take(columns[x > 0.5]))
+
+    def _distinct(self, weights: Floats) -> Batch:
+        """Tidy the pool, and return the cheapest route of each type and set of customers."""
+        pool = Batch(*(np.concatenate(parts)[::-1] for parts in zip(*self._batches, strict=True)))
+        values = pool.measures[:, self.problem.columns].sum(axis=1)
+        newest = np.sort(
+            np.unique(pool.keys + values.astype("f4").view("u4"), return_index=True)[1]
+        )
+        pool = pool.take(newest[: self.tuning.most_routes * self.problem.n_obj][::-1])
+        self._batches = [pool]
+        order = np.argsort(pool.measures @ weights, kind="stable")
+        return pool.take(order[np.unique(pool.keys[order], return_index=True)[1]])
+
+    def _visits(self, routes: Batch) -> tuple[Ints, Ints, Ints]:
+        """The route, the position and the place in a genome of each call at a customer."""
+        stops = routes.stops
+        route, position = np.nonzero((stops != PADDING) & ~is_depot(self.problem.tables, stops))
+        return route, position, self.problem.layout.place[stops[route, position]]
+
+    def _model(self, routes: Batch) -> Matrices:
+        """Each customer once, and no more of each vehicle type than there are."""
+        tables, customers, count = (
+            self.problem.tables,
+            self.problem.instance.customers,
+            len(routes.keys),
+        )
+        route, _, place = self._visits(routes)
+        rows = np.concatenate([place, customers + routes.vehicles])
+        columns = np.concatenate([route, np.arange(count)])
+        fleet = tables.vehicles["count"].astype(float)
+        matrix = sparse.csc_array(
+            (np.ones(len(rows)), (rows, columns)), (customers + len(fleet), count)
+        )
+        lower, upper = (np.append(np.ones(customers), n) for n in (fleet * tables.use_all, fleet))
+        return Matrices(
+            matrix, lower, upper, np.zeros(count), np.full(count, np.inf), np.zeros(count, bool)
+        )
+
+    def _genome(self, routes: Batch) -> Floats:
+        layout, (route, position, order) = self.problem.layout, self._visits(routes)
+        genome = layout.lower.copy()
+        genome[: len(order)] = order
+        reloads = is_depot(self.problem.tables, routes.stops[route, position - 1])
+        cuts = np.where(position == 1, NEW_TOUR, np.where(reloads, NEW_TRIP, NO_CUT))
+        genome[layout.offset[CUT] + order] = cuts
+        if layout.offset[VEHICLE]:
+            genome[layout.offset[VEHICLE] + order] = routes.vehicles[route]
+        return genome

@@ -1,1 +1,0 @@
-"""Results as xarray datasets, indicators, comparisons and choosing a plan."""

@@ -1,0 +1,1 @@
+"""The genome, and the decoder that turns it into tours."""

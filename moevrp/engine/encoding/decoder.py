@@ -1,0 +1,186 @@
+"""Turning genomes into tours and back.
+
+Tours follow the genome's cuts. A tour that cannot be driven as written is split where it first
+fails, so any genome in bounds gives a plan, and a drivable plan written back gives itself.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from moevrp.engine.arrays import Floats, Ints, Record, Records, blank, record, whole
+from moevrp.engine.encoding.genome import (
+    CUT,
+    NEW_TOUR,
+    NEW_TRIP,
+    VEHICLE,
+    Layout,
+    read_leg,
+    whole_gene,
+    write_tour,
+)
+from moevrp.engine.evaluation.loads import holds
+from moevrp.engine.evaluation.measures import MEASURE_COUNT, add_tour
+from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.evaluation.tours import LEG, drive_tour
+from moevrp.engine.jit import by_reference, entry, kernel
+
+NO_VEHICLE = -1
+TOUR = record(ints="vehicle first end")  # its legs are `first` up to `end`
+_COUNTS = record(ints="tours legs")
+
+
+class Decoded(NamedTuple):
+    """The tours of the genome decoded last, and scratch space."""
+
+    counts: Record  # of the `tours` and `legs` so far
+    tours: Records  # [tour] of TOUR
+    legs: Records  # of all tours, one after another
+    used: Ints  # [vehicle]
+    burnt: Floats  # [fuel]
+    measures: Floats  # of one tour
+
+
+def make_decoded(tables: Tables) -> Decoded:
+    """Allocate room for any plan of this instance."""
+    size = len(tables.nodes)
+    return Decoded(
+        counts=blank(_COUNTS),
+        tours=np.zeros(size, TOUR),
+        legs=np.zeros(2 * size, LEG),
+        used=np.zeros(len(tables.vehicles), np.int64),
+        burnt=np.zeros(tables.fuels.shape[1]),
+        measures=np.zeros(MEASURE_COUNT),
+    )
+
+
+def tours_of(decoded: Decoded) -> list[tuple[int, Records]]:
+    """The vehicle type and the legs of each tour decoded."""
+    tours = decoded.tours[: decoded.counts.tours].tolist()
+    return [(vehicle, decoded.legs[first:end]) for vehicle, first, end in tours]
+
+
+@kernel
+def free_vehicle(tables: Tables, used: Ints, wanted: int, load: float) -> int:
+    """The first type, counting round from `wanted`, that is free and holds the load."""
+    for step in range(len(used)):
+        vehicle = (wanted + step) % len(used)
+        truck = tables.vehicles[vehicle]
+        if used[vehicle] < truck.count and holds(truck, load):
+            return vehicle
+    return NO_VEHICLE
+
+
+@kernel
+def tour_end(layout: Layout, genome: Floats, order: Ints, begin: int) -> int:
+    """The position of the next new tour after `begin`."""
+    end = begin + 1
+    while end < len(order) and whole_gene(layout, genome, CUT, order[end]) != NEW_TOUR:
+        end += 1
+    return end
+
+
+@kernel
+def read_tour(
+    tables: Tables, layout: Layout, genome: Floats, customers: Ints, vehicle: int, legs: Records
+) -> int:
+    """Fill in the legs that serve these customers, reloading where told or full. Count them."""
+    truck = tables.vehicles[vehicle]
+    here, count, trips, load = truck.depot, 0, 1, 0.0
+    for customer in customers:
+        load += tables.nodes[customer].demand
+        reload = not holds(truck, load) or whole_gene(layout, genome, CUT, customer) == NEW_TRIP
+        if count and reload and trips < truck.max_trips:
+            read_leg(tables, layout, genome, here, truck.depot, legs[count])
+            count, trips, load = count + 1, trips + 1, tables.nodes[customer].demand
+        read_leg(tables, layout, genome, here, customer, legs[count])
+        here, count = customer, count + 1
+    read_leg(tables, layout, genome, here, truck.depot, legs[count])
+    return count + 1
+
+
+@kernel
+def _try_tour(
+    tables: Tables, layout: Layout, genome: Floats, customers: Ints, vehicle: int, decoded: Decoded
+) -> float:
+    """Read and drive the next tour. If it fails with a lone customer, hurry, on each fuel."""
+    tour, first = decoded.tours[decoded.counts.tours], decoded.counts.legs
+    count = read_tour(tables, layout, genome, customers, vehicle, decoded.legs[first:])
+    tour.vehicle, tour.first, tour.end = vehicle, first, first + count
+    legs = decoded.legs[first : first + count]
+    violation = drive_tour(tables, vehicle, legs, decoded.burnt, decoded.measures)
+    for fuel in range(tables.vehicles[vehicle].fuels if len(customers) == 1 else 0):
+        if not violation:
+            break
+        for k in range(count):
+            leg = legs[k]
+            leg.speed, leg.wait, leg.pause, leg.fuel = tables.levels[-1], -math.inf, math.inf, fuel
+        violation = drive_tour(tables, vehicle, legs, decoded.burnt, decoded.measures)
+    return violation
+
+
+@kernel
+def _decode(
+    tables: Tables, layout: Layout, genome: Floats, order: Ints, decoded: Decoded, measures: Floats
+) -> float:
+    used, counts = decoded.used, decoded.counts
+    for vehicle in range(len(used)):
+        used[vehicle] = 0
+    counts.tours = counts.legs = 0
+    begin, cut, total = whole(0), 0, 0.0
+    while begin < len(order):
+        wanted = whole_gene(layout, genome, VEHICLE, order[begin])
+        vehicle = free_vehicle(tables, used, wanted, tables.nodes[order[begin]].demand)
+        spare = vehicle != NO_VEHICLE
+        vehicle = vehicle if spare else wanted
+        violation, end = 1.0, begin + 1
+        if begin == cut:
+            end = cut = tour_end(layout, genome, order, begin)
+            violation = _try_tour(tables, layout, genome, order[begin:end], vehicle, decoded)
+        if violation:
+            end = begin + 1
+            while end < cut:
+                if _try_tour(tables, layout, genome, order[begin : end + 1], vehicle, decoded):
+                    break
+                end += 1
+            violation = _try_tour(tables, layout, genome, order[begin:end], vehicle, decoded)
+        total += violation + (0 if spare else end - begin)
+        add_tour(measures, decoded.measures)
+        used[vehicle] += 1
+        counts.legs = decoded.tours[counts.tours].end
+        counts.tours += 1
+        begin = end
+    for vehicle in range(len(used) if tables.use_all else 0):
+        total += max(0, tables.vehicles[vehicle].count - used[vehicle])
+    return total
+
+
+@entry
+def decode_population(
+    tables_: Tables,
+    layout_: Layout,
+    genomes: Floats,
+    orders: Ints,
+    decoded_: Decoded,
+    measures: Floats,
+    violations: Floats,
+) -> None:
+    """Add each genome's measures to its zeroed row, and write its violation (0 if drivable)."""
+    tables, layout, decoded = by_reference(tables_), by_reference(layout_), by_reference(decoded_)
+    for row in range(len(genomes)):
+        violations[row] = _decode(tables, layout, genomes[row], orders[row], decoded, measures[row])
+
+
+@entry
+def encode_plans(
+    tables_: Tables, layout_: Layout, legs: Records, ends: Ints, vehicles: Ints, genomes: Floats
+) -> None:
+    """Write plans with the same routes: `legs[plan, leg]`, `ends[tour]`, `vehicles[plan, tour]`."""
+    tables, layout = by_reference(tables_), by_reference(layout_)
+    for plan in range(len(genomes)):
+        first, position, row = 0, whole(0), legs[plan]
+        for tour in range(len(ends)):
+            vehicle, own = vehicles[plan, tour], row[first : ends[tour]]
+            position = write_tour(tables, layout, genomes[plan], position, vehicle, own)
+            first = ends[tour]

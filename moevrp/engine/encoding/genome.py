@@ -1,0 +1,155 @@
+"""The genome: an order of the customers, then one block per gene, indexed by customer.
+
+An instance has only the genes that it has choices for. `SPEED` to `RESUME` describe the leg that
+reaches the customer; the same plus `HOME` describe the leg from it to the depot, if there is one.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from moevrp.engine.arrays import Floats, Ints, Record, Records, whole
+from moevrp.engine.evaluation.stops import is_depot
+from moevrp.engine.evaluation.tables import NEVER, Tables
+from moevrp.engine.jit import inline, kernel
+from moevrp.model.depots import DEPOT
+
+SPEED, ROAD, FUEL, WAIT, PAUSE, RESUME = map(whole, range(6))
+INBOUND, HOME = whole(0), whole(6)
+REFUEL, VEHICLE, CUT = map(whole, range(12, 15))
+NO_CUT, NEW_TOUR, NEW_TRIP = map(whole, range(3))  # what CUT says happens before the customer
+
+
+class Layout(NamedTuple):
+    """Where each gene's block starts in a genome (0 for a gene that is absent), and its bounds."""
+
+    offset: Ints  # [gene]
+    place: Ints  # [node] a customer's place in each block, which is also its value in the order
+    lower: Floats  # [variable]
+    upper: Floats  # [variable]
+
+
+def lay_out(tables: Tables) -> Layout:
+    """Choose the genes of an instance. Whole-number genes are rounded when they are read."""
+    customers, nodes = len(tables.customers), tables.nodes
+    times = np.concatenate(
+        [tables.periods, *(nodes[f] for f in ("ready", "due", "soft_ready", "soft_due"))]
+    )
+    day = (nodes[DEPOT].ready, min(nodes[DEPOT].due, times[times < NEVER].max()))
+    waits = len(tables.periods) > 2 or tables.from_departure or (nodes["soft_ready"] > -NEVER).any()
+    fuels = tables.fuels.shape[1]
+    leg = [
+        (tables.levels[0], tables.levels[-1]) if tables.continuous else (0, len(tables.levels) - 1),
+        (0, len(tables.km) - 1),
+        (0, fuels - 1),
+        day if waits else (0, 0),
+        *[day if tables.flow else (0, 0)] * 2,
+    ]
+    bounds = [
+        *leg * 2,
+        (0, 2**fuels - 1 if (tables.refuel_fee >= 0).any() else 0),
+        (0, len(tables.vehicles) - 1),
+        (NO_CUT, NEW_TRIP if tables.vehicles["max_trips"].max() > 1 else NEW_TOUR),
+    ]
+    present = np.array([low < high for low, high in bounds])
+    blocks = np.array([(0, customers - 1), *np.array(bounds)[present]], float)
+    lower, upper = np.repeat(blocks.T, customers, axis=1)
+    place = np.full(len(nodes), -1)
+    place[tables.customers] = range(customers)
+    return Layout(np.cumsum(present) * present * customers, place, lower.copy(), upper.copy())
+
+
+@inline
+def real_gene(layout: Layout, genome: Floats, gene: int, customer: int, default: float) -> float:
+    """Read a gene, held to its bounds."""
+    if not layout.offset[gene]:
+        return default
+    at = layout.offset[gene] + layout.place[customer]
+    return min(layout.upper[at], max(layout.lower[at], genome[at]))
+
+
+@inline
+def whole_gene(layout: Layout, genome: Floats, gene: int, customer: int) -> int:
+    """Read a gene that picks one of a few options."""
+    return int(real_gene(layout, genome, gene, customer, 0.0) + 0.5)
+
+
+@inline
+def _set_gene(layout: Layout, genome: Floats, gene: int, customer: int, value: float) -> None:
+    if layout.offset[gene]:
+        at = layout.offset[gene] + layout.place[customer]
+        genome[at] = min(layout.upper[at], max(layout.lower[at], value))
+
+
+@kernel
+def read_leg(
+    tables: Tables, layout: Layout, genome: Floats, origin: int, to: int, leg: Record
+) -> None:
+    """Read the leg between two stops, from the genes of the customer that it reaches or leaves."""
+    customer, shift = (origin, HOME) if is_depot(tables, to) else (to, INBOUND)
+    leg.to = to
+    if tables.continuous:
+        leg.speed = real_gene(layout, genome, SPEED + shift, customer, tables.levels[0])
+    else:
+        leg.speed = tables.levels[whole_gene(layout, genome, SPEED + shift, customer)]
+    leg.road = whole_gene(layout, genome, ROAD + shift, customer)
+    leg.fuel = whole_gene(layout, genome, FUEL + shift, customer)
+    leg.wait = real_gene(layout, genome, WAIT + shift, customer, -math.inf)
+    leg.pause = real_gene(layout, genome, PAUSE + shift, customer, math.inf)
+    leg.resume = real_gene(layout, genome, RESUME + shift, customer, 0.0)
+    leg.refuel = 0 if shift == HOME else whole_gene(layout, genome, REFUEL, customer)
+
+
+@kernel
+def _write_leg(
+    tables: Tables, layout: Layout, genome: Floats, customer: int, shift: int, leg: Record
+) -> None:
+    level = 0
+    while level + 1 < len(tables.levels) and tables.levels[level] < leg.speed - 1e-4:
+        level += 1
+    _set_gene(layout, genome, SPEED + shift, customer, leg.speed if tables.continuous else level)
+    _set_gene(layout, genome, ROAD + shift, customer, leg.road)
+    _set_gene(layout, genome, FUEL + shift, customer, leg.fuel)
+    _set_gene(layout, genome, WAIT + shift, customer, leg.wait)
+    paused = leg.pause < math.inf
+    _set_gene(layout, genome, PAUSE + shift, customer, leg.pause if paused else -math.inf)
+    _set_gene(layout, genome, RESUME + shift, customer, leg.resume if paused else -math.inf)
+
+
+@kernel
+def write_tour(
+    tables: Tables, layout: Layout, genome: Floats, position: int, vehicle: int, legs: Records
+) -> int:
+    """Write a tour's customers into the order from `position` on, with their genes.
+
+    Returns the next free position.
+    """
+    cut = NEW_TOUR
+    for k in range(len(legs)):
+        leg = legs[k]
+        if is_depot(tables, leg.to):
+            _write_leg(tables, layout, genome, legs[k - 1].to, HOME, leg)
+            cut = NEW_TRIP
+            continue
+        genome[position] = layout.place[leg.to]
+        _write_leg(tables, layout, genome, leg.to, INBOUND, leg)
+        _write_leg(
+            tables, layout, genome, leg.to, HOME, leg
+        )  # a likely choice, should a cut follow
+        _set_gene(layout, genome, REFUEL, leg.to, leg.refuel)
+        _set_gene(layout, genome, VEHICLE, leg.to, vehicle)
+        _set_gene(layout, genome, CUT, leg.to, cut)
+        position += 1
+        cut = NO_CUT
+    return position
+
+
+def orders(genomes: Floats, customers: int) -> Ints:
+    """The places of each genome's customers, in order. Any other values count by their rank."""
+    return genomes[..., :customers].argsort(kind="stable").argsort()
+
+
+def visiting_orders(tables: Tables, genomes: Floats) -> Ints:
+    """Each genome's customers in order, as nodes."""
+    return tables.customers[orders(genomes, len(tables.customers))]

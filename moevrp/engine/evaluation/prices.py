@@ -1,0 +1,60 @@
+"""Prices: the money that measures come to, and weights on the measures as prices of their own."""
+
+import numpy as np
+
+from moevrp.engine.arrays import Floats, Record, Records, record
+from moevrp.engine.evaluation.legs import Drive
+from moevrp.engine.evaluation.measures import COST, MEASURE_COUNT, TOTAL_COST
+from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.jit import inline
+from moevrp.model.measures import MEASURES
+
+# A weighted sum of measures, as the weight of each thing that a tour uses up. `money` is what it
+# pays out directly: for the vehicle, periods, fuel, tolls and fees.
+CRITERION = record(" ".join("money" if name == "cost" else name for name in MEASURES))
+
+
+def unit_weights(tables: Tables, weights: Floats) -> Floats:
+    """Rewrite weights [row, measure] so that each price counts with the measure that it is on.
+
+    COST then weighs only the money that is paid out directly, and TOTAL_COST nothing.
+    """
+    total = weights[:, [TOTAL_COST]]
+    money = weights[:, [COST]] + total
+    units = weights + money * tables.cost_prices + total * tables.social_prices
+    units[:, [COST]], units[:, TOTAL_COST] = money, 0.0
+    return np.ascontiguousarray(units)
+
+
+def as_criteria(units: Floats) -> Records:
+    """Rows of `unit_weights` as CRITERION records."""
+    return np.ascontiguousarray(units, float).view(CRITERION)[:, 0]
+
+
+@inline
+def add_prices(tables: Tables, measures: Floats, money: float) -> None:
+    """Complete a tour's costs, from the money that it paid out directly and its other measures."""
+    social = 0.0
+    for measure in range(MEASURE_COUNT):
+        money += tables.cost_prices[measure] * measures[measure]
+        social += tables.social_prices[measure] * measures[measure]
+    measures[COST], measures[TOTAL_COST] = money, money + social
+
+
+@inline
+def litre_cost(criterion: Record, fuel: Record) -> float:
+    """What burning a litre costs under a criterion."""
+    return criterion.fuel + criterion.co2 * fuel.co2 + criterion.money * fuel.price
+
+
+@inline
+def drive_cost(criterion: Record, drive: Drive) -> float:
+    """What a leg costs under a criterion, apart from the time of day at which it ends."""
+    cost = criterion.distance * drive.km + criterion.fuel * drive.litres
+    return cost + criterion.co2 * drive.co2 + criterion.money * drive.money
+
+
+@inline
+def tour_cost(criterion: Record, truck: Record) -> float:
+    """What it costs under a criterion just to send out a vehicle."""
+    return criterion.vehicles + criterion.money * truck.fixed_cost

@@ -1,0 +1,77 @@
+"""The rules of a stop: what kind it is, when service starts, and handling and refuelling there."""
+
+from typing import Any
+
+from moevrp.engine.arrays import Record
+from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.jit import inline, rule
+
+
+@rule
+def is_depot(tables: Tables, node: Any) -> Any:
+    """Whether a node is a depot."""
+    return tables.nodes[node].depot != 0
+
+
+@rule
+def handling_time(truck: Record, node: Record) -> Any:
+    """Minutes spent loading at a depot, or serving a customer."""
+    return node.service + truck.unload_time * node.demand + truck.load_time * node.depot
+
+
+@inline
+def service_start(node: Record, earliest: float, latest: float) -> float:
+    """The start of service nearest to the soft window, given the time spent at the stop."""
+    return max(earliest, min(latest, node.soft_ready, node.due))
+
+
+@inline
+def earliness(node: Record, start: float) -> float:
+    """Minutes by which service starts before the soft window."""
+    return max(0.0, node.soft_ready - start)
+
+
+@inline
+def lateness(node: Record, start: float) -> float:
+    """Minutes by which service starts after the soft window."""
+    return max(0.0, start - node.soft_due)
+
+
+@rule
+def sells(tables: Tables, vehicle: Any, fuel: Any, node: Any) -> Any:
+    """Whether a vehicle can fill one of its tanks at a node."""
+    return tables.refuel_fee[vehicle, fuel, node] >= 0
+
+
+@inline
+def fuels_sold(tables: Tables, vehicle: int, node: int) -> int:
+    """A bit for each of the vehicle's fuels that this node sells."""
+    sold = 0
+    for fuel in range(tables.vehicles[vehicle].fuels):
+        if sells(tables, vehicle, fuel, node):
+            sold |= 1 << fuel
+    return sold
+
+
+@rule
+def filling(tables: Tables, vehicle: Any, fuel: Any, node: Any) -> tuple[Any, Any]:
+    """The minutes and the fee of filling one tank."""
+    return tables.nodes[node].refuel_time, tables.refuel_fee[vehicle, fuel, node]
+
+
+@inline
+def refuelling(tables: Tables, vehicle: int, node: int, refuel: int) -> tuple[float, float]:
+    """The minutes and fees of filling the tanks that have a bit in `refuel`."""
+    minutes, fees, fuel = 0.0, 0.0, 0
+    while refuel >> fuel:
+        if refuel >> fuel & 1:
+            time, fee = filling(tables, vehicle, fuel, node)
+            minutes, fees = minutes + time, fees + fee
+        fuel += 1
+    return minutes, fees
+
+
+@inline
+def is_filled(tables: Tables, node: int, refuel: int, fuel: int) -> bool:
+    """Whether a tank is full on leaving a node, after refuelling as `refuel` says."""
+    return is_depot(tables, node) or refuel >> fuel & 1 != 0

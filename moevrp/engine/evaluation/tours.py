@@ -1,0 +1,130 @@
+"""Driving a whole tour as told, and adding up its measures."""
+
+import math
+
+from moevrp.engine.arrays import Floats, Ints, Record, Records, record, whole
+from moevrp.engine.evaluation.legs import NO_PERIOD, Departure, Way, drive_leg
+from moevrp.engine.evaluation.loads import trip_load
+from moevrp.engine.evaluation.measures import (
+    CO2,
+    DISTANCE,
+    DURATION,
+    EARLINESS,
+    FUEL,
+    LATENESS,
+    VEHICLES,
+    clear_measures,
+)
+from moevrp.engine.evaluation.prices import add_prices
+from moevrp.engine.evaluation.stops import (
+    earliness,
+    fuels_sold,
+    handling_time,
+    is_depot,
+    is_filled,
+    lateness,
+    refuelling,
+    service_start,
+)
+from moevrp.engine.evaluation.tables import SLACK, Tables
+from moevrp.engine.jit import inline, kernel
+
+# The choices on one leg. `wait` is a time before which the vehicle does not leave, `pause` and
+# `resume` bound one stop on the way, and `refuel` has a bit for each fuel filled at `to`.
+# `depart` and `start` (of service) follow from the choices: `drive_tour` fills them in.
+LEG = record("speed wait pause resume depart start", "to road fuel refuel")
+NO_ROAD = 1000.0  # the violation of a leg that no road joins
+TOLERATED = 10 * SLACK  # the excess over a limit that does not count
+
+
+@inline
+def reset_leg(leg: Record, to: int, speed: float) -> None:
+    """Make a leg on the first road and fuel, with no wait, pause or refuelling."""
+    leg.to, leg.speed, leg.road, leg.fuel, leg.refuel = to, speed, 0, 0, 0
+    leg.wait, leg.pause, leg.resume = -math.inf, math.inf, 0.0
+
+
+@inline
+def rush(tables: Tables, stops: Ints, legs: Records) -> None:
+    """Write the legs of a route at top speed, which shows how far it is from having a schedule."""
+    for k in range(len(stops) - 1):
+        reset_leg(legs[k], stops[k + 1], tables.levels[-1])
+
+
+@inline
+def _over(value: float, limit: float) -> float:
+    return value - limit if value > limit + TOLERATED else 0.0
+
+
+@inline
+def _settle_choices(tables: Tables, vehicle: int, here: int, leg: Record) -> bool:
+    """Replace a road, fuel or refuelling that does not exist. False if no road joins the pair."""
+    if leg.fuel >= tables.vehicles[vehicle].fuels:
+        leg.fuel = 0
+    if leg.refuel:
+        leg.refuel &= fuels_sold(tables, vehicle, leg.to)
+    if leg.resume <= leg.pause:
+        leg.pause = math.inf
+    for _ in range(len(tables.km)):
+        if tables.km[leg.road, here, leg.to] < math.inf:
+            return True
+        leg.road = (leg.road + 1) % len(tables.km)
+    return False
+
+
+@kernel
+def drive_tour(
+    tables: Tables, vehicle: int, legs: Records, burnt: Floats, measures: Floats
+) -> float:
+    """Drive these legs, the last of which ends at the depot, and write the tour's measures.
+
+    Returns the summed excess over all limits: 0 for a drivable tour. `burnt` is scratch by fuel.
+    """
+    truck = tables.vehicles[vehicle]
+    clear_measures(measures)
+    here, paid, trips, refuel = truck.depot, NO_PERIOD, 0, whole(0)
+    opening = time = tables.nodes[here].ready  # `time` is when work at `here` can begin
+    load, work, violation, money = 0.0, 0.0, 0.0, truck.fixed_cost
+    for k in range(len(legs)):
+        leg, node = legs[k], tables.nodes[here]
+        for fuel in range(truck.fuels):
+            if is_filled(tables, here, refuel, fuel):
+                burnt[fuel] = 0.0
+        minutes, fees = refuelling(tables, vehicle, here, refuel)
+        busy = handling_time(truck, node) + minutes
+        leg.depart = max(time + busy, leg.wait) if k or tables.depot_wait else time + busy
+        if is_depot(tables, here):
+            load = trip_load(tables, legs, k)
+            violation += _over(load, truck.capacity)
+            trips += 1
+        else:
+            start = legs[k - 1].start = service_start(node, time, leg.depart - busy)
+            measures[EARLINESS] += earliness(node, start)
+            measures[LATENESS] += lateness(node, start)
+
+        arrival = leg.depart
+        if _settle_choices(tables, vehicle, here, leg):
+            way = Way(vehicle, here, leg.to, leg.road, leg.fuel, leg.speed)
+            drive = drive_leg(tables, way, Departure(leg.depart, leg.pause, leg.resume), load, paid)
+            arrival, paid = drive.arrival, drive.paid
+            burnt[leg.fuel] += drive.litres
+            violation += _over(burnt[leg.fuel], tables.fuels[vehicle, leg.fuel].tank)
+            measures[DISTANCE] += drive.km
+            measures[FUEL] += drive.litres
+            measures[CO2] += drive.co2
+            money += drive.money + fees
+            work += busy + drive.minutes
+        else:
+            violation += NO_ROAD
+        if leg.pause >= arrival or leg.resume <= leg.depart:
+            leg.pause = math.inf
+
+        here, refuel, node = leg.to, leg.refuel, tables.nodes[leg.to]
+        time = leg.start = max(arrival, node.ready)
+        violation += _over(time, node.due)
+        load -= node.demand
+
+    began = legs[0].depart - truck.load_time if tables.from_departure else opening
+    measures[DURATION], measures[VEHICLES] = time - began, 1.0
+    add_prices(tables, measures, money)
+    return violation + _over(work, truck.max_work) + max(0, trips - truck.max_trips)

@@ -1,0 +1,162 @@
+"""Judging one insertion in constant time: whether it can be driven, and what it likely costs.
+
+With no `caution`, nothing here refuses an insertion that the scheduler would accept.
+"""
+
+import math
+from typing import NamedTuple
+
+from moevrp.engine.arrays import whole
+from moevrp.engine.encoding.decoder import NO_VEHICLE
+from moevrp.engine.evaluation.loads import holds
+from moevrp.engine.evaluation.stops import handling_time, is_depot
+from moevrp.engine.evaluation.tables import SLACK
+from moevrp.engine.evaluation.timing import earliest_arrival
+from moevrp.engine.evaluation.tours import TOLERATED
+from moevrp.engine.jit import copy_record, inline, kernel
+from moevrp.engine.lns.fleet import cheapest_type
+from moevrp.engine.lns.neighbourhood import NO_ARC, arc_km, least_minutes
+from moevrp.engine.lns.segments import join, stored
+from moevrp.engine.lns.state import State
+from moevrp.engine.lns.surrogate import layer_of, timing_cost, visit
+from moevrp.engine.rng import uniform
+
+NO_RELOAD, RELOAD_BEFORE, RELOAD_AFTER = map(whole, range(3))
+
+
+class Insertion(NamedTuple):
+    """A customer put into a gap, perhaps with a depot call, on a vehicle type."""
+
+    customer: int
+    gap: int
+    vehicle: int
+    legs: int  # that replace the gap
+    path: tuple[int, int, int, int]  # their stops; the last is spare if there are two
+
+
+@kernel
+def appraise(state: State, customer: int, number: int, reload: int, bound: float) -> float:
+    """Estimate an insertion, and add it to the picks if it is possible and beats `bound`.
+
+    Returns the price that a further place must beat.
+    """
+    tables, gap = state.tables, state.solution.gaps[number]
+    route = state.solution.routes[gap.route]
+    vehicle, price, load = route.vehicle, 0.0, tables.nodes[customer].demand + gap.load
+    if reload:
+        load -= gap.onboard if reload == RELOAD_AFTER else gap.load - gap.onboard
+    if not holds(tables.vehicles[vehicle], load):
+        if reload or not route.legs:
+            return bound
+        vehicle, price = cheapest_type(state, route, load)
+        if vehicle == NO_VEHICLE or price >= bound:
+            return bound
+    if not route.legs:
+        price += state.surrogate.rates[vehicle].fixed
+    depot = tables.vehicles[vehicle].depot
+    path = (gap.before, customer, depot if reload else gap.after, gap.after)
+    if reload == RELOAD_BEFORE:
+        path = (gap.before, depot, customer, gap.after)
+    insertion = Insertion(customer, number, vehicle, 3 if reload else 2, path)
+    price += _detour(state, insertion) if state.surrogate.exact else _estimate(state, insertion)
+    if not price < bound or not _on_time(state, insertion):
+        return bound
+    if route.legs and uniform(state.rng) < state.moves.blink:
+        return bound
+
+    status, picks = state.status, state.scratch.picks
+    rank = status.picks
+    while rank and picks[rank - 1].price > price:
+        copy_record(picks[rank - 1], picks[rank])
+        rank -= 1
+    pick = picks[rank]
+    pick.price, pick.route, pick.position = price, gap.route, gap.position
+    pick.vehicle, pick.reload = vehicle, reload
+    status.picks = min(status.picks + 1, status.wanted)
+    return picks[status.picks - 1].price if status.picks == status.wanted else bound
+
+
+@inline
+def _detour(state: State, insertion: Insertion) -> float:
+    """The cost of an insertion where only distance counts."""
+    path, km = insertion.path, state.neighbourhood.km
+    detour = arc_km(state.neighbourhood, path[0], path[1]) + km[path[1], path[2]]
+    if insertion.legs == 3:
+        detour += km[path[2], path[3]]
+    detour -= state.solution.gaps[insertion.gap].length
+    return state.surrogate.rates[insertion.vehicle].length * detour
+
+
+@inline
+def _estimate(state: State, insertion: Insertion) -> float:
+    """The estimated cost of an insertion: infinite if it likely exceeds the work or the range."""
+    tables, surrogate, solution = state.tables, state.surrogate, state.solution
+    customer, number, vehicle, legs, path = insertion
+    gap, detail, truck = solution.gaps[number], solution.details[number], tables.vehicles[vehicle]
+    route, rate = solution.routes[gap.route], surrogate.rates[vehicle]
+    if route.handling + handling_time(truck, tables.nodes[customer]) > truck.max_work + SLACK:
+        return math.inf
+    head, length, driving, handling = (
+        stored(solution.heads[number]),
+        -gap.length,
+        -detail.minutes,
+        0.0,
+    )
+    hauled, haul = detail.hauled, -gap.onboard * (detail.hauled + detail.haul)
+    for k in range(legs):
+        i, j = path[k], path[k + 1]
+        layer = layer_of(tables, surrogate, head, i, j)
+        minutes = rate.cruise * surrogate.cruise[layer, i, j]
+        length, driving = length + surrogate.length[layer, i, j], driving + minutes
+        hauled = 0.0 if is_depot(tables, j) else hauled + surrogate.haul[layer, i, j]
+        if j == customer:
+            haul += tables.nodes[customer].demand * hauled
+        if surrogate.timed:
+            stop = stored(solution.tails[number])
+            if k + 1 < legs:
+                stop = visit(tables, surrogate, vehicle, j)
+                handling += stop.duration
+            head = join(head, minutes, stop)
+    if state.workspace.limited and _too_long(state, insertion, handling, driving):
+        return math.inf
+    cost = rate.length * length + rate.haul * (haul + gap.onboard * hauled)
+    if not surrogate.timed:
+        return cost
+    work = route.handling + handling + route.driving + driving
+    return cost + timing_cost(tables, rate, vehicle, head, work) - route.timing
+
+
+@inline
+def _too_long(state: State, insertion: Insertion, handling: float, driving: float) -> bool:
+    """Whether a route with these minutes added would likely exceed its work or its range."""
+    gap, neighbourhood = state.solution.gaps[insertion.gap], state.neighbourhood
+    route, rate = state.solution.routes[gap.route], state.surrogate.rates[insertion.vehicle]
+    km, hurried = -neighbourhood.km[gap.before, gap.after], -gap.minutes
+    for k in range(insertion.legs):
+        i, j = insertion.path[k], insertion.path[k + 1]
+        km, hurried = km + neighbourhood.km[i, j], hurried + least_minutes(neighbourhood, i, j)
+    likely = state.status.caution * rate.rush * (route.driving + driving)
+    work = route.handling + handling + max(likely, route.hurried + hurried)
+    most_work = state.tables.vehicles[insertion.vehicle].max_work + TOLERATED
+    return work > most_work or route.km + km > rate.range_km
+
+
+@inline
+def _on_time(state: State, insertion: Insertion) -> bool:
+    """Whether an insertion keeps every window at top speed."""
+    tables, neighbourhood = state.tables, state.neighbourhood
+    gap, path = state.solution.gaps[insertion.gap], insertion.path
+    time = gap.depart
+    for k in range(insertion.legs):
+        i, j = path[k], path[k + 1]
+        if neighbourhood.varying and neighbourhood.km[i, j] < NO_ARC:
+            time = earliest_arrival(tables, i, j, time)
+        else:
+            time += least_minutes(neighbourhood, i, j)
+        if k + 1 < insertion.legs:
+            node = tables.nodes[j]
+            time = max(time, node.ready)
+            if time > node.due + SLACK:
+                return False
+            time += handling_time(tables.vehicles[insertion.vehicle], node)
+    return time <= gap.latest + SLACK

@@ -1,0 +1,146 @@
+"""Fitting the surrogate to one weighting: its arc tables, and each vehicle type's rates."""
+
+import math
+from typing import NamedTuple
+
+from moevrp.engine.arrays import whole
+from moevrp.engine.evaluation.legs import (
+    grade,
+    in_period,
+    least_litres_per_km,
+    litres_per_km,
+    litres_per_load_km,
+    on_arc,
+    travel_minutes,
+)
+from moevrp.engine.evaluation.prices import litre_cost, tour_cost
+from moevrp.engine.evaluation.stops import sells
+from moevrp.engine.evaluation.tables import NEVER, Tables
+from moevrp.engine.evaluation.tours import TOLERATED
+from moevrp.engine.jit import inline, kernel
+from moevrp.engine.lns.neighbourhood import NO_ARC
+from moevrp.engine.lns.state import State
+
+_TYPICAL_RANK = 3  # of the neighbour whose arc stands for those between customers
+
+
+class Crossing(NamedTuple):
+    """One way along an arc."""
+
+    cost: float  # when empty
+    load_cost: float  # for each unit of load
+    minutes: float
+
+
+@kernel
+def _cross(state: State, vehicle: int, i: int, j: int, period: int, minute: float) -> Crossing:
+    """The best way along an arc in a period, if a minute costs that much."""
+    tables, weight = state.tables, state.workspace.criteria[0]
+    truck, best, found = tables.vehicles[vehicle], math.inf, Crossing(NO_ARC, 0.0, 0.0)
+    for road in range(len(tables.km)):
+        km, climb = tables.km[road, i, j], on_arc(tables.climb, road, i, j)
+        tabulated = weight.co2 * in_period(tables.emission, road, i, j, period) * truck.co2_factor
+        fixed = km * (weight.distance + tabulated) + weight.money * on_arc(tables.toll, road, i, j)
+        for fuel in range(truck.fuels if km < math.inf else 0):
+            tank = tables.fuels[vehicle, fuel]
+            litre, tonnes = km * litre_cost(weight, tank), truck.tonnes * grade(tank, climb)
+            for level in range(state.workspace.frugal[vehicle, fuel], len(tables.levels)):
+                speed = min(tables.levels[level], in_period(tables.limit, road, i, j, period))
+                cost = fixed + litre * litres_per_km(tank, speed, tonnes)
+                minutes = travel_minutes(km, speed)
+                if cost + minute * minutes <= best:
+                    best = cost + minute * minutes
+                    load_cost = litre * litres_per_load_km(tables, tank, speed, climb)
+                    found = Crossing(cost, load_cost, minutes)
+    return found
+
+
+@kernel
+def fit_surrogate(state: State) -> None:
+    """Fill in the arc tables for the first vehicle type, and each type's rates against them."""
+    surrogate, size = state.surrogate, len(state.tables.nodes)
+    minute = state.workspace.criteria[0].duration
+    for layer in range(0 if state.neighbourhood.uniform else len(surrogate.length)):
+        for i in range(size):
+            for j in range(size):
+                arc = (
+                    _cross(state, whole(0), i, j, layer, minute)
+                    if i != j
+                    else Crossing(0.0, 0.0, 0.0)
+                )
+                surrogate.length[layer, i, j], surrogate.haul[layer, i, j] = arc.cost, arc.load_cost
+                surrogate.cruise[layer, i, j] = arc.minutes
+    for vehicle in range(len(surrogate.rates)):
+        _fit_driving(state, vehicle)
+        _fit_day(state, vehicle)
+        surrogate.rates[vehicle].range_km = _range(state.tables, vehicle)
+
+
+@inline
+def _fit_driving(state: State, vehicle: int) -> None:
+    """Compare a type's costs with the arc tables, from some customers home and to a neighbour."""
+    tables, surrogate, near = state.tables, state.surrogate, state.neighbourhood.near
+    minute, stride = (
+        state.workspace.criteria[0].duration,
+        len(near) // state.moves.sampled_customers,
+    )
+    cost = load_cost = minutes = length = haul = cruise = rush_cost = rush_minutes = 1e-300
+    for place in range(0, len(tables.customers), 1 + stride):
+        i = tables.customers[place]
+        for j in (tables.vehicles[vehicle].depot, near[i, min(_TYPICAL_RANK, near.shape[1] - 1)]):
+            joined = i != j and state.neighbourhood.km[i, j] < NO_ARC
+            for period in range(len(tables.periods) - 1 if joined else 0):
+                layer = min(period, len(surrogate.length) - 1)
+                easy = _cross(state, vehicle, i, j, period, minute)
+                rush = _cross(state, vehicle, i, j, period, 1e6 * (1 + easy.cost))
+                cost, load_cost = cost + easy.cost, load_cost + easy.load_cost
+                minutes, rush_minutes = minutes + easy.minutes, rush_minutes + rush.minutes
+                rush_cost += rush.cost
+                length += surrogate.length[layer, i, j]
+                haul += surrogate.haul[layer, i, j]
+                cruise += surrogate.cruise[layer, i, j]
+    rate = surrogate.rates[vehicle]
+    rate.length, rate.haul, rate.cruise = cost / length, load_cost / haul, minutes / cruise
+    rate.rush, rate.hurry = rush_minutes / minutes, 0.0
+    if _can_rush(rate.rush):
+        rate.hurry = state.moves.speeding_share * (rush_cost - cost) / (minutes - rush_minutes)
+
+
+@inline
+def _can_rush(share: float) -> bool:
+    return share < 0.999
+
+
+@inline
+def _fit_day(state: State, vehicle: int) -> None:
+    """Price a tour and its minutes. Part of the period charges is spread over the day."""
+    tables, weight, smoothed = (
+        state.tables,
+        state.workspace.criteria[0],
+        state.moves.smoothed_charges,
+    )
+    rate, truck = state.surrogate.rates[vehicle], tables.vehicles[vehicle]
+    depot, periods, charge = tables.nodes[truck.depot], len(tables.periods) - 1, 0.0
+    day = min(depot.due, 2 * tables.periods[periods - 1] - tables.periods[0]) - depot.ready
+    for period in range(periods):
+        charge += smoothed * weight.money * tables.period_cost[vehicle, period] / periods
+    rate.fixed = tour_cost(weight, truck) + charge / 2
+    rate.charge = weight.money * (1 - smoothed) if charge else 0.0
+    rate.minute = weight.duration + (charge * periods / day if periods > 1 and day > 0 else 0.0)
+    rate.warp = (weight.earliness + weight.lateness) / 2
+    rate.warp += rate.hurry if _can_rush(rate.rush) else rate.minute
+
+
+@inline
+def _range(tables: Tables, vehicle: int) -> float:
+    """The km that no tour can exceed. Traffic can hold a vehicle to any speed."""
+    truck, km = tables.vehicles[vehicle], 0.0
+    for fuel in range(truck.fuels):
+        tank = tables.fuels[vehicle, fuel]
+        if tank.tank >= NEVER:
+            return math.inf
+        km += (tank.tank + TOLERATED) / least_litres_per_km(tank)
+        for node in range(len(tables.nodes)):
+            if sells(tables, vehicle, fuel, node):
+                return math.inf
+    return km * truck.max_trips

@@ -1,0 +1,136 @@
+"""The routes under search, with what makes an insertion cheap to judge and a step easy to undo."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moevrp.engine.arrays import Floats, Ints, Record, Records, blank, record, whole
+from moevrp.engine.encoding.decoder import NO_VEHICLE
+from moevrp.engine.evaluation.measures import MEASURE_COUNT
+from moevrp.engine.evaluation.stops import is_depot
+from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.jit import inline, kernel
+from moevrp.engine.lns.segments import SEGMENT
+
+NO_ROUTE = whole(-1)
+
+# A route: the `load` of its heaviest trip; sums of the surrogate's `length` and `haul`; its `km`;
+# minutes `driving` at cruising speed, `hurried` at top speed, and `handling`; the `timing` part of
+# its `estimate`; and its true `cost` when last kept. `counted` is the type that it holds a
+# vehicle of, or NO_VEHICLE. A slot is free if its route has no `legs`.
+ROUTE = record(
+    "load length haul km driving hurried handling timing estimate cost",
+    "vehicle legs trips feasible counted touched",
+)
+
+# The place between two stops. `depart` is the earliest leaving of the stop `before`, and `latest`
+# the latest start at the stop `after`. `load` is the whole trip's, `onboard` what is left here.
+# `busy` is the time spent at the stop before, and `minutes` the least that the drive takes.
+GAP = record(
+    "length depart latest load capacity onboard busy minutes",
+    "before after route position previous",
+)
+
+# What an inexact surrogate adds: a gap's own `haul` and cruising `minutes`, and the trip's haul
+# up to it.
+DETAIL = record("haul minutes hauled")
+
+# `slots` routes have ever been used, and `tours` are now. `touched` were changed in this step,
+# which moved the estimate by `change` and `saved` that many stops. `absent` customers wait to be
+# inserted, and `left_out` did so when the step began.
+TALLY = record("change", "slots tours max_tours touched saved absent left_out")
+
+# A touched route's `slot`, and what it was when the step began.
+UNDO = record(ints="slot vehicle legs first_saved")
+
+
+class Solution(NamedTuple):
+    """Routes in slots. After the last slot comes an empty route of each vehicle type."""
+
+    stops: Ints  # [route, position] from depot to depot
+    routes: Records  # [route] of ROUTE
+    measures: Floats  # [route, measure] when last kept
+    gaps: Records  # [gap_number] of GAP; a customer is absent if its own gap has NO_ROUTE
+    details: Records  # [gap_number] of DETAIL
+    heads: Records  # [gap_number] of SEGMENT: the stops before the gap
+    tails: Records  # [gap_number] of SEGMENT: the stops after it
+    used: Ints  # [vehicle]
+    multi_trip: bool  # some vehicle may reload
+    absent: Ints
+    left_out: Ints
+    tally: Record  # a TALLY
+    touched: Records  # of UNDO
+    saved: Ints  # the stops that the touched routes had
+
+
+def make_solution(tables: Tables, longest: int) -> Solution:
+    """Allocate empty routes of up to `longest` stops."""
+    size, types = len(tables.nodes), len(tables.vehicles)
+    slots = int(min(size, tables.vehicles["count"].sum() + 1))
+    routes, gaps = np.zeros(slots + types, ROUTE), np.zeros(2 * size + types, GAP)
+    routes["counted"], gaps["route"] = NO_VEHICLE, NO_ROUTE
+    routes["vehicle"][slots:] = range(types)
+    return Solution(
+        stops=np.zeros((slots, longest), np.int64),
+        routes=routes,
+        measures=np.zeros((slots, MEASURE_COUNT)),
+        gaps=gaps,
+        details=np.zeros(len(gaps), DETAIL),
+        heads=np.zeros(len(gaps), SEGMENT),
+        tails=np.zeros(len(gaps), SEGMENT),
+        used=np.zeros(types, np.int64),
+        multi_trip=bool(tables.vehicles["max_trips"].max() > 1),
+        absent=np.zeros(size, np.int64),
+        left_out=np.zeros(size, np.int64),
+        tally=blank(TALLY),
+        touched=np.zeros(slots, UNDO),
+        saved=np.zeros(2 * (size + slots), np.int64),
+    )
+
+
+@inline
+def gap_number(tables: Tables, before: int, after: int) -> int:
+    """A gap is filed under the customer before it or, next to the depot, the one after it."""
+    return len(tables.nodes) + after if is_depot(tables, before) else before
+
+
+@inline
+def yard_gap(tables: Tables, vehicle: int) -> int:
+    """The number of the one gap in a vehicle type's empty route."""
+    return 2 * len(tables.nodes) + vehicle
+
+
+@inline
+def free_slot(solution: Solution) -> int:
+    """The first slot without a route."""
+    slot = 0
+    while solution.routes[slot].legs:
+        slot += 1
+    solution.tally.slots = max(solution.tally.slots, slot + 1)
+    return slot
+
+
+@inline
+def set_aside(solution: Solution, customer: int) -> None:
+    """Add a customer that is in no route's stops to the absent."""
+    solution.gaps[customer].route = NO_ROUTE
+    solution.absent[solution.tally.absent] = customer
+    solution.tally.absent += 1
+
+
+@kernel
+def touch(solution: Solution, slot: int) -> None:
+    """Remember a route as it is, before its first change in this step."""
+    route, tally = solution.routes[slot], solution.tally
+    if not route.touched:
+        undo, first = solution.touched[tally.touched], tally.saved
+        undo.slot, undo.vehicle, undo.legs, undo.first_saved = (
+            slot,
+            route.vehicle,
+            route.legs,
+            first,
+        )
+        stops, saved = solution.stops[slot], solution.saved
+        for k in range(route.legs + 1):
+            saved[first + k] = stops[k]
+        route.touched, tally.touched, tally.saved = 1, tally.touched + 1, first + route.legs + 1

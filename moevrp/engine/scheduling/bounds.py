@@ -1,0 +1,147 @@
+"""What can be known about each stop of a fixed route before any schedule is tried."""
+
+import math
+
+from moevrp.engine.arrays import Ints
+from moevrp.engine.evaluation.legs import grade, in_period, litres_per_km, on_arc, travel_minutes
+from moevrp.engine.evaluation.loads import gross_tonnes, holds, load_before
+from moevrp.engine.evaluation.stops import fuels_sold, handling_time, is_depot, refuelling
+from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
+from moevrp.engine.evaluation.timing import (
+    JUST_BEFORE,
+    departure_for,
+    earliest_arrival,
+    latest_departure,
+)
+from moevrp.engine.jit import inline, kernel
+from moevrp.engine.scheduling.workspace import Workspace
+
+
+@inline
+def _slowest_level(tables: Tables, workspace: Workspace, vehicle: int) -> int:
+    level = workspace.frugal[vehicle, 0]
+    for fuel in range(1, tables.vehicles[vehicle].fuels):
+        level = min(level, workspace.frugal[vehicle, fuel])
+    return level
+
+
+@kernel
+def bound_stops(tables: Tables, workspace: Workspace, vehicle: int, stops: Ints) -> bool:
+    """Fill in `workspace.stops` for a route. False if it surely cannot be driven."""
+    truck, last, time = tables.vehicles[vehicle], len(stops) - 1, -math.inf
+    for k in range(last + 1):
+        stop, node = workspace.stops[k], tables.nodes[stops[k]]
+        stop.earliest, stop.busy = max(time, node.ready), handling_time(truck, node)
+        if stop.earliest > node.due + SLACK:
+            return False
+        if k < last:
+            time = earliest_arrival(tables, stops[k], stops[k + 1], stop.earliest + stop.busy)
+
+    end = workspace.stops[last]
+    end.load, end.anchors, end.latest = 0.0, 0, tables.nodes[stops[last]].due
+    end.safe = end.latest
+    for criterion in range(len(workspace.criteria)):
+        if workspace.criteria[criterion].duration > 0:
+            end.safe = -NEVER
+    end.most_work = end.safe_work = truck.max_work
+    trips = 0
+    for k in range(last - 1, -1, -1):
+        stop, after, i, j = workspace.stops[k], workspace.stops[k + 1], stops[k], stops[k + 1]
+        stop.load = load_before(tables, j, after.load)
+        trips += is_depot(tables, j)
+        leave_by = latest_departure(tables, i, j, after.latest)
+        stop.latest = min(tables.nodes[i].due, leave_by - stop.busy)
+        _bound_usage(tables, workspace, vehicle, k, i, j)
+        stop.anchors = 0
+        if workspace.waits or workspace.looks_ahead:
+            _find_anchors(tables, workspace, vehicle, stops, k, leave_by)
+        if not holds(truck, stop.load):
+            return False
+    return trips <= truck.max_trips and workspace.stops[0].most_work >= -SLACK
+
+
+@inline
+def _bound_usage(
+    tables: Tables, workspace: Workspace, vehicle: int, k: int, i: int, j: int
+) -> None:
+    """Find how much time, work and fuel at stop k leave the rest of the route unconstrained."""
+    stop, after, safe_litres = workspace.stops[k], workspace.stops[k + 1], workspace.safe_litres
+    node, truck = tables.nodes[i], tables.vehicles[vehicle]
+    slowest, least, most = tables.levels[_slowest_level(tables, workspace, vehicle)], math.inf, 0.0
+    for fuel in range(truck.fuels):
+        safe_litres[k, fuel] = math.inf
+    for road in range(len(tables.km)):
+        km = tables.km[road, i, j]
+        if km == math.inf:
+            continue
+        low, high = math.inf, 0.0
+        for period in range(len(tables.periods) - 1):
+            limit = in_period(tables.limit, road, i, j, period)
+            low, high = min(low, limit, slowest), max(high, min(limit, tables.levels[-1]))
+        least, most = min(least, travel_minutes(km, high)), max(most, travel_minutes(km, low))
+        for fuel in range(truck.fuels if workspace.limited else 0):
+            tank, climb = tables.fuels[vehicle, fuel], on_arc(tables.climb, road, i, j)
+            weight = gross_tonnes(tables, truck, stop.load) * grade(tank, climb)
+            litres = km * max(litres_per_km(tank, low, weight), litres_per_km(tank, high, weight))
+            room = tank.tank if is_depot(tables, j) else safe_litres[k + 1, fuel]
+            safe_litres[k, fuel] = min(safe_litres[k, fuel], room - litres)
+    most += stop.busy
+    if workspace.limited:
+        most += refuelling(tables, vehicle, i, fuels_sold(tables, vehicle, i))[0]
+    stop.most_work, stop.safe_work = after.most_work - least - stop.busy, after.safe_work - most
+    stop.safe = node.ready
+    if len(tables.periods) == 2:
+        stop.safe = max(node.ready, min(node.due, node.soft_due, after.safe - most))
+
+
+@inline
+def _add_anchor(workspace: Workspace, k: int, time: float, leave_by: float) -> None:
+    stop = workspace.stops[k]
+    useful = stop.earliest + stop.busy < time <= leave_by + SLACK and time < NEVER / 2
+    if useful and stop.anchors < workspace.anchors.shape[1]:
+        workspace.anchors[k, stop.anchors] = time
+        stop.anchors += 1
+
+
+_WINDOW_TARGETS = 3
+
+
+@inline
+def _target(tables: Tables, workspace: Workspace, k: int, node: int, number: int) -> float:
+    """The times at which reaching stop k changes what follows: windows, anchors, boundaries."""
+    stop, anchor = workspace.stops[k], number - _WINDOW_TARGETS
+    if anchor < 0:
+        return (stop.latest, tables.nodes[node].soft_due, tables.nodes[node].ready)[number]
+    if anchor < stop.anchors:
+        return workspace.anchors[k, anchor] - stop.busy
+    return tables.periods[1 + anchor - stop.anchors]
+
+
+@kernel
+def _find_anchors(
+    tables: Tables, workspace: Workspace, vehicle: int, stops: Ints, k: int, leave_by: float
+) -> None:
+    """List the times until which waiting at stop k can pay.
+
+    A schedule's cost is piecewise linear in each departure, so some best schedule leaves either
+    at once or just in time to meet a period boundary or a window, here or further on.
+    """
+    i, j = stops[k], stops[k + 1]
+    after, boundaries = workspace.stops[k + 1], len(tables.periods) - 2
+    _add_anchor(workspace, k, tables.nodes[i].soft_ready + workspace.stops[k].busy, leave_by)
+    for period in range(1, boundaries + 1):
+        _add_anchor(workspace, k, tables.periods[period], leave_by)
+        if workspace.looks_ahead and not tables.flow:
+            _add_anchor(workspace, k, tables.periods[period] - JUST_BEFORE, leave_by)
+    if not workspace.looks_ahead:
+        return
+    targets = _WINDOW_TARGETS + after.anchors + (boundaries if tables.flow else 0)
+    for level in range(len(tables.levels) - 1, _slowest_level(tables, workspace, vehicle) - 1, -1):
+        for road in range(len(tables.km)):
+            if tables.km[road, i, j] == math.inf:
+                continue
+            for number in range(targets):
+                arrival = _target(tables, workspace, k + 1, j, number)
+                if after.earliest - SLACK <= arrival <= min(after.latest + SLACK, NEVER / 2):
+                    depart = departure_for(tables, i, j, road, tables.levels[level], arrival)
+                    _add_anchor(workspace, k, depart, leave_by)

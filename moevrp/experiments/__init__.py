@@ -1,0 +1,1 @@
+"""Comparisons of algorithms and sweeps of parameters, with their statistics and tables."""

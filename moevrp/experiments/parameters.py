@@ -1,0 +1,109 @@
+"""Changing any parameter of an instance, named by a path such as `vehicles.light.capacity`."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from moevrp.model.depots import DEPOT, customers_of, depot_nodes
+from moevrp.model.errors import InputError, located, unknown
+from moevrp.model.fields import Part
+from moevrp.model.instance import Instance
+
+Change = Callable[[Any], Any]
+
+_NOT_GIVEN: Any = object()
+_NODE_GROUPS = ("customers", "depot")
+
+
+def vary(
+    instance: Instance, path: str, value: Any = _NOT_GIVEN, *, factor: float | None = None
+) -> Instance:
+    """Return a copy of an instance with one parameter set to `value`, or multiplied by `factor`.
+
+    A path is field names joined by dots. After a list comes a name or a position from 0, or
+    nothing to mean all its members: `vehicles.light.capacity`, `vehicles.0.capacity`,
+    `vehicles.capacity`. `customers` and `depot` stand for those nodes, as in `customers.demand`
+    and `depot.window.1`. A factor applies to every number in a list or table, and whole numbers
+    such as a `count` are rounded. What is absent or unlimited stays so.
+    """
+    if (value is _NOT_GIVEN) == (factor is None):
+        raise InputError(f"{path}: give either a value or a factor")
+    if factor is not None and not (isinstance(factor, Real) and math.isfinite(factor)):
+        raise InputError(f"{path}: a factor must be a number, not {factor!r}")
+    steps = [step.strip() for step in re.sub(r"\[(.*?)\]", r".\1", path).split(".")]
+    change = (lambda _: value) if factor is None else (lambda old: _scaled(old, factor))
+    with located(f"{path} = {value}" if factor is None else f"{path} × {factor:g}"):
+        if steps[0] not in _NODE_GROUPS:
+            return _changed(instance, steps, change)
+        if steps[0] == "depot":
+            return _changed(instance, ["nodes", str(DEPOT), *steps[1:]], change)
+        if len(steps) > 2 and steps[1].isdecimal():  # customers keep their node numbers
+            return _changed(instance, ["nodes", *steps[1:]], change)
+        nodes = list(_changed(tuple(customers_of(instance)), steps[1:], change))
+        for depot in depot_nodes(instance):
+            nodes.insert(depot, instance.nodes[depot])
+        return instance.replace(nodes=nodes)
+
+
+def _changed(old: Any, steps: Sequence[str], change: Change) -> Any:
+    """Return `old` with `change` applied to whatever lies at the end of the steps."""
+    if not steps:
+        return change(old)
+    step, rest = steps[0], steps[1:]
+    if isinstance(old, Part):
+        fields = list(type(old).model_fields)
+        if step not in fields:
+            groups = _NODE_GROUPS if isinstance(old, Instance) else ()
+            raise InputError(unknown("field", step, [*fields, *groups]))
+        return old.replace(**{step: _changed(getattr(old, step), rest, change)})
+    if isinstance(old, dict):
+        return old | {key: _changed(old[key], rest, change) for key in old if step in (key, "*")}
+    if isinstance(old, np.ndarray) and old.ndim:
+        table = old.copy()
+        for row in _select(list(old), steps)[0]:
+            table[row] = _changed(old[row], rest, change)
+        return table
+    if isinstance(old, tuple):
+        chosen, rest = _select(old, steps)
+        return tuple(
+            _changed(one, rest, change) if k in chosen else one for k, one in enumerate(old)
+        )
+    if old is None:
+        return None
+    raise InputError(f"there is nothing called {step!r} inside a single value")
+
+
+def _select(members: Sequence[Any], steps: Sequence[str]) -> tuple[range | set[int], Sequence[str]]:
+    """Which members of a list the next step means, and the steps that are left for them."""
+    step, rest = steps[0], steps[1:]
+    names = [getattr(member, "name", None) for member in members]
+    fields = list(type(members[0]).model_fields) if members and isinstance(members[0], Part) else []
+    if step == "*" or not members:
+        return range(len(members)), rest
+    if step.isdecimal() and int(step) < len(members):
+        return {int(step)}, rest
+    if step in names and (rest or step not in fields):
+        return {k for k, name in enumerate(names) if name == step}, rest
+    if step in fields:
+        return range(len(members)), steps
+    if step.isdecimal() or not fields:
+        raise InputError(f"{step!r} is not a position from 0 to {len(members) - 1}")
+    raise InputError(unknown("name or field", step, [*filter(None, names[:20]), *fields]))
+
+
+def _scaled(old: Any, factor: float) -> Any:
+    if isinstance(old, bool | str | Part):
+        raise InputError("only numbers can be multiplied; name a numeric field, or give values")
+    if isinstance(old, tuple):
+        return tuple(_scaled(one, factor) for one in old)
+    if isinstance(old, dict):
+        return {key: _scaled(one, factor) for key, one in old.items()}
+    if isinstance(old, int):
+        return math.floor(old * factor + 0.5)
+    if old is None or (isinstance(old, float) and math.isinf(old)):
+        return old
+    return old * factor

@@ -1,0 +1,1 @@
+"""Proofs that no plan exists, and their reasons in words."""

@@ -1,0 +1,1 @@
+"""The plain-Python second opinion on every plan. It shares no rule with the engine."""

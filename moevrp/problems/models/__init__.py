@@ -1,0 +1,1 @@
+"""One short module for each paper's model: its default objectives and its generator."""

@@ -1,0 +1,1 @@
+"""A result, its Dataset and file, its indicators, and choosing and exporting a plan."""

@@ -1,0 +1,235 @@
+"""The variables of a result's Dataset, and the way back from them to plans and history.
+
+Ragged axes are padded with -1 in whole numbers and NaN in the rest. Vehicles and fuels are
+positions in the `vehicle_type` and `fuel_type` coordinates.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from moevrp.algorithms.protocol import Proof, Snapshot
+from moevrp.model.features import PAPERS_MEASURES
+from moevrp.model.instance import Instance
+from moevrp.model.measures import MEASURES, UNITS
+from moevrp.model.plan import Leg, Plan, Tour
+from moevrp.model.replay.plans import replay_all
+from moevrp.model.replay.trace import Trace
+
+Variables = dict[str, tuple[Any, ...]]
+
+# The fields of LegTrace that become `leg_NAME`: units (None for an index) and meaning.
+_DRIVEN = {
+    "origin": (None, "node left"),
+    "to": (None, "node reached"),
+    "trip": (None, "trip within the tour"),
+    "road": (None, "road taken"),
+    "depart": ("min", "departure"),
+    "arrival": ("min", "arrival"),
+    "start": ("min", "start of service"),
+    "finish": ("min", "end of service and refuelling"),
+    "km": ("km", "length"),
+    "speed": ("km/h", "mean speed in motion"),
+    "load": ("units of demand", "load on board"),
+    "litres": ("L", "fuel burnt"),
+    "co2": ("kg", "CO2 emitted"),
+}
+_CHOSEN = {
+    "tour": (None, "tour within the plan"),
+    "vehicle": (None, "position in vehicle_type"),
+    "fuel": (None, "position in fuel_type"),
+    "chosen_speed": ("km/h", "the driver's choice; NaN where traffic sets the speed"),
+    "start_stated": (None, "1 if the plan states the start, 0 if it is the earliest possible"),
+    "fuel_stated": (None, "1 if the plan states the fuel, 0 if it is the vehicle's first"),
+}
+
+
+def check_whole(dataset: xr.Dataset) -> None:
+    """Raise KeyError for a variable that every version has stored and this Dataset lacks."""
+    legs = [f"leg_{name}" for name in _DRIVEN | _CHOSEN]
+    for name in (*sorted(PAPERS_MEASURES), "cost_by_source", "co2_by_source", *legs):
+        if name not in dataset:
+            raise KeyError(name)
+
+
+def with_later_measures(dataset: xr.Dataset, instance: Instance) -> xr.Dataset:
+    """Add the measures that did not exist when a Dataset was stored, by replaying its plans."""
+    if not (lacking := [name for name in MEASURES if name not in dataset]):
+        return dataset
+    traces = replay_all(instance, plans_in(dataset))
+    return dataset.assign(_measures(lacking, traces))
+
+
+def _measures(names: Sequence[str], plans: Sequence[Plan | Trace]) -> Variables:
+    return {
+        name: ("plan", [float(plan.measures[name]) for plan in plans], {"units": UNITS[name]})
+        for name in names
+    }
+
+
+def fuel_names(instance: Instance) -> list[str]:
+    """Every fuel that some vehicle burns, in order of first mention."""
+    return list(dict.fromkeys(f.name for vehicle in instance.vehicles for f in vehicle.fuels))
+
+
+def to_dataset(
+    instance: Instance,
+    objectives: Sequence[str],
+    plans: Sequence[Plan],
+    traces: Sequence[Trace],
+    history: Sequence[Snapshot],
+    proofs: Sequence[Proof],
+) -> xr.Dataset:
+    """Return the measures by plan, the schedule by leg, the history and any proofs."""
+    coords = {
+        "plan": np.arange(len(plans)),
+        "objective": list(objectives),
+        "vehicle_type": [vehicle.name for vehicle in instance.vehicles],
+        "fuel_type": np.array(fuel_names(instance), dtype=str),
+    }
+    variables = _measures(MEASURES, plans)
+    for name, part, unit in (("cost", "costs", UNITS["cost"]), ("co2", "emissions", UNITS["co2"])):
+        tours = [[getattr(tour, part) for tour in trace.tours] for trace in traces]
+        sources = list(dict.fromkeys(key for shares in tours for one in shares for key in one))
+        totals = [[sum(one.get(key, 0.0) for one in shares) for key in sources] for shares in tours]
+        coords[f"{name}_source"] = np.array(sources, dtype=str)
+        variables[f"{name}_by_source"] = (("plan", f"{name}_source"), totals, {"units": unit})
+    variables |= _schedule(instance, plans, traces) | _events(instance, plans)
+    variables |= _history(history, len(objectives)) | _proofs(proofs)
+    return xr.Dataset(variables, coords)
+
+
+def _schedule(instance: Instance, plans: Sequence[Plan], traces: Sequence[Trace]) -> Variables:
+    vehicles = {vehicle.name: k for k, vehicle in enumerate(instance.vehicles)}
+    fuels: dict[str | None, int] = {name: k for k, name in enumerate(fuel_names(instance))}
+    driven = attrgetter(*_DRIVEN)
+    columns = _DRIVEN | _CHOSEN
+    longest = max(sum(len(tour.legs) for tour in plan.tours) for plan in plans)
+    table = np.full((len(plans), longest, len(columns)), np.nan)
+    for p, (plan, trace) in enumerate(zip(plans, traces, strict=True)):
+        rows = [
+            (
+                *driven(done),
+                t,
+                vehicles[tour.vehicle],
+                fuels.get(done.fuel, -1),
+                np.nan if leg.speed is None else leg.speed,
+                leg.start is not None,
+                leg.fuel is not None,
+            )
+            for t, (tour, replayed) in enumerate(zip(plan.tours, trace.tours, strict=True))
+            for leg, done in zip(tour.legs, replayed.legs, strict=True)
+        ]
+        table[p, : len(rows)] = np.reshape(rows, (-1, len(columns)))
+    variables: Variables = {}
+    for k, (name, (unit, meaning)) in enumerate(columns.items()):
+        column = table[..., k]
+        values = column.copy() if unit else np.nan_to_num(column, nan=-1).astype(np.int32)
+        attrs = {"long_name": meaning} | ({"units": unit} if unit else {})
+        variables[f"leg_{name}"] = (("plan", "leg"), values, attrs)
+    return variables
+
+
+def _events(instance: Instance, plans: Sequence[Plan]) -> Variables:
+    """Refuelling stops and pauses are rare, so each is one row that points at its plan and leg."""
+    fuels = fuel_names(instance)
+    refuels: list[tuple[int, int, int]] = []
+    pauses: list[tuple[int, int, float, float]] = []
+    for p, plan in enumerate(plans):
+        for k, leg in enumerate(leg for tour in plan.tours for leg in tour.legs):
+            if leg.refuel or leg.pauses:
+                refuels += [(p, k, fuels.index(name)) for name in leg.refuel]
+                pauses += [(p, k, *pause) for pause in leg.pauses]
+    filled = np.array(refuels, dtype=np.int32).reshape(-1, 3)
+    paused = np.array(pauses, dtype=float).reshape(-1, 4)
+    return {
+        "refuel_plan": ("refuel", filled[:, 0]),
+        "refuel_leg": ("refuel", filled[:, 1]),
+        "refuel_fuel": ("refuel", filled[:, 2]),
+        "pause_plan": ("pause", paused[:, 0].astype(np.int32)),
+        "pause_leg": ("pause", paused[:, 1].astype(np.int32)),
+        "pause_from": ("pause", paused[:, 2], {"units": "min"}),
+        "pause_until": ("pause", paused[:, 3], {"units": "min"}),
+    }
+
+
+def _history(history: Sequence[Snapshot], objectives: int) -> Variables:
+    widest = max((len(snapshot.front) for snapshot in history), default=0)
+    fronts = np.full((len(history), widest, objectives), np.nan)
+    for k, snapshot in enumerate(history):
+        fronts[k, : len(snapshot.front)] = np.reshape(snapshot.front, (-1, objectives))
+    return {
+        "history_seconds": ("snapshot", [float(s.seconds) for s in history], {"units": "s"}),
+        "history_generation": ("snapshot", np.array([s.generation for s in history], np.int64)),
+        "history_evaluations": ("snapshot", np.array([s.evaluations for s in history], np.int64)),
+        "history_front": (("snapshot", "point", "objective"), fronts),
+    }
+
+
+def _proofs(proofs: Sequence[Proof]) -> Variables:
+    if not proofs:
+        return {}
+    return {
+        "proof_status": ("plan", [proof.status for proof in proofs]),
+        "proof_bound": ("plan", [float(proof.bound) for proof in proofs]),
+        "proof_gap": ("plan", [float(proof.gap) for proof in proofs]),
+        "proof_seconds": ("plan", [float(proof.seconds) for proof in proofs], {"units": "s"}),
+    }
+
+
+def _rows(dataset: xr.Dataset, prefix: str, names: str) -> list[tuple[Any, ...]]:
+    columns = (dataset[prefix + name].values.tolist() for name in names.split())
+    return list(zip(*columns, strict=True))
+
+
+def plans_in(dataset: xr.Dataset) -> tuple[Plan, ...]:
+    """Return the plans that `to_dataset` was given."""
+    vehicles = dataset["vehicle_type"].values.tolist()
+    fuels = dataset["fuel_type"].values.tolist()
+    refuels: dict[tuple[int, int], tuple[str, ...]] = {}
+    for p, k, fuel in _rows(dataset, "refuel_", "plan leg fuel"):
+        refuels[p, k] = (*refuels.get((p, k), ()), fuels[fuel])
+    pauses: dict[tuple[int, int], tuple[tuple[float, float], ...]] = {}
+    for p, k, begin, until in _rows(dataset, "pause_", "plan leg from until"):
+        pauses[p, k] = (*pauses.get((p, k), ()), (begin, until))
+
+    def leg(p: int, k: int, row: tuple[Any, ...]) -> Leg:
+        to, depart, start, speed, road, fuel, start_stated, fuel_stated = row[2:]
+        return Leg(
+            to,
+            depart,
+            start if start_stated else None,
+            None if speed != speed else speed,
+            road,
+            fuels[fuel] if fuel_stated and fuel >= 0 else None,
+            refuels.get((p, k), ()),
+            pauses.get((p, k), ()),
+        )
+
+    plans = []
+    names = "tour vehicle to depart start chosen_speed road fuel start_stated fuel_stated"
+    for p in range(dataset.sizes["plan"]):
+        one = dataset.isel(plan=p)
+        runs = groupby(enumerate(_rows(one, "leg_", names)), key=lambda item: item[1][:2])
+        tours = tuple(
+            Tour(vehicles[vehicle], tuple(leg(p, k, row) for k, row in rows))
+            for (tour, vehicle), rows in runs
+            if tour >= 0
+        )
+        plans.append(Plan(tours, {name: float(one[name]) for name in MEASURES if name in one}))
+    return tuple(plans)
+
+
+def history_in(dataset: xr.Dataset) -> tuple[Snapshot, ...]:
+    """Return the snapshots that `to_dataset` was given."""
+    clocks = _rows(dataset, "history_", "seconds generation evaluations")
+    return tuple(
+        Snapshot(seconds, generation, evaluations, front[~np.isnan(front).any(axis=1)])
+        for (seconds, generation, evaluations), front in zip(
+            clocks, dataset["history_front"].values, strict=True
+        )
+    )

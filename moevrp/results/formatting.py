@@ -1,0 +1,96 @@
+"""Names, units and numbers as people read them, for tables, figures and the report."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from moevrp.model.depots import is_depot
+from moevrp.model.instance import Instance
+from moevrp.model.measures import DEFINITIONS, UNITS
+
+STATUS = {
+    "heuristic": "heuristic",
+    "exact": "the complete front, proven",
+    "grid": "each point proven, on a grid",
+    "unproven": "not proven",
+}
+
+
+def noun(measure: str) -> str:
+    """A measure's name inside a sentence."""
+    return measure.replace("_", " ").replace("co2", "CO2")
+
+
+def unit(measure: str) -> str:
+    """A measure's unit. A count has none."""
+    return "" if DEFINITIONS[measure].counts else UNITS[measure]
+
+
+def heading(measure: str) -> str:
+    """A measure's name and unit, for a column or an axis: "Total cost (currency)"."""
+    name = noun(measure)
+    return name[0].upper() + name[1:] + (f" ({unit(measure)})" if unit(measure) else "")
+
+
+def decimals(values: Iterable[float]) -> int:
+    """How many decimals a column needs to show five figures and to tell its values apart."""
+    distinct = sorted({round(value, 6) for value in values if math.isfinite(value)})
+    if all(value == round(value) for value in distinct):
+        return 0
+    largest = max(map(abs, distinct))
+    least = min(max(4 - math.floor(math.log10(largest)), 0), 2 if largest >= 1 else 4)
+    apart = (d for d in range(least, 4) if len({round(v, d) for v in distinct}) == len(distinct))
+    return next(apart, 4)
+
+
+def amount(measure: str, value: float) -> str:
+    """A value with its unit: "365.86 km". Money is a bare number."""
+    return f"{value:,.{decimals([value])}f} {DEFINITIONS[measure].suffix}".strip()
+
+
+def percent(share: float) -> str:
+    """The size of a share, to two figures: "8%", "1.5%", "0.03%"."""
+    size = abs(100 * share)
+    if size < 0.01:
+        return "under 0.01%"
+    return f"{size:,.0f}%" if size >= 10 else f"{size:.2g}%"
+
+
+def listing(parts: Sequence[str]) -> str:
+    """Join parts as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def counted(count: int, thing: str) -> str:
+    """A count and its noun: "1 plan", "12 plans"."""
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def clock(minutes: float) -> str:
+    """Minutes from midnight as hours and minutes. Hours run on past 24."""
+    hours, rest = divmod(round(abs(minutes)), 60)
+    return f"{'-' if minutes < -0.5 else ''}{hours:02}:{rest:02}"
+
+
+def printable(name: str) -> str:
+    """A name from a user's file, with a space for each control character."""
+    return "".join(c if c.isprintable() else " " for c in name)
+
+
+def node_name(instance: Instance, node: int) -> str:
+    """A node's name, or else its number."""
+    return instance.nodes[node].name or ("depot" if is_depot(instance, node) else str(node))
+
+
+def stop_labels(instance: Instance) -> list[str]:
+    """What to call each node in a route: its name, its number, or both where a name is shared."""
+    uses = Counter(node.name for node in instance.nodes)
+    return [
+        (node.name if uses[node.name] == 1 else f"{node.name} ({k})") if node.name else str(k)
+        for k, node in enumerate(instance.nodes)
+    ]
+
+
+def road_name(instance: Instance, road: int) -> str:
+    """A road's name, or else its number."""
+    return instance.roads[road].name or f"road {road}"

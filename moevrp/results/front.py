@@ -1,0 +1,62 @@
+"""What a result holds, which is all that its trade-offs, indicators and tables need."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from moevrp.algorithms.protocol import Snapshot
+from moevrp.model.instance import Instance
+from moevrp.model.plan import Plan
+from moevrp.results.dataset import history_in
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Front:
+    """Plans and the Dataset that describes them. `Result` adds building, saving and showing."""
+
+    instance: Instance
+    objectives: tuple[str, ...]
+    plans: tuple[Plan, ...]
+    dataset: xr.Dataset
+
+    @property
+    def front(self) -> NDArray[np.float64]:
+        """The objective values, [plan, objective]."""
+        return np.column_stack([self.dataset[name].values for name in self.objectives])
+
+    @property
+    def status(self) -> str:
+        """One of heuristic, exact (complete and proven), grid (each point proven), unproven."""
+        return str(self.dataset.attrs["status"])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the algorithm has to say about this front, in sentences."""
+        return tuple(json.loads(self.dataset.attrs["notes"]))
+
+    @property
+    def algorithm(self) -> str:
+        """The name of the algorithm that found the front."""
+        return str(self.dataset.attrs["algorithm"])
+
+    @property
+    def seed(self) -> int:
+        """The run's random seed."""
+        return int(self.dataset.attrs["seed"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The algorithm's settings, and the seconds, generations and evaluations that it used."""
+        return dict(json.loads(self.dataset.attrs["settings"]))
+
+    @property
+    def history(self) -> tuple[Snapshot, ...]:
+        """The front at moments of the run, earliest first."""
+        return history_in(self.dataset)
+
+    def __len__(self) -> int:
+        return len(self.plans)

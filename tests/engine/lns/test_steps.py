@@ -1,0 +1,129 @@
+"""Ruin, recreate and undo, run as plain Python, with the invariants checked after each."""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import moevrp
+from moevrp.algorithms import random_genomes
+from moevrp.engine.encoding.genome import visiting_orders
+from moevrp.engine.lns import archive, bookkeeping, improve, recreate, ruin, step
+from moevrp.engine.lns.solution import NO_ROUTE
+
+MODELS = ["vrptw", "hetero", "periodic", "multigraph", "bifuel"]
+
+
+def routes_of(state):
+    solution = state.solution
+    return {
+        slot: (int(route.vehicle), solution.stops[slot, : route.legs + 1].tolist())
+        for slot, route in enumerate(solution.routes[: len(solution.stops)])
+        if route.legs
+    }
+
+
+def absent_of(state):
+    return state.solution.absent[: state.solution.tally.absent].tolist()
+
+
+def check_invariants(state, instance):
+    solution, routes, absent = state.solution, routes_of(state), absent_of(state)
+    served = [stop for _, stops in routes.values() for stop in stops if stop]
+    assert sorted(served + absent) == list(range(1, len(instance.nodes)))
+    assert all(solution.gaps[customer].route == NO_ROUTE for customer in absent)
+    assert solution.tally.tours == len(routes)
+    used = Counter(vehicle for vehicle, _ in routes.values())
+    assert solution.used.tolist() == [used[k] for k in range(len(instance.vehicles))]
+    assert (solution.used <= state.tables.vehicles["count"]).all()
+    km = np.fmin.reduce([instance.km(road) for road in range(len(instance.roads))])
+    for slot, (_, stops) in routes.items():
+        assert stops[0] == stops[-1] == 0
+        assert solution.routes[slot].trips == stops.count(0) - 1
+        assert solution.routes[slot].km == pytest.approx(km[stops[:-1], stops[1:]].sum())
+        for k, (i, j) in enumerate(pairwise(stops)):
+            assert i or j, "a trip is empty"
+            gap = solution.gaps[i or len(instance.nodes) + j]
+            assert (gap.route, gap.position, gap.before, gap.after) == (slot, k, i, j)
+            rest = stops[k + 1 : stops.index(0, k + 1)]
+            assert gap.onboard == pytest.approx(sum(instance.nodes[n].demand for n in rest))
+
+
+@pytest.fixture(params=MODELS)
+def started(request, new_state, interpreted):
+    instance = moevrp.generate(request.param, 10, 2)
+    measure = {"vrptw": "distance", "hetero": "fuel"}.get(request.param, "total_cost")
+    state, problem = new_state(instance, measure, removed=4, swap_tails=0.5, width=2, final_width=2)
+    genome = random_genomes(problem, 1, np.random.default_rng(0))[0]
+    with interpreted():
+        improve.start(state, genome, visiting_orders(problem.tables, genome))
+        check_invariants(state, instance)
+        yield state, problem
+
+
+def test_ruin_sets_customers_aside_and_recreate_puts_them_back(started):
+    state, problem = started
+    for _ in range(20):
+        before = routes_of(state)
+        estimate = state.solution.routes["estimate"].sum()
+        ruin.ruin(state)
+        check_invariants(state, problem.instance)
+        assert absent_of(state)
+        touched = state.solution.touched["slot"][: state.solution.tally.touched]
+        assert all(routes_of(state)[slot] == before[slot] for slot in before.keys() - {*touched})
+        removed = len(absent_of(state))
+        assert recreate.recreate(state, False, np.inf)
+        check_invariants(state, problem.instance)
+        assert len(absent_of(state)) < removed
+        change = state.solution.routes["estimate"].sum() - estimate
+        assert state.solution.tally.change == pytest.approx(change, abs=1e-6)
+        bookkeeping.undo_step(state)
+
+
+@pytest.mark.parametrize("limit", [np.inf, 0.0, None], ids=["finished", "given up", "ruined"])
+def test_undo_restores_the_routes_and_their_estimates(started, limit):
+    state, problem = started
+    before = routes_of(state), absent_of(state), state.solution.routes["estimate"].tolist()
+    for _ in range(15):
+        ruin.ruin(state)
+        if limit is not None:
+            recreate.recreate(state, False, limit)
+        bookkeeping.undo_step(state)
+        check_invariants(state, problem.instance)
+        assert (routes_of(state), absent_of(state)) == before[:2]
+        assert state.solution.routes["estimate"].tolist() == before[2]
+        assert not state.solution.routes["touched"].any()
+
+
+def test_steps_keep_the_true_cost_and_the_best_plan(started):
+    state, problem = started
+    first = state.status.cost
+    for _ in range(25):
+        cost, short = state.status.cost, step.shortfall(state)
+        step.step(state, 0.0)
+        check_invariants(state, problem.instance)
+        assert short or state.status.cost <= cost
+        assert state.status.cost == pytest.approx(state.solution.routes["cost"].sum())
+        assert state.status.cost == pytest.approx(state.totals[problem.columns[0]])
+    assert state.status.best < first
+    genome = problem.layout.lower.copy()
+    archive.write_plan(state, archive.BEST, genome)
+    written = visiting_orders(state.tables, genome).tolist()
+    assert written == [stop for _, stops in routes_of(state).values() for stop in stops if stop]
+
+
+def test_the_plan_that_compiled_steps_hand_back_is_the_one_that_interpreted_ones_do(
+    wild, new_state, interpreted
+):
+    def run(seed):
+        state, problem = new_state(wild(seed, 4), seed=seed, cold=0.01, width=2, final_width=2)
+        state = state._replace(moves=state.moves._replace(steps=4))
+        genome = random_genomes(problem, 1, np.random.default_rng(seed))
+        improve.improve(state, genome[0].copy(), visiting_orders(state.tables, genome[0]), genome)
+        return genome
+
+    for seed in (0, 1, 2, 4, 6):
+        compiled = run(seed)
+        with interpreted():
+            assert run(seed) == pytest.approx(compiled), seed
