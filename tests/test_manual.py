@@ -56,7 +56,7 @@ def test_links_lead_to_files_and_headings(page):
 
 WITH_DRIVING = """
 import moevrp
-instance, search = moevrp.generate("hetero", 3, 1), moevrp.algorithms.NSGA2(steps=5)
+instance, search = moevrp.generate("hetero", 3, 1), moevrp.algorithms.NSGA2(steps=120)
 instance = instance.replace(vehicles=instance.vehicles[-1:], speed_levels=[35, 65])
 result = moevrp.solve(instance, objectives="driving,fuel", algorithm=search, generations=2)
 quickest = result.plans[0].measures
