@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from time import perf_counter
 
@@ -20,9 +20,11 @@ from moevrp.model.replay.plans import replay, replay_all
 from moevrp.problems.catalogue import problem_for
 from moevrp.problems.loading import read
 from moevrp.problems.problem import RoutingProblem
+from moevrp.results.convergence import has_converged, outlook
 from moevrp.results.result import Result, check_reference, load
 
-DEFAULT_SECONDS = 10.0
+DEFAULT_SECONDS, MOST_SECONDS, CUSTOMERS_A_SECOND = 10.0, 300.0, 20
+STOP_EARLY = ("nsga2", "moead")  # the others stall for long spells, and then go on
 MOST_LISTED = 200  # reasons in the message of an InfeasibleError
 FilePath = str | os.PathLike[str]
 
@@ -52,8 +54,9 @@ def solve(
         instance: An instance, or what `read` takes.
         objectives: One to four measures. Default: those of the instance's model.
         algorithm: A name, a TOML file of settings, or an object with a `search` method.
-        time: Seconds of search, compilation excluded. With no limit at all, a heuristic gets 10
-            and the exact method as long as it needs.
+        time: Seconds of search, compilation excluded. With no limit at all, a heuristic gets
+            from 10 to 300 by size, and NSGA-II and MOEA/D stop once they have converged. The exact
+            method takes as long as it needs.
         generations: A limit under which the same seed gives the same front on any threads.
         evaluations: A limit on plans scored, each step of local search included.
         seed: The random seed.
@@ -72,8 +75,11 @@ def solve(
     instance = instance if isinstance(instance, Instance) else read(instance)
     method = algorithm_for(algorithm)
     settings = describe(method)
-    if time is generations is evaluations is None and settings["algorithm"] != "exact":
-        time = DEFAULT_SECONDS
+    automatic = time is generations is evaluations is None and settings["algorithm"] != "exact"
+    if automatic:
+        time = min(MOST_SECONDS, max(DEFAULT_SECONDS, instance.customers / CUSTOMERS_A_SECOND))
+        if settings["algorithm"] in STOP_EARLY:
+            progress = _stopping_once_converged(instance.customers, progress)
     run = Run(
         Budget(time, generations, evaluations),
         seed=seed,
@@ -97,8 +103,23 @@ def solve(
         if progress:
             progress(run)
         outcome = supervise(lambda: method.search(problem, run), run)
+        if automatic and run.history and outcome.plans and not run.interrupted:
+            note = outlook(run.history, settings["algorithm"] in STOP_EARLY and run.progress < 1)
+            outcome = replace(outcome, notes=[*outcome.notes, note])
         result = _report(problem, run, outcome, settings)
     return result if reference is None else result.with_reference(reference)
+
+
+def _stopping_once_converged(
+    customers: int, progress: Callable[[Run], None] | None
+) -> Callable[[Run], None]:
+    def watch(run: Run) -> None:
+        if progress:
+            progress(run)
+        if has_converged(run.history, customers):
+            run.halt[0] = 1
+
+    return watch
 
 
 def available_cores() -> int:

@@ -49,6 +49,30 @@ def mixed():
     return mixed_instance
 
 
+@pytest.fixture(scope="session")
+def wild(mixed):
+    """A random mix of features, which may also have a speed range, missing roads and 0 km arcs."""
+
+    def build(seed, customers=7):
+        rng = np.random.default_rng([seed, 1])
+        instance = mixed(seed, customers, free_timing=seed % 2)
+        roads = []
+        for road in instance.roads:
+            km, draw = road.km.copy(), rng.random(road.km.shape)
+            km[draw < 0.1], km[draw > 0.95] = np.nan, 0
+            roads.append(road.replace(km=km))
+        fleet = [truck.replace(count=truck.count + customers // 3) for truck in instance.vehicles]
+        if rng.random() < 0.5:
+            fleet = [
+                truck.replace(fuels=[fuel.replace(tank=20) for fuel in truck.fuels])
+                for truck in fleet
+            ]
+        speeds = {"speed_levels": None, "speed_range": (30, 75)} if rng.random() < 0.3 else {}
+        return instance.replace(roads=roads, vehicles=fleet, **speeds)
+
+    return build
+
+
 def mixed_instance(seed, customers=3, free_timing=False):
     """A random mix of features. `free_timing` adds those under which any wait may be best."""
     rng = np.random.default_rng(seed)

@@ -2,7 +2,7 @@ import pytest
 
 import moevrp
 from moevrp import Instance, Node
-from moevrp.algorithms import Outcome
+from moevrp.algorithms import Outcome, Run
 from moevrp.algorithms.registry import ALGORITHMS
 
 
@@ -71,3 +71,20 @@ def test_a_failed_search_claims_no_proof_and_shows_the_best_attempt():
 def test_a_bad_argument_is_refused_by_name(bad):
     with pytest.raises(moevrp.InputError, match=f"^{next(iter(bad))}: "):
         moevrp.solve("jandaghi-10", **bad)
+
+
+def test_with_no_limit_a_small_run_stops_once_it_has_its_front(monkeypatch, case):
+    monkeypatch.setattr(Run, "seconds", property(lambda run: run.evaluations / 100_000))
+    instance, objectives, truth = case("jandaghi-15")
+    result = moevrp.solve(instance, objectives=objectives, threads=1)
+    assert result.settings["seconds"] < 5
+    assert moevrp.indicators(result.front, truth).hypervolume_ratio > 0.999
+    assert "no longer improving" in result.notes[-1]
+
+
+def test_with_no_limit_a_large_run_gets_longer_and_says_that_it_was_still_improving(monkeypatch):
+    monkeypatch.setattr(Run, "seconds", property(lambda run: 2.0 * run.generation))
+    algorithm = moevrp.algorithms.NSGA2(steps=500)
+    result = moevrp.solve(moevrp.generate("hetero", 400, 0), algorithm=algorithm, threads=1)
+    assert result.settings["budget"]["time"] == result.settings["seconds"] == 20
+    assert result.notes[-1].startswith("Still improving after 20 s")

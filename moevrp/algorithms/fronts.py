@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import moocore
 import numpy as np
+from scipy.spatial import KDTree
 
 from moevrp.engine.arrays import Floats, Ints
 
@@ -31,15 +32,17 @@ def non_dominated(values: Floats) -> Ints:
 def thin(values: Floats, count: int, keep: Iterable[int] = ()) -> Ints:
     """Choose `count` rows of a front (0: all) that cover it well, with its ends and `keep` first.
 
-    With two objectives the point that adds least hypervolume is dropped, again and again. With
-    more, the point farthest from those chosen is added.
+    With two or three objectives the point that adds least hypervolume is dropped, again and again.
+    With four, the point farthest from those chosen is added.
     """
     if not count or len(values) <= count:
         return np.arange(len(values))
     scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
     chosen = list(dict.fromkeys([*values.argmin(axis=0).tolist(), *keep]))[:count]
     if values.shape[1] == 2 and len(chosen) < count:
-        return _by_hypervolume(scaled, count, set(chosen))
+        return _by_area(scaled, count, set(chosen))
+    if values.shape[1] == 3 and len(chosen) < count:
+        return _by_volume(scaled, count, chosen)
     apart = np.linalg.norm(scaled[:, None] - scaled[chosen], axis=2).min(axis=1)
     while len(chosen) < count:
         chosen.append(int(apart.argmax()))
@@ -47,7 +50,20 @@ def thin(values: Floats, count: int, keep: Iterable[int] = ()) -> Ints:
     return np.unique(chosen)
 
 
-def _by_hypervolume(scaled: Floats, count: int, keep: set[int]) -> Ints:
+def _by_volume(scaled: Floats, count: int, keep: list[int]) -> Ints:
+    """Of many points it drops several at once, but spares the better of two neighbours."""
+    kept = np.arange(len(scaled))
+    while (excess := len(kept) - count) > 0:
+        adds = moocore.hv_contributions(scaled[kept], ref=1.1)
+        adds[np.isin(kept, keep)] = np.inf
+        least = np.argsort(adds, kind="stable")[: 1 + excess // 4]
+        nearest = KDTree(scaled[kept]).query(scaled[kept[least]], k=[2])[1][:, 0]
+        spared = (adds[nearest] < adds[least]) & np.isin(nearest, least)
+        kept = np.delete(kept, least[~spared])
+    return kept
+
+
+def _by_area(scaled: Floats, count: int, keep: set[int]) -> Ints:
     order = np.argsort(scaled[:, 0], kind="stable")
     x, y = scaled[order].T.tolist()
     left, right = list(range(-1, len(x) - 1)), list(range(1, len(x) + 1))

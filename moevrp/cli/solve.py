@@ -53,7 +53,7 @@ def command(
 ) -> None:
     """Find the trade-off for an instance, and write its plans, table, figure and report.
 
-    The search takes 10 seconds unless a limit is given. Ctrl-C keeps what was found.
+    With no limit, it takes up to 10 to 300 seconds, by size. Ctrl-C keeps what was found.
     """
     from moevrp.algorithms.registry import DEFAULT, from_config
     from moevrp.algorithms.supervision import deferred_signals

@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.arrays import Floats, Records
 from moevrp.engine.encoding.decoder import (
     Decoded,
-    decode_population,
+    decode,
     encode_plans,
-    make_decoded,
     tours_of,
 )
-from moevrp.engine.encoding.genome import lay_out, visiting_orders
+from moevrp.engine.encoding.genome import Route, lay_out
 from moevrp.engine.evaluation.tables import pack
 from moevrp.engine.evaluation.tours import LEG
 from moevrp.engine.scheduling.schedules import list_schedules
@@ -85,7 +84,7 @@ class RoutingProblem(Problem):
         tours = (self._tour(vehicle, legs) for vehicle, legs in tours_of(decoded))
         return Plan(tuple(tours), dict(zip(MEASURES, measures[0].tolist(), strict=True)))
 
-    def routes(self, genome: Floats) -> list[tuple[int, Ints]]:
+    def routes(self, genome: Floats) -> list[Route]:
         """Return each tour of a genome as its vehicle type's number and its stops."""
         tours = tours_of(self._decode(genome)[2])
         depots = self.tables.vehicles["depot"]
@@ -148,10 +147,7 @@ class RoutingProblem(Problem):
         genomes = np.array(genomes, float, ndmin=2, order="C")
         if genomes.shape[1] != self.n_var:
             raise InputError(f"a genome has {self.n_var} values, not {genomes.shape[1]}")
-        measures, violations = np.zeros((len(genomes), len(MEASURES))), np.zeros(len(genomes))
-        order, decoded = visiting_orders(self.tables, genomes), make_decoded(self.tables)
-        decode_population(self.tables, self.layout, genomes, order, decoded, measures, violations)
-        return measures, violations, decoded
+        return decode(self.tables, self.layout, genomes)
 
     def _vehicle_number(self, name: str) -> int:
         names = [vehicle.name for vehicle in self.instance.vehicles]

@@ -1,4 +1,4 @@
-"""Benchmarks of the search, one thread a run, beside PyVRP where it applies.
+"""Benchmarks of the search, one thread a run, beside PyVRP or HGS where they apply.
 
 python studies/benchmarks/search.py run solomon homberger --data FOLDER
 python studies/benchmarks/search.py report
@@ -8,6 +8,7 @@ Each finished run adds a line to the log, and is not repeated.
 """
 
 import json
+import re
 import resource
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -16,10 +17,12 @@ from typing import Annotated, Any
 import numpy as np
 import pandas as pd
 import typer
-from suites import SUITES, Case, hypervolume_ratio
+from suites import SUITES, YARDSTICKS, Case, hypervolume_ratio, widest_hole
+from weighted import seven_runs
 
 import moevrp
 
+YARDSTICK_SEED = 100
 LOG = Path("out/benchmarks.jsonl")
 Log = Annotated[Path, typer.Option(help="The file of finished runs.")]
 app = typer.Typer(help=__doc__, add_completion=False)
@@ -33,8 +36,16 @@ def measure(suite: str, case: Case, solver: str, seed: int) -> dict[str, Any]:
         import peer
 
         plans = getattr(peer, solver.removeprefix("pyvrp-"))(instance, case.seconds, seed)
+    elif solver == "hgs":
+        import hgs
+
+        plans = hgs.shortest(instance, case.seconds, seed)
+    elif solver == "weighted":
+        plans = seven_runs(instance, case.seconds, seed)
     else:
         limits = {"time": case.seconds, "seed": seed, "threads": 1}
+        if solver == "longer":
+            solver, limits["time"] = "nsga2", 10 * case.seconds
         try:
             result = moevrp.solve(instance, objectives=case.objectives, algorithm=solver, **limits)
             plans = result.plans
@@ -57,9 +68,10 @@ def finished(log: Path) -> list[dict[str, Any]]:
 @app.command()
 def run(
     suites: Annotated[list[str], typer.Argument(help=", ".join(SUITES))],
-    data: Annotated[Path, typer.Option(help="Holds solomon, homberger, prplib, dabia.")] = Path(),
+    data: Annotated[Path, typer.Option(help="Holds the public instances.")] = Path(),
     seeds: int = 3,
     jobs: Annotated[int, typer.Option(help="Runs at a time; at most one per core.")] = 2,
+    only: Annotated[str, typer.Option(help="A pattern for the CASE/SOLVER to run.")] = "",
     log: Log = LOG,
 ) -> None:
     """Run suites. The solvers of one instance and seed run side by side."""
@@ -67,10 +79,12 @@ def run(
     todo = [
         (suite, case, solver, seed)
         for suite in suites
-        for seed in range(seeds)
+        for seed in (YARDSTICK_SEED, *range(seeds))
         for case in SUITES[suite](data)
         for solver in case.solvers
-        if (suite, case.name, solver, seed) not in done
+        if (solver in YARDSTICKS) == (seed == YARDSTICK_SEED)
+        and (suite, case.name, solver, seed) not in done
+        and re.search(only, f"{case.name}/{solver}")
     ]
     log.parent.mkdir(parents=True, exist_ok=True)
     moevrp.solve("jandaghi-10", generations=1)  # compile once, not in each worker
@@ -87,7 +101,18 @@ def score(row: dict[str, Any], peer: dict[str, Any] | None) -> dict[str, float]:
     figures = {"feasible": float(len(front) > 0), "points": len(front), "MB": row["megabytes"]}
     if "evaluations" in row:
         figures |= {"seconds": row["seconds"], "µs/step": 1e6 * row["seconds"] / row["evaluations"]}
-    if best and len(best[0]) == 1:
+    if front.shape[1:] == (2,) and not best:
+        figures["widest hole %"] = 100 * widest_hole(front)
+    if peer and peer["solver"] in YARDSTICKS:
+        theirs = np.array(peer["front"])
+        figures["hypervolume / yardstick's"] = hypervolume_ratio(front, theirs, together=False)
+        if peer["solver"] == "weighted":
+            figures["widest false hole %"] = 100 * widest_hole(front, theirs)
+        own_runs = theirs[:2].diagonal() if peer["solver"] == "weighted" else theirs.min(axis=0)
+        figures["worst end %"] = 100 * (front.min(axis=0) / own_runs - 1).max()
+        if row["total_cost"] and peer["solver"] == "longer":
+            figures["total cost above %"] = 100 * (row["total_cost"] / peer["total_cost"] - 1)
+    elif best and len(best[0]) == 1:
         figures["gap %"] = 100 * (front.min() / best[0][0] - 1) if len(front) else np.inf
     elif best:
         figures["% of exact hypervolume"] = 100 * hypervolume_ratio(front, best, together=False)
@@ -105,6 +130,10 @@ def report(
     """Print the mean, least and greatest of each figure."""
     rows = finished(log)
     peers = {(r["suite"], r["case"], r["seed"]): r for r in rows if r["solver"].startswith("pyvrp")}
+    yardsticks = {(r["suite"], r["case"]): r for r in rows if r["solver"] in YARDSTICKS}
+    for row in rows:
+        if yardstick := yardsticks.get((row["suite"], row["case"])):
+            peers[row["suite"], row["case"], row["seed"]] = yardstick
     table = pd.DataFrame(
         {key: row[key] for key in ("suite", "case", "solver")}
         | score(row, peers.get((row["suite"], row["case"], row["seed"])))

@@ -12,7 +12,9 @@ import moevrp
 
 REFERENCE = Path(__file__).parents[2] / "tests" / "reference"
 SHORTEST = {"model": "vrptw", "round": "dimacs"}
+YARDSTICKS = ("weighted", "longer")  # run once, with a seed of their own, for all seeds of a case
 FRONTS = ("R101", "R108", "RC105", "C104", "R205", "RC203")
+LARGE_FRONTS = ("R1_10_7", "R1_2_4", "C1_4_4", "R2_4_4", "RC1_4_7", "RC2_6_4")
 
 
 class Case(NamedTuple):
@@ -23,7 +25,7 @@ class Case(NamedTuple):
     options: dict[str, Any]
     objectives: str | None
     seconds: float
-    solvers: tuple[str, ...]  # algorithms of moevrp, or functions of peer.py as pyvrp-NAME
+    solvers: tuple[str, ...]  # moevrp's algorithms, YARDSTICKS, hgs, or pyvrp-NAME of peer.py
     best: list[list[float]] | None = None  # the best known front
 
     def instance(self) -> moevrp.Instance:
@@ -60,11 +62,18 @@ def solomon(data: Path) -> Iterator[Case]:
 
 def homberger(data: Path) -> Iterator[Case]:
     """Shortest routes at 1,000 customers."""
-    for path in sorted((data / "homberger").glob("*.vrp")):
+    for path in sorted((data / "homberger").glob("*_10_4.vrp")):
         best = [[float(path.with_suffix(".sol").read_text().split()[-1])]]
         yield Case(
             path.stem, str(path), SHORTEST, "distance", 60, ("nsga2", "pyvrp-shortest"), best
         )
+
+
+def cvrp(data: Path) -> Iterator[Case]:
+    """Shortest routes without windows, on the X instances."""
+    for path in sorted((data / "cvrp").glob("X-*.vrp")):
+        best = [[float(path.with_suffix(".sol").read_text().split()[-1])]]
+        yield Case(path.stem, str(path), {"model": "vrptw"}, "distance", 30, ("nsga2", "hgs"), best)
 
 
 def fronts(data: Path) -> Iterator[Case]:
@@ -73,6 +82,22 @@ def fronts(data: Path) -> Iterator[Case]:
         yield Case(
             name, str(data / "solomon" / f"{name}.txt"), {}, None, 30, ("nsga2", "pyvrp-sweep")
         )
+
+
+def large_fronts(data: Path) -> Iterator[Case]:
+    """Whole fronts of 200 to 1,000 customers, against seven runs for one weighting each."""
+    solvers = ("weighted", "nsga2")
+    for name in LARGE_FRONTS:
+        path, seconds = data / "homberger" / f"{name}.vrp", max(20, 4 * int(name.split("_")[1]))
+        yield Case(name, str(path), {}, None, seconds, solvers)
+    for model in ("multigraph", "bifuel", "speed-limit"):
+        yield Case(model, model, {"customers": 400, "seed": 0}, None, 20, solvers)
+
+
+def three_objectives(data: Path) -> Iterator[Case]:
+    """Distance, fuel and duration at 200 customers, against a run ten times as long."""
+    path = data / "homberger" / "R1_2_4.vrp"
+    yield Case(path.stem, str(path), {}, "distance,fuel,duration", 20, ("longer", "nsga2"))
 
 
 def prp_small(data: Path) -> Iterator[Case]:
@@ -96,20 +121,22 @@ def dabia(data: Path) -> Iterator[Case]:
     return _known(data / "dabia", 10, ("nsga2",))
 
 
+def dabia_100(data: Path) -> Iterator[Case]:
+    """The same at 100 customers."""
+    for row in _rows(data / "dabia-100" / "best_known.csv"):
+        path, best = data / "dabia-100" / f"{row['instance']}.json", [[float(row["duration"])]]
+        yield Case(path.stem, str(path), {}, "duration", 10, ("nsga2",), best)
+
+
 def small(_: Path) -> Iterator[Case]:
     """The exact fronts of the test suite."""
     return _known(REFERENCE, 3, ("nsga2", "moead"))
 
 
-def generated(_: Path, seconds: float = 30) -> Iterator[Case]:
-    """The default fronts of four models at 100 customers, judged by their lowest total cost."""
-    for model in ("speed-limit", "multigraph", "periodic", "bifuel"):
-        yield Case(model, model, {"customers": 100, "seed": 0}, None, seconds, ("nsga2",))
-
-
-def generated_long(data: Path) -> Iterator[Case]:
-    """The same, ten times as long."""
-    return generated(data, 300)
+def generated(_: Path) -> Iterator[Case]:
+    """The default fronts of four models at 100 customers, against a run ten times as long."""
+    for model in ("periodic", "speed-limit", "multigraph", "bifuel"):
+        yield Case(model, model, {"customers": 100, "seed": 0}, None, 30, ("longer", "nsga2"))
 
 
 def tight(_: Path) -> Iterator[Case]:
@@ -119,16 +146,15 @@ def tight(_: Path) -> Iterator[Case]:
 
 
 def huge(_: Path) -> Iterator[Case]:
-    """A front for 5,000 customers, and smaller sizes to show the time per step."""
-    for size in (100, 1000, 5000):
-        yield Case(f"hetero-{size}", "hetero", {"customers": size, "seed": 0}, None, 10, ("nsga2",))
+    """A whole front for 5,000 customers."""
+    yield Case("hetero-5000", "hetero", {"customers": 5000, "seed": 0}, None, 120, ("nsga2",))
 
 
 SUITES: dict[str, Callable[[Path], Iterator[Case]]] = {
     suite.__name__.replace("_", "-"): suite
     for suite in (
-        *(solomon, homberger, fronts, prp_small, prp_large, dabia),
-        *(small, generated, generated_long, tight, huge),
+        *(solomon, homberger, cvrp, fronts, large_fronts, three_objectives, prp_small, prp_large),
+        *(dabia, dabia_100, small, generated, tight, huge),
     )
 }
 
@@ -144,3 +170,17 @@ def hypervolume_ratio(front: Any, other: Any, together: bool) -> float:
         moocore.hypervolume((np.array(f) - low) / spread, ref=1.1) for f in (front, other)
     )
     return float(ours / theirs)
+
+
+def widest_hole(front: Any, others: Any = None) -> float:
+    """The widest gap between neighbours of a front, as a share of its first objective's range.
+
+    Given other points, only the gaps count in which one lies that the front does not dominate.
+    """
+    front = moocore.filter_dominated(front)
+    first, second = front[front[:, 0].argsort()].T
+    widths = np.diff(first) / np.ptp(first) if len(first) > 1 else np.ones(1)
+    if others is not None:
+        x, y = np.array(others).T[:, :, None]
+        widths = widths * ((first[:-1] < x) & (x < first[1:]) & (y < second[:-1])).any(axis=0)
+    return float(widths.max())

@@ -61,3 +61,12 @@ def test_a_bad_setting_is_refused_by_file_and_name(tmp_path, text, message):
 def test_settings_are_read(tmp_path):
     (tmp_path / "mine.toml").write_text("memetic = false\npopulation = 30")
     assert algorithm_for(tmp_path / "mine.toml") == NSGA2(memetic=False, population=30)
+
+
+def test_thinning_three_objectives_keeps_the_ends_and_nearly_all_the_hypervolume():
+    spots = np.random.default_rng(0).dirichlet(np.ones(3), 300) ** 2
+    values = np.concatenate([spots, spots + np.array([1e-9, -1e-9, 0])])  # each has a twin
+    kept = thin(values, 60, keep=[7])
+    assert len(kept) == 60 and {7, *values.argmin(axis=0)} <= {*kept}
+    assert len({row % 300 for row in kept} - {7}) >= 57
+    assert moevrp.indicators(values[kept], values).hypervolume_ratio > 0.995

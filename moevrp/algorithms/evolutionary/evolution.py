@@ -10,6 +10,7 @@ from pymoo.core.termination import NoTermination
 from moevrp.algorithms.archive import Archive
 from moevrp.algorithms.checkpoint import Checkpoint
 from moevrp.algorithms.evolutionary.operators import RouteCrossover
+from moevrp.algorithms.memetic.moves import may_dive
 from moevrp.algorithms.memetic.offspring import Breeder, warm_up
 from moevrp.algorithms.memetic.tuning import Tuning
 from moevrp.algorithms.protocol import Outcome, Run, check_least
@@ -105,4 +106,4 @@ class Evolution:
         """Compile or load the kernels."""
         problem.prepare()
         if self.memetic:
-            warm_up()
+            warm_up(may_dive(problem.tables, self.tuning))

@@ -73,13 +73,13 @@ class RoutingMOEAD(Archiving, ParallelMOEAD):
         if not self.memetic:
             return super()._infill()
         breeder, rng, effort = self.breeder, self.random_state, self.breeder.effort()
-        weights = [breeder.scalariser.draw(rng) for _ in range(effort.children)]
-        self.indices = np.array([self._nearest(row) for row in weights])
+        aims = breeder.aims(effort, rng)
+        self.indices = np.array([self._nearest(aim.weights) for aim in aims])
         pairs = []
-        for row, near in zip(weights, self.neighbors[self.indices], strict=True):
+        for aim, near in zip(aims, self.neighbors[self.indices], strict=True):
             mate = rng.choice(near if rng.random() < self.selection.prob.value else self.pop_size)
-            pairs.append((breeder.choose(self.pop[near], row, effort, rng), self.pop[mate].X))
-        return breeder.breed(pairs, weights, effort, rng)
+            pairs.append((breeder.choose(self.pop[near], aim, rng), self.pop[mate].X))
+        return breeder.breed(pairs, aims, effort, rng)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         self._normalise(Population.merge(self.pop, infills))

@@ -40,13 +40,13 @@ class RoutingNSGA2(Archiving, nsga2.NSGA2):
         if not self.memetic:
             return super()._infill()
         breeder, rng, effort = self.breeder, self.random_state, self.breeder.effort()
-        weights = [breeder.scalariser.draw(rng) for _ in range(effort.children)]
-        firsts = [breeder.choose(self.pop, row, effort, rng) for row in weights]
+        aims = breeder.aims(effort, rng)
+        firsts = [breeder.choose(self.pop, aim, rng) for aim in aims]
         mates = self.mating.selection.do(
             self.problem, self.pop, len(firsts), 1, algorithm=self, random_state=rng
         )
         pairs = [(first, mate[0].X) for first, mate in zip(firsts, mates, strict=True)]
-        return breeder.breed(pairs, weights, effort, rng)
+        return breeder.breed(pairs, aims, effort, rng)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         """Let parents and children compete, but only one of any that have the same values."""

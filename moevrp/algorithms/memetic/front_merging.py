@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from moevrp.algorithms.fronts import non_dominated
+from moevrp.algorithms.memetic.sums import best_choices
 from moevrp.algorithms.memetic.tuning import Merging
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.encoding.decoder import encode_plans
+from moevrp.engine.encoding.genome import Route
 from moevrp.engine.evaluation.measures import MEASURE_COUNT
 from moevrp.engine.evaluation.tours import LEG
 from moevrp.engine.scheduling.schedules import list_schedules
@@ -42,31 +44,17 @@ class FrontMerger:
         if len(self._cache) > self.tuning.cached_routes:
             self._cache.clear()
 
-    def merge(
-        self, routes: list[tuple[int, Ints]], scale: Floats, front: Floats, halt: Ints
-    ) -> Floats:
+    def merge(self, routes: list[Route], scale: Floats, front: Floats, halt: Ints) -> Floats:
         """The genomes with these routes that `front` does not dominate; none if halted."""
         problem = self.problem
         weights = np.eye(MEASURE_COUNT)[problem.columns] / scale[:, None]
         longest = max(len(stops) for _, stops in routes)
         workspace, tours = make_workspace(problem.tables, weights, longest), []
-        values, choices = np.zeros((1, problem.n_obj)), np.zeros((1, 0), np.int64)
         for vehicle, stops in routes:
             if halt[0]:
                 return np.empty((0, problem.n_var))
-            tours.append(schedules := self._schedules(vehicle, stops, workspace))
-            sums = (values[:, None] + schedules.values).reshape(-1, problem.n_obj)
-            kept = non_dominated(sums) if len(schedules.values) != 1 else np.arange(len(sums))
-            kept = kept[
-                _sieve(
-                    sums[kept],
-                    max(self.tuning.least_partial_plans, self.tuning.partial_plans // len(routes)),
-                )
-            ]
-            before, schedule = np.divmod(kept, max(1, len(schedules.values)))
-            values, choices = sums[kept], np.column_stack([choices[before], schedule])
-        new = non_dominated(np.concatenate([front, values])) - len(front)
-        choices = choices[new[new >= 0]]
+            tours.append(self._schedules(vehicle, stops, workspace))
+        choices = best_choices([tour.values for tour in tours], front, self.tuning)
         genomes = np.tile(problem.layout.lower, (len(choices), 1))
         if len(choices):
             picked = list(zip(tours, choices.T, strict=True))
@@ -104,14 +92,3 @@ class FrontMerger:
                 schedules.values[kept], schedules.vehicles[kept], schedules.legs[kept]
             )
         return self._cache[key]
-
-
-def _sieve(values: Floats, count: int) -> Ints:
-    """At most about `count` rows: each objective's best, and the best of each cell of a grid."""
-    if len(values) <= count:
-        return np.arange(len(values))
-    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-300)
-    order = np.argsort(scaled.sum(axis=1), kind="stable")
-    cells = (count / values.shape[1]) ** (1 / (values.shape[1] - 1))
-    number = np.floor(scaled[order] * cells) @ (cells // 1 + 2) ** np.arange(values.shape[1])
-    return np.union1d(order[np.unique(number, return_index=True)[1]], values.argmin(axis=0))

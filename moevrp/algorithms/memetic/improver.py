@@ -10,12 +10,14 @@ import numpy as np
 from numpy.random import Generator
 
 from moevrp.algorithms.archive import Archive
+from moevrp.algorithms.memetic.diving import dive
+from moevrp.algorithms.memetic.exchange import plans_between
 from moevrp.algorithms.memetic.front_merging import FrontMerger
 from moevrp.algorithms.memetic.set_partitioning import Batch, RoutePool
 from moevrp.algorithms.memetic.tuning import Tuning
 from moevrp.algorithms.protocol import Run
-from moevrp.engine.arrays import Floats
-from moevrp.engine.encoding.genome import visiting_orders
+from moevrp.engine.arrays import Floats, Ints
+from moevrp.engine.encoding.genome import genome_of, visiting_orders
 from moevrp.engine.lns.improve import improve
 from moevrp.engine.lns.moves import Moves
 from moevrp.engine.lns.neighbourhood import make_neighbourhood
@@ -29,6 +31,8 @@ class Job(NamedTuple):
     weights: Floats  # [measure]
     moves: Moves
     recombine: bool = False
+    focus: Ints | None = None  # the customers round which to ruin, if not all
+    dives: bool = False  # spend nearly all the steps on column generation
 
 
 class Improved(NamedTuple):
@@ -41,6 +45,12 @@ class Improved(NamedTuple):
     steps: int
     merged: list[int]  # hashes of the sets of routes whose fronts were merged
     routes: Batch
+
+    @property
+    def end(self) -> tuple[Floats, Floats] | None:
+        """The genome and measures that a wandering search ended on, if they can be driven."""
+        last = self.last
+        return None if self.violations[last] else (self.genomes[last], self.measures[last])
 
 
 class Improver:
@@ -77,25 +87,56 @@ class Improver:
 
     def _work(self, front: Floats, scale: Floats, job: Job, seed: int) -> Improved:
         problem, size, tuning = self.problem, self.problem.instance.customers, self.tuning.merging
-        genome, weights, moves, _ = self._recombined(job) if job.recombine else job
+        job, dived = self._dived(job, seed) if job.dives else (job, 0)
+        job = self._recombined(job) if job.recombine else job
+        moves, spreads = job.moves, problem.n_obj > 1 and not job.moves.wanders
         plans = min(tuning.most_plans, 1 + int(moves.steps / (tuning.steps_per_plan * size)))
-        state = make_state(
-            self.setting, weights, moves, seed, front, plans if problem.n_obj > 1 else 1
-        )
+        state = make_state(self.setting, job.weights, moves, seed, front, plans if spreads else 1)
+        state = state if job.focus is None else state._replace(focus=job.focus)
         genomes = np.tile(problem.layout.lower, (len(state.archive.plans), 1))
-        steps, found = improve(state, genome, visiting_orders(problem.tables, genome), genomes)
+        order = visiting_orders(problem.tables, job.genome)
+        steps, found = improve(state, job.genome, order, genomes)
+        steps += dived
 
         batches: dict[int, Floats] = {}
-        if problem.n_obj > 1 and steps and not state.surrogate.exact:
-            rng = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
+        if spreads and steps and not state.surrogate.exact:
             kept = rng.permutation(len(self.archive.genomes))[: tuning.revisited]
             plans_met = [*genomes[:found], *(self.archive.genomes[k] for k in kept)]
             affordable = rng.random() * tuning.steps_per_tour * state.solution.tally.tours < steps
             most = int(steps / (tuning.steps_per_merge * size)) + affordable
             batches = self._merge_new(plans_met, most, front, scale)
-        genomes = np.concatenate([genomes[:found], *batches.values()])
+        between = self._exchange(genomes[0], job.genome, scale, rng) if spreads else []
+        genomes = np.concatenate([genomes[:found], *batches.values(), *between])
         routes = self.pool.best_of(state.pool)
         return Improved(genomes, *problem.measure(genomes), found - 1, steps, [*batches], routes)
+
+    def _dived(self, job: Job, seed: int) -> tuple[Job, int]:
+        """The job that is left after diving, and the steps that this counts for."""
+        problem, tuning, steps = self.problem, self.tuning.diving, job.moves.steps
+        state = make_state(self.setting, job.weights, job.moves, seed, self.archive.front, 1)
+        size = min(tuning.most_customers, int(steps / tuning.steps_per_customer))
+        tries, rng = int(steps * tuning.tries_per_step), np.random.default_rng(seed)
+        routes, tries = dive(state, problem.routes(job.genome), size, tries, tuning, rng)
+        genome, moves = genome_of(problem.tables, problem.layout, routes), job.moves
+        job = job._replace(
+            genome=genome, moves=moves._replace(steps=1 + int(tuning.polish * steps))
+        )
+        return job, int(tries / tuning.tries_per_step)
+
+    def _exchange(
+        self, child: Floats, parent: Floats, scale: Floats, rng: Generator
+    ) -> list[Floats]:
+        """The plans between a child and its parent, and between it and some plans near it."""
+        problem, front, tuning = self.problem, self.archive.front, self.tuning.merging
+        measures, violations = problem.measure(np.array([child, parent]))
+        if violations[0] or not len(front):
+            return []
+        scaled = (front - measures[0, problem.columns]) / scale
+        spots = rng.normal(0, tuning.partner_reach, (tuning.partners, 1, problem.n_obj))
+        nearest = np.unique(np.linalg.norm(scaled - spots, axis=2).argmin(axis=1))
+        partners = [self.archive.genomes[k] for k in nearest] + ([] if violations[1] else [parent])
+        return [plans_between(problem, child, other, front, tuning) for other in partners]
 
     def _merge_new(
         self, genomes: list[Floats], most: int, front: Floats, scale: Floats
@@ -121,4 +162,6 @@ class Improver:
         moves = job.moves._replace(steps=1 + job.moves.steps // 3)
         if genome is None:
             return job._replace(moves=moves)
-        return job._replace(genome=genome, moves=moves._replace(hot=2 * moves.cold, drop_tours=0))
+        return job._replace(
+            genome=genome, focus=None, moves=moves._replace(hot=2 * moves.cold, drop_tours=0)
+        )

@@ -1,5 +1,6 @@
 """Breeding for the memetic algorithms: cross two plans, then improve the child."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
 
@@ -8,16 +9,18 @@ from numpy.random import Generator
 from pymoo.core.population import Population
 
 from moevrp.algorithms.archive import Archive
-from moevrp.algorithms.memetic.budget import Effort, plan_effort
+from moevrp.algorithms.memetic.aims import Aim, from_the_best, into_a_hole
+from moevrp.algorithms.memetic.branching import Branches
+from moevrp.algorithms.memetic.budget import Effort, Phase, Planner
 from moevrp.algorithms.memetic.improver import Improved, Improver, Job
-from moevrp.algorithms.memetic.moves import first_moves, moves_for
+from moevrp.algorithms.memetic.moves import Tours, first_moves, moves_for, tours_like
 from moevrp.algorithms.memetic.scalarisation import Scalariser
 from moevrp.algorithms.memetic.tuning import Tuning
 from moevrp.algorithms.protocol import Run
 from moevrp.algorithms.sampling import random_genomes
 from moevrp.engine.arrays import Floats
 from moevrp.engine.encoding.genome import CUT, NO_CUT
-from moevrp.engine.evaluation.measures import DISTANCE, MEASURE_COUNT, VEHICLES
+from moevrp.engine.evaluation.measures import DISTANCE, MEASURE_COUNT
 from moevrp.problems.problem import RoutingProblem, tiny_instance
 
 POPULATION = 12
@@ -34,16 +37,18 @@ class Breeder:
         self.cross, self.steps, self.tuning = cross, steps, tuning
         self.improver = Improver(archive, run, tuning)
         self.scalariser = Scalariser(archive, tuning.scalarisation)
-        self.moves = first_moves(tuning)
-        self._walker: Floats | None = None  # where a slow cooling for one objective has got to
-        self._recombined_at, self._broods = 0.0, 0
+        self.moves, self.tours = first_moves(tuning), Tours(1.0, 1.0, False)
+        self.branches = Branches(self.scalariser, tuning.branching)
+        self.planner = Planner(run, steps, self.branches, tuning)
+        self._recombined_at, self._broods, self._dives = 0.0, 0, 0
 
     def founders(self, rng: Generator, given: Floats | None = None) -> Floats:
         """The first population: a quick plan for each objective, and any genomes given."""
         shortest, steps = np.eye(MEASURE_COUNT)[DISTANCE], self.tuning.breeding.founding_steps
         (first,) = self._improve([Job(self._blank(rng), shortest, self.moves)], rng)
         self.scalariser.typical = first.measures[0]
-        self.moves = moves_for(self.problem.tables, first.measures[0, VEHICLES], self.tuning)
+        self.tours = tours_like(self.problem, first.genomes[0], self.tuning)
+        self.moves = moves_for(self.problem.tables, self.tours, self.tuning)
         moves = self.moves._replace(
             steps=min(steps, self.steps or steps), cold=self.tuning.spending.cold
         )
@@ -53,16 +58,33 @@ class Breeder:
 
     def effort(self) -> Effort:
         """What the next generation should do."""
-        tours, rate = self.scalariser.typical[VEHICLES], self.improver.rate
-        return plan_effort(self.problem, self.run, tours, rate, self.steps, self.tuning.spending)
+        return self.planner.next(self.tours, self.improver.rate)
 
-    def choose(
-        self, population: Population, weights: Floats, effort: Effort, rng: Generator
-    ) -> Floats:
-        """A first parent that does well under these weights."""
-        if effort.slow and self._walker is not None:
-            return self._walker
-        if self.archive.genomes and (effort.slow or rng.random() < self.tuning.breeding.elite):
+    def aims(self, effort: Effort, rng: Generator) -> list[Aim]:
+        """What each child of the next generation sets out to do."""
+        if effort.phase is Phase.COOLING and self.archive.genomes:
+            walkers = self.branches.next_walkers(effort.children, self.run.progress)
+            return [Aim(self.branches.weights(one), one.genome, one) for one in walkers]
+        return [self._aim(effort.phase, rng) for _ in range(effort.children)]
+
+    def _aim(self, phase: Phase, rng: Generator) -> Aim:
+        scalariser = self.scalariser
+        if phase is Phase.DIVING:
+            self._dives += 1
+            cheapest = self._dives == 1 or rng.random() < self.tuning.diving.cheapest
+            shares = rng.dirichlet(np.ones(self.problem.n_obj))
+            weights = scalariser.of(None if cheapest and scalariser.holds_cheapest else shares)
+            return from_the_best(scalariser, weights)
+        if phase is Phase.FILLING and self.archive.genomes and not self.tours.packed:
+            return into_a_hole(scalariser, self.tuning.branching, rng)
+        return Aim(scalariser.draw(rng))
+
+    def choose(self, population: Population, aim: Aim, rng: Generator) -> Floats:
+        """A first parent that does well under a child's weights."""
+        weights = aim.weights
+        if aim.parent is not None:
+            return aim.parent
+        if self.archive.genomes and rng.random() < self.tuning.breeding.elite:
             return self.archive.genomes[(self.archive.measures @ weights).argmin()]
         entrants = rng.choice(population, 1 + self.problem.n_obj)
         return min(entrants, key=lambda one: (one.G[0], one.get("measures") @ weights)).X
@@ -70,30 +92,47 @@ class Breeder:
     def breed(
         self,
         pairs: list[tuple[Floats, Floats]],
-        weights: list[Floats],
+        aims: list[Aim],
         effort: Effort,
         rng: Generator,
     ) -> Population:
         """Cross each pair of parents, and improve the child under its weights."""
-        wanders, breeding = effort.slow and self.problem.n_obj == 1, self.tuning.breeding
-        hot, cold = (max(heat, self.moves.cold) for heat in (effort.hot, effort.cold))
-        moves = self.moves._replace(steps=effort.steps, hot=hot, cold=cold, wanders=wanders)
-        jobs = []
-        for (genome, mate), row in zip(pairs, weights, strict=True):
-            shrinks = rng.random() < min(breeding.most_shrinking, self.scalariser.fleet_share(row))
-            shrinks &= not (effort.fresh or self.problem.tables.use_all)
-            if effort.fresh or (not effort.slow and rng.random() < breeding.fresh):
-                genome = self._blank(rng)
-            elif not (effort.slow or shrinks) and rng.random() < breeding.crossover:
-                genome = self.cross(self.problem, genome, mate, rng)
-            jobs.append(Job(genome, row, moves._replace(drop_tours=shrinks)))
+        jobs = [self._job(*pair, aim, effort, rng) for pair, aim in zip(pairs, aims, strict=True)]
         jobs[0] = jobs[0]._replace(recombine=self._time_to_recombine())
         done = self._improve(jobs, rng)
-        ends = [child for child in done if wanders and not child.violations[child.last]]
-        if ends:
-            best = min(ends, key=lambda child: child.measures[child.last] @ weights[0])
-            self._walker = best.genomes[best.last]
+        ends = defaultdict(list)
+        for aim, child in zip(aims, done, strict=True):
+            if aim.walker and child.end:
+                ends[aim.walker].append(child.end)
+        for walker in ends:
+            self.branches.advance(walker, ends[walker])
         return Population.new(X=np.array([child.genomes[0] for child in done]))
+
+    def _job(self, genome: Floats, mate: Floats, aim: Aim, effort: Effort, rng: Generator) -> Job:
+        breeding, overloads, phase = self.tuning.breeding, self.tuning.overloads, effort.phase
+        tables, bred = self.problem.tables, phase is Phase.BREEDING
+        hot = effort.hot if aim.seam is None else max(effort.hot, self.tuning.branching.seam_hot)
+        shrinks = rng.random() < min(
+            breeding.most_shrinking, self.scalariser.fleet_share(aim.weights)
+        )
+        shrinks &= not (phase in (Phase.FOUNDING, Phase.DIVING) or tables.use_all)
+        if phase is Phase.FOUNDING or (bred and rng.random() < breeding.fresh):
+            genome = self._blank(rng)
+        elif bred and not shrinks and rng.random() < breeding.crossover:
+            genome = self.cross(self.problem, genome, mate, rng)
+        may_overload = (bred or phase is Phase.FOUNDING) and rng.random() < overloads.chance
+        quick = self.problem.n_obj > 1 and np.count_nonzero(aim.weights) == 1
+        moves = self.moves._replace(
+            steps=int(effort.steps * (self.tuning.branching.quick if quick else 1)),
+            hot=max(hot, self.moves.cold),
+            cold=max(effort.cold, self.moves.cold),
+            drop_tours=shrinks,
+            capped=aim.capped,
+            cap=aim.cap,
+            wanders=bool(aim.walker),
+            allowance=may_overload * overloads.most_overload * tables.vehicles["capacity"].min(),
+        )
+        return Job(genome, aim.weights, moves, focus=aim.seam, dives=phase is Phase.DIVING)
 
     def _time_to_recombine(self) -> bool:
         self._broods += 1
@@ -115,9 +154,9 @@ class Breeder:
 
 
 @cache
-def warm_up() -> None:
-    """Compile or load the kernels of the memetic search."""
+def warm_up(dives: bool) -> None:
+    """Compile or load the kernels of the memetic search, and of its dives if there may be any."""
     problem, tuning = RoutingProblem(tiny_instance()), Tuning()
     problem.schedule([[1]])
-    job = Job(problem.layout.lower, np.ones(MEASURE_COUNT), first_moves(tuning))
+    job = Job(problem.layout.lower, np.ones(MEASURE_COUNT), first_moves(tuning), dives=dives)
     Improver(Archive(problem), Run(), tuning).improve([job], np.ones(2), np.random.default_rng(0))

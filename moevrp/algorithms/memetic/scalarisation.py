@@ -34,6 +34,20 @@ class Scalariser:
         )
         return np.where(scale > 0, scale, 1.0)
 
+    @property
+    def holds_cheapest(self) -> bool:
+        """Whether the front has several plans, of which one has the lowest total cost."""
+        names = set(self.problem.objectives)
+        holds = names >= {"cost", "co2"} or names == set(self.problem.default_objectives)
+        return len(names) > 1 and holds and self.typical[TOTAL_COST] > 0
+
+    @property
+    def cheapest_is_inside(self) -> bool:
+        """Whether prices weigh one objective against another, so that it may be no end."""
+        tables = self.problem.tables
+        within_cost = tables.cost_prices.any() and "cost" not in self.problem.objectives
+        return bool(self.holds_cheapest and (within_cost or tables.social_prices.any()))
+
     def of(self, shares: Floats | None) -> Floats:
         """Weights [measure] that give the normalised objectives these shares; None: total cost."""
         weights = np.zeros(MEASURE_COUNT)
@@ -49,10 +63,8 @@ class Scalariser:
 
     def draw(self, rng: Generator) -> Floats:
         """Weights for a random direction."""
-        count, names = self.problem.n_obj, set(self.problem.objectives)
-        holds_cheapest = names >= {"cost", "co2"} or names == set(self.problem.default_objectives)
-        priced = count > 1 and holds_cheapest and self.typical[TOTAL_COST] > 0
-        if priced and rng.random() < self.tuning.total_cost:
+        count = self.problem.n_obj
+        if self.holds_cheapest and rng.random() < self.tuning.total_cost:
             return self.of(None)
         if rng.random() < min(self.tuning.most_ends, self.tuning.end * count):
             return self.of(np.eye(count)[rng.integers(count)])

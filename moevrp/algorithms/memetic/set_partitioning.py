@@ -8,7 +8,7 @@ from scipy import sparse
 from moevrp.algorithms.highs import Matrices, minimise
 from moevrp.algorithms.memetic.tuning import Partitioning
 from moevrp.engine.arrays import Floats, Ints
-from moevrp.engine.encoding.genome import CUT, NEW_TOUR, NEW_TRIP, NO_CUT, VEHICLE
+from moevrp.engine.encoding.genome import genome_of
 from moevrp.engine.evaluation.stops import is_depot
 from moevrp.engine.lns.state import Pool
 from moevrp.problems.problem import RoutingProblem
@@ -75,7 +75,11 @@ class RoutePool:
         x = minimise(model, cost[columns], halt, None, **limits).x
         if x is None or cost[columns] @ x >= cutoff:
             return None
-        return self._genome(routes.take(columns[x > 0.5]))
+        chosen = routes.take(columns[x > 0.5])
+        stops = [row[row != PADDING] for row in chosen.stops]
+        return genome_of(
+            self.problem.tables, self.problem.layout, [*zip(chosen.vehicles, stops, strict=True)]
+        )
 
     def _distinct(self, weights: Floats) -> Batch:
         """Tidy the pool, and return the cheapest route of each type and set of customers."""
@@ -89,20 +93,11 @@ class RoutePool:
         order = np.argsort(pool.measures @ weights, kind="stable")
         return pool.take(order[np.unique(pool.keys[order], return_index=True)[1]])
 
-    def _visits(self, routes: Batch) -> tuple[Ints, Ints, Ints]:
-        """The route, the position and the place in a genome of each call at a customer."""
-        stops = routes.stops
-        route, position = np.nonzero((stops != PADDING) & ~is_depot(self.problem.tables, stops))
-        return route, position, self.problem.layout.place[stops[route, position]]
-
     def _model(self, routes: Batch) -> Matrices:
         """Each customer once, and no more of each vehicle type than there are."""
-        tables, customers, count = (
-            self.problem.tables,
-            self.problem.instance.customers,
-            len(routes.keys),
-        )
-        route, _, place = self._visits(routes)
+        tables, stops, count = self.problem.tables, routes.stops, len(routes.keys)
+        route, position = np.nonzero((stops != PADDING) & ~is_depot(tables, stops))
+        place, customers = self.problem.layout.place[stops[route, position]], len(tables.customers)
         rows = np.concatenate([place, customers + routes.vehicles])
         columns = np.concatenate([route, np.arange(count)])
         fleet = tables.vehicles["count"].astype(float)
@@ -113,14 +108,3 @@ class RoutePool:
         return Matrices(
             matrix, lower, upper, np.zeros(count), np.full(count, np.inf), np.zeros(count, bool)
         )
-
-    def _genome(self, routes: Batch) -> Floats:
-        layout, (route, position, order) = self.problem.layout, self._visits(routes)
-        genome = layout.lower.copy()
-        genome[: len(order)] = order
-        reloads = is_depot(self.problem.tables, routes.stops[route, position - 1])
-        cuts = np.where(position == 1, NEW_TOUR, np.where(reloads, NEW_TRIP, NO_CUT))
-        genome[layout.offset[CUT] + order] = cuts
-        if layout.offset[VEHICLE]:
-            genome[layout.offset[VEHICLE] + order] = routes.vehicles[route]
-        return genome

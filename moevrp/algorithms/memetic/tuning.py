@@ -1,6 +1,7 @@
 """Every number that steers the memetic search, with the reason for it.
 
-Temperatures are in units of a plan's mean cost per leg, so no number here depends on units. A pair
+Temperatures are in units of a plan's mean cost per leg, so no number here depends on units. Bred
+children are colder where long legs to the depot swell that mean, as few steps change those. A pair
 is the least and the most of a value that is otherwise derived from the instance.
 """
 
@@ -26,8 +27,8 @@ class Ruin(Part):
     """Mean customers removed, as a share of a tour's: a long tour needs a large hole to change."""
     removed: Span = (10, 15)
     """Its limits. Fewer rarely leave a local optimum, and more are rarely put back as well."""
-    removed_if_rough: Positive = 6
-    """The least where periods, roads or tanks make the estimate rough and scheduling slow."""
+    removed_if_slow: Positive = 6
+    """The least where parallel roads or tanks make scheduling slow."""
     string_share: Positive = 0.7
     """The most removed from one route, as a share of a tour's, so that something of it stays."""
     string: Span = (10, 30)
@@ -36,8 +37,14 @@ class Ruin(Part):
     """That a string leaves a run of customers in place, which opens two gaps far apart."""
     short_run: Chance = 0.1
     """That this run ends at a customer. Low, so that the two gaps are indeed far apart."""
+    at_once: Chance = 0.7
+    """That all strings are from one time of day. The rest let customers move to another."""
+    time_reach: Amount = 3
+    """The stops' worth of time by which they may differ: about half a string."""
     swap_tails: Chance = 0.15
     """That two ruined routes exchange their ends, which reinsertion would take many steps to do."""
+    split_route: Chance = 0.04
+    """That a ruined route is cut in two, where a smaller vehicle or a later start can pay."""
     merge_trips: Chance = 0.5
     """That a depot call in a string goes if its trips fit in one. Even, as either may be best."""
     ruin_absent: Chance = 0.5
@@ -106,6 +113,23 @@ class Screening(Part):
     """The same for a plan that is handed back, which is rare enough to do thoroughly."""
 
 
+class Overloads(Part):
+    """Exceeding capacity at a fine, in children that minimise only distance or vehicles."""
+
+    chance: Chance = 0.7
+    """That a bred child may. Where no vehicle has room at all, only the others get anywhere."""
+    most_overload: Amount = 0.2
+    """As a share of the smallest vehicle: about a customer, which is all that an exchange needs."""
+    fine: Positive = 10
+    """The first, in legs for a mean demand. High, so that the parent is not lost at once."""
+    least_fine: Share = 0.03
+    """As a share of that, so that it recovers soon once capacity binds."""
+    fine_change: Share = 0.005
+    """By which it changes in a step, so that it settles within a small part of a child."""
+    drivable: Chance = 0.15
+    """The share of steps that should end with no overload. More would keep good plans apart."""
+
+
 class Packing(Part):
     """Short tours that pay by the period, where only tiny, careful steps succeed."""
 
@@ -154,15 +178,15 @@ class Spending(Part):
     least_child_steps: Several = 1000
     """With fewer, the time in Python would exceed that in the search."""
     wide: Amount = 1500
-    """Steps a customer and objective, at 100 customers, from which crossover beats one cooling."""
+    """Steps a customer, at 100 customers, from which crossover beats one cooling."""
     least_generations: Several = 12
     """Of wide breeding, so that children get to be parents."""
     stages: Several = 30
-    """Generations of one slow cooling, after each of which the threads share their plans."""
+    """Generations of a slow cooling for each objective, after which threads share their plans."""
     least_steps: Amount = 4
     """For each customer in a stage, so that taking a plan in and writing it back stays small."""
     full_heat: Positive = 1000
-    """Steps a customer under which a cooling starts less hot, as it could not recover."""
+    """Steps a customer and objective under which a cooling starts less hot, to recover in time."""
     least_heat: Share = 0.03
     """The least share of the heat that is left then, so that it still anneals."""
     founders: Count = 12
@@ -177,14 +201,42 @@ class Spending(Part):
     """The start of a slow cooling, at which whole tours are still rearranged."""
     slow_cold: Positive = 0.04
     """Its end. Colder steps would find less than the time is worth."""
-    founder_hot: Positive = 1.5
+    founder_hot: Positive = 1
     """The start for a founder, which has nothing to lose."""
-    early_hot: Positive = 0.6
+    early_hot: Positive = 0.35
     """The start for a first child, which should keep most of its parents."""
-    late_hot: Positive = 0.2
+    late_hot: Positive = 0.14
     """The start for a last child, which only polishes."""
     cold: Positive = 0.015
     """The end for each, at which hardly a worse step is accepted."""
+
+
+class Branching(Part):
+    """One slow cooling for a whole front."""
+
+    forks: Chances = (0.3, 0.75)
+    """The shares of the cooling after which the ends and the middle, then the lowest total cost,
+    get walkers. The former need the heat to rebuild tours, and the latter has less far to go."""
+    quick: Positive = 2
+    """Times as many steps for the shortest plan's walker, whose steps take half as long."""
+    filling: Annotated[Chance, Field(lt=1)] = 0.22
+    """Of the budget, for short runs between the walkers' plans. More would leave the ends worse."""
+    filling_stages: Several = 280
+    """Such runs that the whole budget would buy. Each halves a hole, so many short ones do best."""
+    filling_hot: Positive = 0.1
+    """Their start, cold enough to leave most routes as they are."""
+    wide_hole: Share = 0.1
+    """Of an objective's range. A front that was bred is only filled if it has a wider one."""
+    holes: Chance = 0.9
+    """That one aims at a hole. The rest polish the ends and the lowest total cost."""
+    grafts: Chance = 0.5
+    """That it takes half its tours from each side. The rest walk from one, at most halfway."""
+    pull: Annotated[Amount, Field(ge=1)] = 20
+    """The most times that a walk favours the objective across the hole, to get it moving."""
+    cuts: Several = 3
+    """Ways to halve the tours that a graft tries, for the one with the shortest seam."""
+    seam_hot: Positive = 0.3
+    """The start for mending that seam. Hotter, it would drift back to one of the sides."""
 
 
 class Scalarisation(Part):
@@ -223,6 +275,10 @@ class Merging(Part):
     """Kept after each tour, which is more than a front shows."""
     short_tour: Count = 8
     """Longer tours of large instances get a quarter of the labels, as each matters less."""
+    partners: Count = 2
+    """Archived plans near a child with which it exchanges groups of tours, as with its parent."""
+    partner_reach: Amount = 0.2
+    """How far they lie from it, as a share of the front. The very nearest have the same routes."""
     cached_routes: Count = 5000
     """Whose fronts are remembered, which bounds the memory."""
 
@@ -248,6 +304,43 @@ class Partitioning(Part):
     """Of its search tree. A better plan mostly shows near the root."""
 
 
+class Diving(Part):
+    """Column generation and diving, for the tours of `Packing`. Costs are in mean customers."""
+
+    share: Chance = 0.7
+    """Of the budget. It beats insertion by far, but the rest of the front needs some time too."""
+    after: Chance = 0.05
+    """The share used before the first, when there are fair routes to start from."""
+    longest: Share = 0.25
+    """The most of the budget for one, so that several weightings get theirs."""
+    cheapest: Chance = 0.5
+    """That a later one aims at the lowest total cost, as the first does: charges count most."""
+    most_customers: Several = 100
+    """Planned anew at a time. The rounds grow with their number, and the gain hardly does."""
+    least_customers: Several = 20
+    """With fewer, the last few routes of a dive lose what the others gain."""
+    steps_per_customer: Positive = 150
+    """What one dive costs. It gets up to twice that, to dive again from part of its plan."""
+    polish: Amount = 0.03
+    """Steps of ruin and recreate that follow, as a share of its own. They find little to mend."""
+    tries_per_step: Positive = 40
+    """Routes scheduled in the time of a step of ruin and recreate, as which they are counted."""
+    tries: Several = 100
+    """Changes to each route in a round: enough to replace all its customers a few times."""
+    rounds: Several = 50
+    """Before the first route is fixed, by when the program's value has all but settled."""
+    rounds_in_dive: Several = 3
+    """After each, to make up for the routes that it forbids."""
+    heat: Positive = 0.08
+    """Of the annealing of a route, so that it can give up one good customer for another."""
+    near_miss: Amount = 0.06
+    """The reduced cost up to which a route is kept, as a dive needs spares."""
+    hope: Amount = 0.05
+    """By which the program may cost more than the best plan, as later routes may yet mend that."""
+    kept: Chances = (0.3, 0.7)
+    """Of the routes, when diving again. Those that the duals call wasteful go first."""
+
+
 class Tuning(Part):
     """The tuning of `NSGA2` and `MOEAD`, as in `Tuning(ruin={"split": 0.3})`.
 
@@ -257,12 +350,15 @@ class Tuning(Part):
     ruin: Ruin = Ruin()
     recreate: Recreate = Recreate()
     screening: Screening = Screening()
+    overloads: Overloads = Overloads()
     packing: Packing = Packing()
     breeding: Breeding = Breeding()
     spending: Spending = Spending()
+    branching: Branching = Branching()
     scalarisation: Scalarisation = Scalarisation()
     merging: Merging = Merging()
     partitioning: Partitioning = Partitioning()
+    diving: Diving = Diving()
 
     def explain(self) -> str:
         """These settings as TOML for `--config`, each with its reason."""
@@ -270,6 +366,7 @@ class Tuning(Part):
         for title, section in self:
             lines += ["", f"[tuning.{title}]  # {section.__doc__}"]
             for name, value in section:
-                lines.append(f"# {type(section).model_fields[name].description}")
+                reason = type(section).model_fields[name].description
+                lines += [f"# {line.strip()}" for line in reason.splitlines()]
                 lines.append(f"{name} = {list(value) if isinstance(value, tuple) else value}")
         return "\n".join(lines[1:]) + "\n"

@@ -17,6 +17,7 @@ from moevrp.engine.encoding.genome import (
     VEHICLE,
     Layout,
     read_leg,
+    visiting_orders,
     whole_gene,
     write_tour,
 )
@@ -36,13 +37,13 @@ class Decoded(NamedTuple):
 
     counts: Record  # of the `tours` and `legs` so far
     tours: Records  # [tour] of TOUR
+    measures: Floats  # [tour, measure]
     legs: Records  # of all tours, one after another
     used: Ints  # [vehicle]
     burnt: Floats  # [fuel]
-    measures: Floats  # of one tour
 
 
-def make_decoded(tables: Tables) -> Decoded:
+def _make_decoded(tables: Tables) -> Decoded:
     """Allocate room for any plan of this instance."""
     size = len(tables.nodes)
     return Decoded(
@@ -51,8 +52,16 @@ def make_decoded(tables: Tables) -> Decoded:
         legs=np.zeros(2 * size, LEG),
         used=np.zeros(len(tables.vehicles), np.int64),
         burnt=np.zeros(tables.fuels.shape[1]),
-        measures=np.zeros(MEASURE_COUNT),
+        measures=np.zeros((size, MEASURE_COUNT)),
     )
+
+
+def decode(tables: Tables, layout: Layout, genomes: Floats) -> tuple[Floats, Floats, Decoded]:
+    """The measures and the violation of each genome, and the tours of the last."""
+    measures, violations = np.zeros((len(genomes), MEASURE_COUNT)), np.zeros(len(genomes))
+    orders, decoded = visiting_orders(tables, genomes), _make_decoded(tables)
+    decode_population(tables, layout, genomes, orders, decoded, measures, violations)
+    return measures, violations, decoded
 
 
 def tours_of(decoded: Decoded) -> list[tuple[int, Records]]:
@@ -108,15 +117,15 @@ def _try_tour(
     tour, first = decoded.tours[decoded.counts.tours], decoded.counts.legs
     count = read_tour(tables, layout, genome, customers, vehicle, decoded.legs[first:])
     tour.vehicle, tour.first, tour.end = vehicle, first, first + count
-    legs = decoded.legs[first : first + count]
-    violation = drive_tour(tables, vehicle, legs, decoded.burnt, decoded.measures)
+    legs, measures = decoded.legs[first : first + count], decoded.measures[decoded.counts.tours]
+    violation = drive_tour(tables, vehicle, legs, decoded.burnt, measures)
     for fuel in range(tables.vehicles[vehicle].fuels if len(customers) == 1 else 0):
         if not violation:
             break
         for k in range(count):
             leg = legs[k]
             leg.speed, leg.wait, leg.pause, leg.fuel = tables.levels[-1], -math.inf, math.inf, fuel
-        violation = drive_tour(tables, vehicle, legs, decoded.burnt, decoded.measures)
+        violation = drive_tour(tables, vehicle, legs, decoded.burnt, measures)
     return violation
 
 
@@ -146,7 +155,7 @@ def _decode(
                 end += 1
             violation = _try_tour(tables, layout, genome, order[begin:end], vehicle, decoded)
         total += violation + (0 if spare else end - begin)
-        add_tour(measures, decoded.measures)
+        add_tour(measures, decoded.measures[counts.tours])
         used[vehicle] += 1
         counts.legs = decoded.tours[counts.tours].end
         counts.tours += 1

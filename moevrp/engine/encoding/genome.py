@@ -5,6 +5,7 @@ reaches the customer; the same plus `HOME` describe the leg from it to the depot
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ SPEED, ROAD, FUEL, WAIT, PAUSE, RESUME = map(whole, range(6))
 INBOUND, HOME = whole(0), whole(6)
 REFUEL, VEHICLE, CUT = map(whole, range(12, 15))
 NO_CUT, NEW_TOUR, NEW_TRIP = map(whole, range(3))  # what CUT says happens before the customer
+Route = tuple[int, Ints]  # a vehicle type, and the stops from depot to depot
 
 
 class Layout(NamedTuple):
@@ -143,6 +145,20 @@ def write_tour(
         position += 1
         cut = NO_CUT
     return position
+
+
+def genome_of(tables: Tables, layout: Layout, routes: Sequence[Route]) -> Floats:
+    """A genome with these routes, which is left for the search to schedule."""
+    genome = layout.lower.copy()
+    stops = np.concatenate([stops for _, stops in routes])
+    served, lengths = np.flatnonzero(~is_depot(tables, stops)), [len(s) for _, s in routes]
+    order, first = layout.place[stops[served]], np.isin(served - 1, np.cumsum([0, *lengths]))
+    reloads = np.where(is_depot(tables, stops[served - 1]), NEW_TRIP, NO_CUT)
+    genome[: len(order)] = order
+    genome[layout.offset[CUT] + order] = np.where(first, NEW_TOUR, reloads)
+    if layout.offset[VEHICLE]:
+        genome[layout.offset[VEHICLE] + order] = np.repeat([v for v, _ in routes], lengths)[served]
+    return genome
 
 
 def orders(genomes: Floats, customers: int) -> Ints:

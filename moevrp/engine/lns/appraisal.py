@@ -42,13 +42,18 @@ def appraise(state: State, customer: int, number: int, reload: int, bound: float
     """
     tables, gap = state.tables, state.solution.gaps[number]
     route = state.solution.routes[gap.route]
-    vehicle, price, load = route.vehicle, 0.0, tables.nodes[customer].demand + gap.load
-    if reload:
-        load -= gap.onboard if reload == RELOAD_AFTER else gap.load - gap.onboard
+    vehicle, price, demand = route.vehicle, 0.0, tables.nodes[customer].demand
+    load = demand + (0.0 if reload == RELOAD_BEFORE else gap.delivered)
+    load += 0.0 if reload == RELOAD_AFTER else gap.onboard
     if not holds(tables.vehicles[vehicle], load):
         if reload or not route.legs:
             return bound
         vehicle, price = cheapest_type(state, route, load)
+        fine = state.status.fine * min(demand, load - gap.capacity)
+        if load - gap.capacity <= state.status.allowance and (
+            vehicle == NO_VEHICLE or fine < price
+        ):
+            vehicle, price = route.vehicle, fine
         if vehicle == NO_VEHICLE or price >= bound:
             return bound
     if not route.legs:

@@ -1,6 +1,6 @@
 """Keeping a solution's gaps, totals and estimates true as its routes change, and undoing a step."""
 
-from moevrp.engine.arrays import unsigned
+from moevrp.engine.arrays import Ints, Record, unsigned, whole
 from moevrp.engine.encoding.decoder import NO_VEHICLE
 from moevrp.engine.evaluation.loads import holds, load_before
 from moevrp.engine.evaluation.stops import handling_time, is_depot
@@ -8,7 +8,7 @@ from moevrp.engine.evaluation.tables import SLACK
 from moevrp.engine.evaluation.timing import earliest_arrival, latest_departure
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.neighbourhood import NO_ARC
-from moevrp.engine.lns.segments import join, store
+from moevrp.engine.lns.segments import join, store, stored
 from moevrp.engine.lns.solution import gap_number, set_aside, yard_gap
 from moevrp.engine.lns.state import State
 from moevrp.engine.lns.surrogate import depot_visits, layer_of, timing_cost, untimed_cost, visit
@@ -29,107 +29,151 @@ def open_yard(state: State) -> None:
 
 
 @kernel
-def refresh(state: State, slot: int) -> None:
-    """Bring a route's gaps, totals and estimate up to date with its stops and vehicle."""
-    solution, tally = state.solution, state.solution.tally
-    route = solution.routes[slot]
-    if route.counted != NO_VEHICLE:
-        solution.used[route.counted] -= 1
-        tally.tours -= 1
-    tally.change -= route.estimate
-    route.counted, route.estimate, route.feasible = NO_VEHICLE, 0.0, 1
+def refresh(state: State, slot: int, same_head: int, same_tail: int) -> None:
+    """Bring a route's gaps, totals and estimate up to date with its stops and vehicle.
+
+    That many gaps at its head and at its tail are as they were at its last refresh. What flows
+    forward then starts after the former, and what flows backward before the latter.
+    """
+    solution = state.solution
+    route, first, end = solution.routes[slot], same_head, solution.routes[slot].legs - same_tail
+    if route.counted != route.vehicle or not route.feasible or solution.multi_trip:
+        first, end = whole(0), route.legs
+    _count(state, route, -1)
+    route.counted, route.estimate, route.overload, route.feasible = NO_VEHICLE, 0.0, 0.0, 1
     if route.legs:
         route.counted = route.vehicle
-        solution.used[route.vehicle] += 1
-        tally.tours += 1
-        _bound_backward(state, slot)
-        _bound_forward(state, slot)
+        _measure_gaps(state, slot, first, end)
+        _bound_backward(state, slot, end)
+        _bound_forward(state, slot, max(0, first - 1))
         if not state.surrogate.exact:
-            _detail_route(state, slot)
+            _detail_route(state, slot, max(0, first - 1), end)
         route.estimate = untimed_cost(state.surrogate.rates[route.vehicle], route) + route.timing
-        tally.change += route.estimate
+        _count(state, route, 1)
 
 
 @inline
-def _bound_backward(state: State, slot: int) -> None:
-    """Give each gap its place, its load on board and its latest time at top speed."""
-    tables, neighbourhood, gaps = state.tables, state.neighbourhood, state.solution.gaps
-    route, stops = state.solution.routes[slot], state.solution.stops[slot]
-    truck, j = tables.vehicles[route.vehicle], stops[route.legs]
-    km, quick, pace = neighbourhood.km, neighbourhood.quick, neighbourhood.quick_minutes
-    latest, onboard, capacity = tables.nodes[j].due, 0.0, truck.capacity
-    for k in range(route.legs - 1, -1, -1):
-        i = stops[unsigned(k)]
-        row, column = unsigned(i), unsigned(j)
-        gap, node = gaps[unsigned(gap_number(tables, i, j))], tables.nodes[row]
-        onboard = load_before(tables, column, onboard)
-        gap.before, gap.after, gap.route, gap.position = i, j, slot, k
-        gap.latest, gap.onboard, gap.capacity = latest, onboard, capacity
-        gap.length = length = km[row, column]
-        gap.busy = busy = handling_time(truck, node)
-        gap.minutes = minutes = pace * quick[row, column]
-        if neighbourhood.varying and length < NO_ARC:
+def _count(state: State, route: Record, times: int) -> None:
+    """Add a route to the tallies, or take it out."""
+    tally = state.solution.tally
+    if route.counted != NO_VEHICLE:
+        state.solution.used[route.counted] += times
+        tally.tours += times
+        tally.overloaded += times * (route.overload > 0)
+        tally.overload += times * route.overload
+        tally.change += times * (route.estimate + state.status.fine * route.overload)
+
+
+@inline
+def _gap_at(state: State, stops: Ints, k: int) -> int:
+    return unsigned(gap_number(state.tables, stops[unsigned(k)], stops[unsigned(k + 1)]))
+
+
+@inline
+def _measure_gaps(state: State, slot: int, first: int, end: int) -> None:
+    """Give new gaps what does not depend on the rest of their route."""
+    neighbourhood, stops = state.neighbourhood, state.solution.stops[slot]
+    truck = state.tables.vehicles[state.solution.routes[slot].vehicle]
+    for k in range(first, end):
+        gap, i, j = state.solution.gaps[_gap_at(state, stops, k)], stops[k], stops[k + 1]
+        gap.before, gap.after, gap.route, gap.capacity = i, j, slot, truck.capacity
+        gap.length = gap.km = neighbourhood.km[unsigned(i), unsigned(j)]
+        gap.minutes = neighbourhood.quick_minutes * neighbourhood.quick[unsigned(i), unsigned(j)]
+        gap.busy = handling_time(truck, state.tables.nodes[unsigned(i)])
+
+
+@inline
+def _bound_backward(state: State, slot: int, end: int) -> None:
+    """Give each gap before `end` its load on board and its latest time at top speed."""
+    tables, gaps, varying = state.tables, state.solution.gaps, state.neighbourhood.varying
+    legs, stops = state.solution.routes[slot].legs, state.solution.stops[slot]
+    latest, onboard = tables.nodes[stops[legs]].due, 0.0
+    if end < legs:
+        latest = gaps[_gap_at(state, stops, end)].latest
+    for k in range(min(end, legs - 1), -1, -1):
+        gap, i, j = gaps[_gap_at(state, stops, k)], stops[unsigned(k)], stops[unsigned(k + 1)]
+        onboard = gap.onboard if k == end else load_before(tables, unsigned(j), onboard)
+        gap.latest, gap.onboard, minutes = latest, onboard, gap.minutes
+        if varying and gap.km < NO_ARC:
             minutes = latest - latest_departure(tables, i, j, latest)
-        latest, j = min(node.due, latest - (minutes + busy)), i
+        latest = min(tables.nodes[unsigned(i)].due, latest - (minutes + gap.busy))
 
 
 @inline
-def _bound_forward(state: State, slot: int) -> None:
-    """Give each gap its earliest time and its trip's load, and the route its totals."""
+def _bound_forward(state: State, slot: int, first: int) -> None:
+    """Give each gap from `first` its place, earliest time and deliveries, and total the route."""
     tables, gaps, varying = state.tables, state.solution.gaps, state.neighbourhood.varying
     route, stops = state.solution.routes[slot], state.solution.stops[slot]
-    time, late, length, previous = tables.nodes[stops[0]].ready, False, 0.0, 0
-    load, heaviest, trips = 0.0, 0.0, 0
-    for k in range(route.legs):
-        i, j = stops[unsigned(k)], stops[unsigned(k + 1)]
-        number = gap_number(tables, i, j)
-        gap, node = gaps[unsigned(number)], tables.nodes[unsigned(j)]
-        if is_depot(tables, unsigned(i)):
-            load, trips, heaviest = gap.onboard, trips + 1, max(heaviest, gap.onboard)
-        gap.depart, gap.load, gap.previous = time + gap.busy, load, previous
-        if varying and gap.length < NO_ARC:
-            time = earliest_arrival(tables, i, j, gap.depart)
-        else:
-            time += gap.busy + gap.minutes
-        time, length, previous = max(time, node.ready), length + gap.length, number
+    gap, late = gaps[_gap_at(state, stops, 0)], False
+    depart, heaviest, trips = tables.nodes[stops[0]].ready + gap.busy, gap.onboard, 1
+    time, km, delivered, previous = depart, 0.0, 0.0, whole(0)
+    if first:
+        gap = gaps[_gap_at(state, stops, first)]
+        depart, km, delivered, previous = gap.depart, gap.km_before, gap.delivered, gap.previous
+    for k in range(first, route.legs):
+        number, i, j = _gap_at(state, stops, k), stops[unsigned(k)], stops[unsigned(k + 1)]
+        gap, node = gaps[number], tables.nodes[unsigned(j)]
+        if k > first:
+            depart = time + gap.busy
+            if is_depot(tables, unsigned(i)):
+                delivered, trips, heaviest = 0.0, trips + 1, max(heaviest, gap.onboard)
+        gap.position, gap.previous, gap.km_before = k, previous, km
+        gap.depart, gap.delivered, time = depart, delivered, depart + gap.minutes
+        if varying and gap.km < NO_ARC:
+            time = earliest_arrival(tables, i, j, depart)
+        time, km, previous = max(time, node.ready), km + gap.km, whole(number)
+        delivered += node.demand
         late |= time > node.due + SLACK
     truck = tables.vehicles[route.vehicle]
-    route.load, route.trips, route.km, route.length = heaviest, trips, length, length
-    route.feasible = not late and holds(truck, heaviest) and trips <= truck.max_trips
+    route.load, route.trips, route.km, route.length = heaviest, trips, km, km
+    route.overload = 0.0 if holds(truck, heaviest) else heaviest - truck.capacity
+    fits = holds(truck, heaviest - state.status.allowance) and trips <= truck.max_trips
+    route.feasible = fits and not late
 
 
 @inline
-def _detail_route(state: State, slot: int) -> None:
-    """The parts of the estimate that go beyond distance."""
+def _detail_route(state: State, slot: int, first: int, end: int) -> None:
+    """The parts of the estimate that go beyond distance, with new gaps from `first` to `end`."""
     tables, surrogate, solution = state.tables, state.surrogate, state.solution
     route, stops = solution.routes[slot], solution.stops[slot]
     vehicle, rate = route.vehicle, surrogate.rates[route.vehicle]
-    head, tail = depot_visits(tables, surrogate, vehicle)
+    head, home = depot_visits(tables, surrogate, vehicle)
     hauled = length = haul = driving = hurried = handling = 0.0
-    for k in range(route.legs):
-        i, j = stops[k], stops[k + 1]
-        number = gap_number(tables, i, j)
+    if first:
+        number = _gap_at(state, stops, first)
+        head, detail = stored(solution.heads[number]), solution.details[number]
+        hauled, length, haul = detail.hauled, detail.length_before, detail.haul_before
+        driving, hurried = detail.driving_before, detail.hurried_before
+        handling = detail.handling_before
+    if len(surrogate.length) > 1:
+        end = route.legs  # later legs may have moved to other periods
+    for k in range(first, route.legs):
+        number, i, j = _gap_at(state, stops, k), stops[unsigned(k)], stops[unsigned(k + 1)]
         gap, detail = solution.gaps[number], solution.details[number]
-        layer = layer_of(tables, surrogate, head, i, j)
-        gap.length = surrogate.length[layer, i, j]
-        detail.haul, detail.hauled = surrogate.haul[layer, i, j], hauled
-        detail.minutes = rate.cruise * surrogate.cruise[layer, i, j]
-        hauled = 0.0 if is_depot(tables, j) else hauled + detail.haul
-        length, haul = length + gap.length, haul + gap.onboard * detail.haul
+        if k < end:
+            layer = layer_of(tables, surrogate, head, i, j)
+            gap.length, detail.haul = surrogate.length[layer, i, j], surrogate.haul[layer, i, j]
+            detail.minutes = rate.cruise * surrogate.cruise[layer, i, j]
+        detail.hauled, detail.length_before, detail.haul_before = hauled, length, haul
+        detail.driving_before, detail.hurried_before = driving, hurried
+        detail.handling_before = handling
+        hauled = 0.0 if is_depot(tables, unsigned(j)) else hauled + detail.haul
+        length, haul = length + gap.length, haul + tables.nodes[unsigned(j)].demand * hauled
         driving, hurried = driving + detail.minutes, hurried + gap.minutes
         handling += gap.busy
         if surrogate.timed:
             store(solution.heads[number], head)
-            stop = visit(tables, surrogate, vehicle, j) if k + 1 < route.legs else tail
+            stop = visit(tables, surrogate, vehicle, unsigned(j)) if k + 1 < route.legs else home
             head = join(head, detail.minutes, stop)
     route.length, route.haul, route.timing = length, haul, 0.0
     route.driving, route.hurried, route.handling = driving, hurried, handling
     if surrogate.timed:
         route.timing = timing_cost(tables, rate, vehicle, head, handling + driving)
-        for k in range(route.legs - 1, -1, -1):
-            number = gap_number(tables, stops[k], stops[k + 1])
+        tail = stored(solution.tails[_gap_at(state, stops, end)]) if end < route.legs else home
+        for k in range(min(end, route.legs - 1), -1, -1):
+            number = _gap_at(state, stops, k)
             store(solution.tails[number], tail)
-            stop = visit(tables, surrogate, vehicle, stops[k])
+            stop = visit(tables, surrogate, vehicle, unsigned(stops[unsigned(k)]))
             tail = join(stop, solution.details[number].minutes, tail)
 
 
@@ -141,7 +185,8 @@ def keep_step(state: State) -> None:
         solution.routes[solution.touched[k].slot].touched = 0
     for k in range(tally.absent):
         solution.left_out[k] = solution.absent[k]
-    tally.touched, tally.saved, tally.change, tally.left_out = 0, 0, 0.0, tally.absent
+    tally.touched, tally.saved, tally.left_out = 0, 0, tally.absent
+    tally.change = tally.overload = 0.0
 
 
 @kernel
@@ -150,15 +195,18 @@ def undo_step(state: State) -> None:
     solution, tally = state.solution, state.solution.tally
     for k in range(tally.touched):
         undo = solution.touched[k]
-        route, stops, first = (
-            solution.routes[undo.slot],
-            solution.stops[undo.slot],
-            undo.first_saved,
-        )
+        route, stops = solution.routes[undo.slot], solution.stops[undo.slot]
+        saved, common = solution.saved[undo.first_saved :], min(undo.legs, route.legs) - 1
+        head = tail = whole(0)
+        while head < common and stops[head + 1] == saved[head + 1]:
+            head += 1
+        while head + tail < common and stops[route.legs - tail - 1] == saved[undo.legs - tail - 1]:
+            tail += 1
         route.touched, route.vehicle, route.legs = 0, undo.vehicle, undo.legs
-        for position in range(undo.legs + 1):
-            stops[position] = solution.saved[first + position]
-        refresh(state, undo.slot)
-    tally.touched, tally.saved, tally.change, tally.absent = 0, 0, 0.0, 0
+        for position in range(head, undo.legs + 1):
+            stops[position] = saved[position]
+        refresh(state, undo.slot, head, tail)
+    tally.touched = tally.saved = tally.absent = 0
+    tally.change = tally.overload = 0.0
     for k in range(tally.left_out):
         set_aside(solution, solution.left_out[k])

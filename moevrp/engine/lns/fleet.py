@@ -1,6 +1,6 @@
 """Choosing the vehicle type of a route during a search."""
 
-from moevrp.engine.arrays import Record
+from moevrp.engine.arrays import Record, whole
 from moevrp.engine.encoding.decoder import NO_VEHICLE
 from moevrp.engine.evaluation.loads import holds
 from moevrp.engine.jit import inline, kernel
@@ -43,7 +43,7 @@ def cheapest_type(state: State, route: Record, load: float) -> tuple[int, float]
 def _set_type(state: State, slot: int, vehicle: int) -> None:
     touch(state.solution, slot)
     state.solution.routes[slot].vehicle = vehicle
-    refresh(state, slot)
+    refresh(state, slot, whole(0), whole(0))
 
 
 @kernel

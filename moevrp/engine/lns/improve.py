@@ -9,12 +9,13 @@ from moevrp.engine.jit import by_reference, entry, inline, kernel
 from moevrp.engine.lns.archive import store_plan, write_plan
 from moevrp.engine.lns.bookkeeping import open_yard, refresh
 from moevrp.engine.lns.fitting import fit_surrogate
+from moevrp.engine.lns.overloads import adjust_fine, first_fine
 from moevrp.engine.lns.recreate import recreate
 from moevrp.engine.lns.route_cache import cost_route, cost_step
 from moevrp.engine.lns.ruin import dissolve
 from moevrp.engine.lns.solution import free_slot, set_aside, touch
 from moevrp.engine.lns.state import State
-from moevrp.engine.lns.step import accept, step
+from moevrp.engine.lns.step import accept, shortfall, step
 from moevrp.engine.rng import uniform
 
 
@@ -23,12 +24,12 @@ def improve(state_: State, genome: Floats, order: Ints, genomes: Floats) -> tupl
     """Improve a genome. Returns the steps made, and the number of rows written to `genomes`.
 
     The first row is the best plan met. The next are new to the known front, and a run that
-    wanders ends with the plan that it was at.
+    wanders ends with the plan that it was at, unless that is incomplete.
     """
     state = by_reference(state_)
     start(state, genome, order)
     steps, status = _anneal(state), state.status
-    if state.moves.wanders:
+    if state.moves.wanders and not shortfall(state):
         store_plan(state, status.found)
         status.found += 1
     for slot in range(status.found):
@@ -73,7 +74,7 @@ def _adopt_tour(state: State, genome: Floats, customers: Ints) -> None:
     route.legs = read_tour(tables, state.layout, genome, customers, vehicle, legs)
     for k in range(route.legs):
         stops[k + 1] = legs[k].to
-    refresh(state, slot)
+    refresh(state, slot, whole(0), whole(0))
     if cost_route(state, slot) == math.inf:
         dissolve(state, slot)
 
@@ -102,7 +103,7 @@ def _rebuild(state: State) -> None:
 @inline
 def _anneal(state: State) -> int:
     moves, tally = state.moves, state.solution.tally
-    temperature = moves.hot * _cost_per_leg(state)
+    temperature, fine = moves.hot * _cost_per_leg(state), first_fine(state, _cost_per_leg(state))
     cooling = (moves.cold / moves.hot) ** (1 / max(1, moves.steps))
     for done in range(moves.steps):
         hopeless = moves.drop_tours and tally.left_out and done > moves.fleet_share * moves.steps
@@ -110,6 +111,8 @@ def _anneal(state: State) -> int:
             return done
         step(state, -temperature * math.log(1 - uniform(state.rng)))
         temperature *= cooling
+        if fine and not state.status.shortfall:
+            adjust_fine(state, fine)
     return moves.steps
 
 

@@ -61,13 +61,16 @@ def _shortlist(state: State, customer: int, count: int, bound: float) -> tuple[i
             room, state.tables.vehicles[vehicle].capacity if is_free(state, vehicle) else 0.0
         )
     kept, cheapest, lowest = 0, 0, math.inf
+    fine, allowance = state.status.fine, state.status.allowance
     for number in numbers[:count]:
         gap = gaps[unsigned(number)]
         i, j = unsigned(gap.before), unsigned(gap.after)
+        excess = gap.delivered + gap.onboard + demand - max(room, gap.capacity)
         detour = rate * (length_in[i] + length_out[j] - gap.length)
+        detour += fine * min(demand, max(0.0, excess))
         start = max(ready, gap.depart + pace * quick_in[i])
         timely = (start <= due) & (start + service + pace * quick_out[j] <= gap.latest + SLACK)
-        passes = timely & (gap.load + demand <= max(room, gap.capacity)) & (detour < bound)
+        passes = timely & (excess <= allowance) & (detour < bound)
         numbers[unsigned(kept)], detours[unsigned(kept)] = number, detour
         best = passes & (detour < lowest)
         cheapest, lowest = kept if best else cheapest, detour if best else lowest

@@ -13,12 +13,17 @@ class Moves(NamedTuple):
     wanders: bool  # hand back the last plan too, for the next run to go on from
     drop_tours: int  # try to do with this many fewer tours
     fleet_share: float
+    capped: int  # a measure that no step may raise above
+    cap: float
 
     removed: float
     string: float
     split: float
     short_run: float
+    at_once: float
+    time_reach: float
     swap_tails: float
+    split_route: float
     merge_trips: float
     ruin_absent: float
     economise: float
@@ -34,6 +39,12 @@ class Moves(NamedTuple):
     probes: int
     careful: float
     careful_when_short: float
+
+    allowance: float  # the most load by which a route may exceed its capacity
+    fine: float
+    least_fine: float
+    fine_change: float
+    drivable: float
 
     margin: float
     error_memory: float

@@ -162,5 +162,6 @@ def insert(state: State, customer: int, pick: Record) -> None:
     slot = pick.route if pick.route < len(solution.stops) else free_slot(solution)
     touch(solution, slot)
     route = solution.routes[slot]
+    same_tail = max(0, route.legs - pick.position - 1)
     route.vehicle, route.legs = pick.vehicle, splice(state, customer, pick, solution.stops[slot])
-    refresh(state, slot)
+    refresh(state, slot, pick.position, same_tail)

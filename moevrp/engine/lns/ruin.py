@@ -1,9 +1,11 @@
 """Ruin: removing strings of customers from routes that pass near one another.
 
 After Christiaens and Vanden Berghe, "Slack induction by string removals for vehicle routing
-problems". The ends of two ruined routes may also be exchanged, which no string removal can do.
+problems". The routes may also have to pass at about the same time, or they could not trade
+customers. The ends of two may be exchanged, or one be cut in two, which no string removal can do.
 """
 
+import math
 from typing import NamedTuple
 
 from moevrp.engine.arrays import whole
@@ -12,8 +14,9 @@ from moevrp.engine.evaluation.stops import is_depot
 from moevrp.engine.evaluation.tables import SLACK
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.bookkeeping import refresh
+from moevrp.engine.lns.fleet import is_free
 from moevrp.engine.lns.neighbourhood import least_minutes
-from moevrp.engine.lns.solution import NO_ROUTE, gap_number, set_aside, touch
+from moevrp.engine.lns.solution import NO_ROUTE, free_slot, gap_number, set_aside, touch
 from moevrp.engine.lns.state import State
 from moevrp.engine.rng import below, uniform
 
@@ -34,17 +37,26 @@ def ruin(state: State) -> None:
     customers = state.tables.customers
     longest = min(moves.string, max(1.0, len(customers) / max(1, tally.tours)))
     strings = 1 + int(uniform(rng) * max(1.0, 4 * moves.removed / (1 + longest) - 1))
-    seed = customers[below(rng, len(customers))]
+    seed = state.focus[below(rng, len(state.focus))]
     if tally.absent and uniform(rng) < moves.ruin_absent:
         seed = solution.absent[below(rng, tally.absent)]
     swap, last_slot, last_cut = uniform(rng) < moves.swap_tails, NO_ROUTE, whole(0)
+    at_once, earliest, latest = uniform(rng) < moves.at_once, -math.inf, math.inf
     for customer in state.neighbourhood.near[seed]:
-        slot = solution.gaps[customer].route
+        gap = solution.gaps[customer]
+        slot = gap.route
         if slot == NO_ROUTE or solution.routes[slot].touched:
             continue
-        string = _draw_string(state, slot, solution.gaps[customer].position, longest)
+        if gap.depart > latest or gap.latest < earliest:
+            continue
+        if at_once and last_slot == NO_ROUTE:
+            reach = moves.time_reach * (gap.busy + gap.minutes)
+            earliest, latest = gap.depart - reach, gap.latest + reach
+        string = _draw_string(state, slot, gap.position, longest)
         remove_stops(state, slot, string)
         cut = string.first - 1
+        if last_slot == NO_ROUTE and not state.surrogate.exact and uniform(rng) < moves.split_route:
+            _split_route(state, slot, cut)
         if swap and last_slot != NO_ROUTE and _swap_tails(state, last_slot, last_cut, slot, cut):
             swap = False
         last_slot, last_cut, strings = slot, cut, strings - 1
@@ -84,9 +96,9 @@ def remove_stops(state: State, slot: int, string: String) -> None:
     touch(solution, slot)
     route, stops = solution.routes[slot], solution.stops[slot]
     legs, load, may_merge = string.first - 1, 0.0, route.trips > 1
+    same_tail = route.legs - string.end
     if may_merge:
-        gap = solution.gaps[gap_number(tables, stops[legs], stops[string.first])]
-        load = gap.load - gap.onboard
+        load = solution.gaps[gap_number(tables, stops[legs], stops[string.first])].delivered
     for k in range(string.first, route.legs + 1):
         stop = stops[k]
         if is_depot(tables, stop):
@@ -94,7 +106,7 @@ def remove_stops(state: State, slot: int, string: String) -> None:
                 continue
             inner = may_merge and k <= string.end and k < route.legs
             if inner and uniform(state.rng) < state.moves.merge_trips:
-                following = solution.gaps[gap_number(tables, stop, stops[k + 1])].load
+                following = solution.gaps[gap_number(tables, stop, stops[k + 1])].onboard
                 if holds(tables.vehicles[route.vehicle], load + following):
                     continue
             load = 0.0
@@ -105,7 +117,7 @@ def remove_stops(state: State, slot: int, string: String) -> None:
         legs += 1
         stops[legs] = stop
     route.legs = legs
-    refresh(state, slot)
+    refresh(state, slot, string.first - 1, same_tail)
 
 
 @inline
@@ -114,7 +126,8 @@ def _can_follow(state: State, head: int, tail: int) -> bool:
     a, b = state.solution.gaps[head], state.solution.gaps[tail]
     truck = state.tables.vehicles[state.solution.routes[a.route].vehicle]
     arrival = a.depart + least_minutes(state.neighbourhood, a.before, b.after)
-    return holds(truck, a.load - a.onboard + b.onboard) and arrival <= b.latest + SLACK
+    load = a.delivered + b.onboard - state.status.allowance
+    return holds(truck, load) and arrival <= b.latest + SLACK
 
 
 @kernel
@@ -138,6 +151,23 @@ def _swap_tails(state: State, slot: int, cut: int, other: int, other_cut: int) -
         theirs[k] = spare[k]
     a.legs = cut + taken if cut + taken > 1 else 0
     b.legs = other_cut + given if other_cut + given > 1 else 0
-    refresh(state, slot)
-    refresh(state, other)
+    refresh(state, slot, cut, whole(0))
+    refresh(state, other, other_cut, whole(0))
     return True
+
+
+@kernel
+def _split_route(state: State, slot: int, cut: int) -> None:
+    """Give what follows the cut in a single-trip route to another vehicle of its type, if any."""
+    solution, route = state.solution, state.solution.routes[slot]
+    spare = is_free(state, route.vehicle) and solution.tally.tours < solution.tally.max_tours
+    if spare and 0 < cut < route.legs - 1 and route.trips == 1:
+        other = free_slot(solution)
+        touch(solution, other)
+        new, ours, theirs = solution.routes[other], solution.stops[slot], solution.stops[other]
+        new.vehicle, new.legs, theirs[0] = route.vehicle, route.legs - cut, ours[0]
+        for k in range(1, new.legs + 1):
+            theirs[k] = ours[cut + k]
+        ours[cut + 1], route.legs = ours[route.legs], cut + 1
+        refresh(state, slot, cut, whole(0))
+        refresh(state, other, whole(0), whole(0))

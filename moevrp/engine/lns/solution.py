@@ -14,31 +14,35 @@ from moevrp.engine.lns.segments import SEGMENT
 
 NO_ROUTE = whole(-1)
 
-# A route: the `load` of its heaviest trip; sums of the surrogate's `length` and `haul`; its `km`;
-# minutes `driving` at cruising speed, `hurried` at top speed, and `handling`; the `timing` part of
-# its `estimate`; and its true `cost` when last kept. `counted` is the type that it holds a
-# vehicle of, or NO_VEHICLE. A slot is free if its route has no `legs`.
+# A route: the `load` of its heaviest trip, and the `overload` in that; sums of the surrogate's
+# `length` and `haul`; its `km`; minutes `driving` at cruising speed, `hurried` at top speed, and
+# `handling`; the `timing` part of its `estimate`; and its true `cost` when last kept. `counted` is
+# the type that it holds a vehicle of, or NO_VEHICLE. A slot is free if its route has no `legs`.
 ROUTE = record(
-    "load length haul km driving hurried handling timing estimate cost",
+    "load overload length haul km driving hurried handling timing estimate cost",
     "vehicle legs trips feasible counted touched",
 )
 
 # The place between two stops. `depart` is the earliest leaving of the stop `before`, and `latest`
-# the latest start at the stop `after`. `load` is the whole trip's, `onboard` what is left here.
-# `busy` is the time spent at the stop before, and `minutes` the least that the drive takes.
+# the latest start at the stop `after`. Of the trip's load, some is `delivered` and the rest still
+# `onboard`. `busy` is the time spent at the stop before, and `minutes` the least that the drive
+# takes. It is `km` long, and the gaps before it add up to `km_before`.
 GAP = record(
-    "length depart latest load capacity onboard busy minutes",
+    "length depart latest delivered onboard capacity busy minutes km km_before",
     "before after route position previous",
 )
 
-# What an inexact surrogate adds: a gap's own `haul` and cruising `minutes`, and the trip's haul
-# up to it.
-DETAIL = record("haul minutes hauled")
+# What an inexact surrogate adds: a gap's own `haul` and cruising `minutes`, the haul that its trip
+# has `hauled` up to it, and the sums of ROUTE up to it.
+DETAIL = record(
+    "haul minutes hauled length_before haul_before driving_before hurried_before handling_before"
+)
 
 # `slots` routes have ever been used, and `tours` are now. `touched` were changed in this step,
 # which moved the estimate by `change` and `saved` that many stops. `absent` customers wait to be
-# inserted, and `left_out` did so when the step began.
-TALLY = record("change", "slots tours max_tours touched saved absent left_out")
+# inserted, and `left_out` did so when the step began. `overloaded` routes carry too much, and the
+# step has added `overload` to their excess.
+TALLY = record("change overload", "slots tours max_tours touched saved absent left_out overloaded")
 
 # A touched route's `slot`, and what it was when the step began.
 UNDO = record(ints="slot vehicle legs first_saved")

@@ -14,7 +14,7 @@ from moevrp.engine.lns.neighbourhood import Neighbourhood
 from moevrp.engine.lns.solution import Solution, make_solution
 from moevrp.engine.lns.surrogate import Surrogate, make_surrogate
 from moevrp.engine.rng import Rng, seeded
-from moevrp.engine.scheduling.workspace import Workspace, make_workspace
+from moevrp.engine.scheduling.workspace import Workspace, longest_tour, make_workspace
 from moevrp.model.features import PAPERS, Support
 from moevrp.model.measures import SUMS
 
@@ -29,8 +29,9 @@ PICK = record("price", "route position vehicle reload")
 
 # The `cost` of the current plan, the `best` met with its `shortfall`, and the typical `error` of
 # the estimate. In this step, the `caution` about driving time and the number of `wanted` picks,
-# of which there are `picks`. The archive holds `found` plans.
-STATUS = record("cost best error caution", "shortfall picks wanted found")
+# of which there are `picks`. The archive holds `found` plans. A route may exceed its capacity by
+# the `allowance`, at a `fine` for each unit.
+STATUS = record("cost best error caution allowance fine", "shortfall picks wanted found")
 
 # A pooled route's own `cost`, and that of the best plan that it was met in.
 POOLED = record("cost plan_cost", "vehicle legs")
@@ -99,6 +100,7 @@ class State(NamedTuple):
     layout: Layout
     halt: Ints
     moves: Moves
+    focus: Ints  # the customers round which a step may ruin
     rng: Rng
     workspace: Workspace
     surrogate: Surrogate
@@ -118,10 +120,13 @@ def make_state(
 ) -> State:
     """Allocate a run under weights [measure] that returns up to `plans` plans new to `known`."""
     tables, objectives, size = setting.tables, setting.objectives, len(setting.tables.nodes)
-    workspace, moves = make_workspace(tables, weights), moves.typed()
-    surrogate = make_surrogate(tables, setting.neighbourhood, workspace, objectives)
-    solution = make_solution(tables, len(workspace.stops))
-    slots, longest = solution.stops.shape
+    longest = longest_tour(tables, moves.allowance)
+    workspace, moves = make_workspace(tables, weights, longest), moves.typed()
+    surrogate = make_surrogate(
+        tables, setting.neighbourhood, workspace, objectives[: len(objectives) * (plans > 1)]
+    )
+    solution = make_solution(tables, longest)
+    slots = len(solution.stops)
     cached = 1 if surrogate.exact else 1 << min(CACHE_BITS, (8 * moves.steps + size).bit_length())
     return State(
         tables=tables,
@@ -129,6 +134,7 @@ def make_state(
         layout=setting.layout,
         halt=setting.halt,
         moves=moves,
+        focus=tables.customers,
         rng=seeded(seed),
         workspace=workspace,
         surrogate=surrogate,
@@ -154,7 +160,7 @@ def make_state(
             values=np.zeros((plans, len(objectives))),
             costs=np.zeros(plans),
         ),
-        pool=_empty_pool(POOL_SLOTS if moves.pools else 0, longest),
+        pool=_empty_pool(POOL_SLOTS if moves.pools else 0, longest_tour(tables)),
     )
 
 

@@ -43,12 +43,13 @@ def step(state: State, threshold: float) -> None:
             threshold = math.inf if progress else threshold
             change = cost_step(state) if tally.change <= limit else math.inf
 
-    if change < math.inf and not shortfall(state):
+    if change < math.inf and not (shortfall(state) or tally.overloaded):
         if not short and not exact:
             status.error += moves.error_memory * (abs(change - tally.change) - status.error)
         if len(state.archive.costs) > 1:
             offer_plan(state, status.cost + change)
-    if change < threshold:
+    over_cap = state.trial.totals[moves.capped] > max(moves.cap, state.totals[moves.capped])
+    if change + status.fine * tally.overload < threshold and (short or not over_cap):
         accept(state, change)
     else:
         undo_step(state)
@@ -63,12 +64,11 @@ def accept(state: State, change: float) -> None:
     keep_costs(state, change)
     keep_step(state)
     short, noise = shortfall(state), 1e-12 * abs(status.cost)
-    if short < status.shortfall or (
-        short == status.shortfall and status.cost < status.best - noise
-    ):
+    better = short == status.shortfall and status.cost < status.best - noise
+    if (short < status.shortfall or better) and not state.solution.tally.overloaded:
         status.best, status.shortfall = status.cost, short
         store_plan(state, BEST)
-    if state.moves.pools and not short and abs(change) > noise:
+    if state.moves.pools and not (short or state.solution.tally.overloaded) and abs(change) > noise:
         pool_routes(state)
 
 

@@ -65,10 +65,10 @@ class Workspace(NamedTuple):
     measures: Floats  # of the schedule found
 
 
-def longest_tour(tables: Tables) -> int:
+def longest_tour(tables: Tables, overload: float = 0.0) -> int:
     """An upper bound on the stops of a drivable tour, depot calls included, with room to spare."""
     trips, demands = tables.vehicles["max_trips"], tables.nodes["demand"][tables.customers]
-    most_load = (tables.vehicles["capacity"] * trips).max()
+    most_load = (tables.vehicles["capacity"] * trips).max() + overload
     customers = np.searchsorted(np.sort(demands).cumsum(), most_load + 1e-6, "right")
     return int(customers + trips.max() + 4)
 

@@ -53,7 +53,7 @@ def place(state, stops):
     state.solution.gaps["route"][: 2 * len(state.tables.nodes)] = -1
     state.solution.stops[0, : len(stops)] = stops
     route.legs = len(stops) - 1 if len(stops) > 2 else 0
-    bookkeeping.refresh(state, 0)
+    bookkeeping.refresh(state, 0, 0, 0)
     return route
 
 

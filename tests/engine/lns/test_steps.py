@@ -9,10 +9,10 @@ import pytest
 import moevrp
 from moevrp.algorithms import random_genomes
 from moevrp.engine.encoding.genome import visiting_orders
-from moevrp.engine.lns import archive, bookkeeping, improve, recreate, ruin, step
+from moevrp.engine.lns import archive, bookkeeping, improve, overloads, recreate, ruin, step
 from moevrp.engine.lns.solution import NO_ROUTE
 
-MODELS = ["vrptw", "hetero", "periodic", "multigraph", "bifuel"]
+MODELS = ["vrptw", "hetero", "periodic", "multigraph", "bifuel", "speed-limit"]
 
 
 def routes_of(state):
@@ -48,13 +48,24 @@ def check_invariants(state, instance):
             assert (gap.route, gap.position, gap.before, gap.after) == (slot, k, i, j)
             rest = stops[k + 1 : stops.index(0, k + 1)]
             assert gap.onboard == pytest.approx(sum(instance.nodes[n].demand for n in rest))
+    assert solution.tally.overloaded == (solution.routes["overload"] > 0).sum()
+    refreshed_in_part = kept_by_refresh(solution)
+    for slot in routes:
+        bookkeeping.refresh(state, slot, 0, 0)
+    assert kept_by_refresh(solution) == pytest.approx(refreshed_in_part)
+
+
+def kept_by_refresh(solution):
+    parts = (solution.routes, solution.gaps, solution.details, solution.heads, solution.tails)
+    return np.concatenate([np.ravel(part.tolist()) for part in parts])
 
 
 @pytest.fixture(params=MODELS)
 def started(request, new_state, interpreted):
     instance = moevrp.generate(request.param, 10, 2)
     measure = {"vrptw": "distance", "hetero": "fuel"}.get(request.param, "total_cost")
-    state, problem = new_state(instance, measure, removed=4, swap_tails=0.5, width=2, final_width=2)
+    moves = {"removed": 4, "swap_tails": 0.5, "split_route": 0.3, "width": 2, "final_width": 2}
+    state, problem = new_state(instance, measure, **moves)
     genome = random_genomes(problem, 1, np.random.default_rng(0))[0]
     with interpreted():
         improve.start(state, genome, visiting_orders(problem.tables, genome))
@@ -111,6 +122,39 @@ def test_steps_keep_the_true_cost_and_the_best_plan(started):
     archive.write_plan(state, archive.BEST, genome)
     written = visiting_orders(state.tables, genome).tolist()
     assert written == [stop for _, stops in routes_of(state).values() for stop in stops if stop]
+
+
+def test_no_step_takes_a_measure_over_its_cap(started):
+    state, _ = started
+    cap, highest = 1.05 * state.totals[0], 0
+    for capped in (state._replace(moves=state.moves._replace(capped=0, cap=cap)), state):
+        assert highest <= cap
+        for _ in range(25):
+            step.step(capped, np.inf)
+            highest = max(highest, state.totals[0])
+    assert highest > cap
+
+
+def test_steps_pass_through_overloads_but_remember_no_such_plan(new_state, interpreted):
+    instance = moevrp.generate("vrptw", 12, 1)
+    nodes = [
+        node.replace(window=(0, 1e4), demand=10 * bool(node.demand)) for node in instance.nodes
+    ]
+    instance = instance.replace(nodes=nodes, vehicles=[instance.vehicles[0].replace(capacity=30)])
+    state, problem = new_state(instance, "distance", removed=4, allowance=10)
+    genome, overloaded = random_genomes(problem, 1, np.random.default_rng(0))[0], 0
+    with interpreted():
+        improve.start(state, genome, visiting_orders(problem.tables, genome))
+        for _ in range(40):
+            overloads.adjust_fine(state, 0.5)
+            step.step(state, 0.0)
+            check_invariants(state, instance)
+            assert state.solution.routes["load"].max() <= 40
+            overloaded += state.solution.tally.overloaded > 0
+        archive.write_plan(state, archive.BEST, genome)
+    assert overloaded
+    assert state.status.cost < state.status.best
+    assert problem.decode(genome).measures["distance"] == pytest.approx(state.status.best)
 
 
 def test_the_plan_that_compiled_steps_hand_back_is_the_one_that_interpreted_ones_do(
