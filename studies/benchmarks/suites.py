@@ -163,7 +163,7 @@ def hypervolume_ratio(front: Any, other: Any, together: bool) -> float:
     """One front's hypervolume over another's, scaled to both or to the other alone, up to 1.1."""
     if not len(front) or not len(other):
         return np.inf if len(front) else 0.0
-    front, other = (moocore.filter_dominated(points) for points in (front, other))
+    front, other = (moocore.filter_dominated(np.array(points)) for points in (front, other))
     scale = np.concatenate([front, other]) if together else np.array(other)
     low, spread = scale.min(axis=0), np.where(np.ptp(scale, axis=0) > 0, np.ptp(scale, axis=0), 1)
     ours, theirs = (
