@@ -4,6 +4,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import moevrp
@@ -105,9 +106,12 @@ def test_a_signal_writes_the_front_found_so_far(long_run, tmp_path, number):
 def test_a_killed_run_resumes(long_run, solve, tmp_path):
     long_run.kill()
     long_run.wait()
+    with np.load(tmp_path / "checkpoint.npz") as saved:
+        seconds, generation, *_ = saved["history"][-1]
     assert solve("vrptw-25", "--out", tmp_path)[0] == 2
     assert solve("vrptw-25", "--out", tmp_path, "--resume", "--generations", 1)[0] == 0
     history = moevrp.load(tmp_path).history
-    assert history[-2].seconds >= 2  # it was saved by the first process
+    assert history[-1].generation == generation + 1 > 1  # it went on from the first process
+    assert history[-1].seconds > seconds
     assert moevrp.indicators(history[-1].front, history[-2].front).coverage == 1
     assert "checkpoint.npz" not in names(tmp_path)
