@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from moevrp.model.depots import customer_nodes
-from moevrp.model.errors import InputError, located, nearest, quoted, unknown
-from moevrp.model.limits import LARGEST, SLOWEST, check_limit
-from moevrp.model.parts import InstanceFields, Road
+from moevrp.model.depots import customer_nodes, depot_nodes, end_of, hours_of
+from moevrp.model.errors import InputError, located, misspelt, nearest, quoted, unknown
+from moevrp.model.limits import LARGEST, LATEST, NO_LENGTH, SLOWEST, check_limit
+from moevrp.model.parts import InstanceFields, Node, Road
 from moevrp.model.road_tables import Table
 
 ARC_TABLES = ("km", "toll", "slope")
-PERIOD_TABLES = ("speed", "co2_per_km")
+PERIOD_TABLES = ("speed", "minutes", "co2_per_km")
+_ONLY_FOR_CUSTOMERS = ("pickup", "other_demand", "other_pickup", "release", "vehicles", "skip_cost")
 _COUNTED = {
     "vehicles": "vehicle types",
     "roads": "roads",
@@ -58,6 +59,8 @@ def check(instance: InstanceFields) -> None:
         raise InputError("speed_levels: give either this or speed_range, not both")
     _check_fleet(instance)
     _check_fuels_sold(instance)
+    _check_calls(instance)
+    _check_units(instance)
     for number, road in enumerate(instance.roads):
         _check_shapes(instance, road, f"roads[{number}]")
         _check_values(instance, road, f"roads[{number}]")
@@ -82,6 +85,43 @@ def _check_fleet(instance: InstanceFields) -> None:
             )
         if instance.use_all_vehicles and vehicle.count is None:
             raise InputError(f"{place}.count: is needed when use_all_vehicles is true")
+        (opens, closes), end = hours_of(instance, vehicle), end_of(vehicle)
+        opens = opens if end is None else max(opens, instance.nodes[end].window[0])
+        if opens > closes:
+            raise InputError(
+                f"{place}: its shift and the windows of its depots leave it no time: "
+                f"it cannot finish before minute {opens:g}, and must by {closes:g}"
+            )
+
+
+def _check_calls(instance: InstanceFields) -> None:
+    for number in depot_nodes(instance):
+        for field in _ONLY_FOR_CUSTOMERS:
+            if getattr(instance.nodes[number], field) != Node.model_fields[field].default:
+                raise InputError(f"nodes[{number}].{field}: is for customers, and this is a depot")
+    names = [vehicle.name for vehicle in instance.vehicles]
+    for number, node in enumerate(instance.nodes):
+        for name in node.vehicles or ():
+            if name not in names:
+                raise InputError(f"nodes[{number}].vehicles: {unknown('vehicle', name, names)}")
+
+
+def _check_units(instance: InstanceFields) -> None:
+    """A unit may be without a limit, but not a misspelling of one that has a limit and no use."""
+    limited = {unit for vehicle in instance.vehicles for unit in vehicle.other_capacity}
+    with located("other_capacity"):
+        check_limit("other units", len(limited))
+    used = {
+        unit: f"nodes[{number}].{field}"
+        for number, node in enumerate(instance.nodes)
+        for field in ("other_demand", "other_pickup")
+        for unit in getattr(node, field)
+    }
+    for unit, place in used.items():
+        if unit not in limited and (meant := misspelt(unit, limited - set(used))):
+            raise InputError(
+                f"{place}: no vehicle has a capacity in {quoted(unit)}; did you mean {meant!r}?"
+            )
 
 
 def _check_fuels_sold(instance: InstanceFields) -> None:
@@ -115,10 +155,13 @@ def _check_shapes(instance: InstanceFields, road: Road, place: str) -> None:
 
 def _check_values(instance: InstanceFields, road: Road, place: str) -> None:
     chosen = instance.speed_levels or instance.speed_range
-    if road.speed is None and not chosen:
+    if road.speed is None and road.minutes is None and not chosen:
         raise InputError(
-            f"{place}.speed: nothing sets the speed; give this, speed_levels or speed_range"
+            f"{place}.speed: nothing sets the speed; give this, minutes, speed_levels or "
+            "speed_range"
         )
+    if road.speed is not None and road.minutes is not None:
+        raise InputError(f"{place}.minutes: give either this or speed, not both")
     fastest = math.inf if chosen else LARGEST
     amount = (0, LARGEST, f"a number from 0 to {LARGEST:g}")
     bounds = {
@@ -127,6 +170,7 @@ def _check_values(instance: InstanceFields, road: Road, place: str) -> None:
         "co2_per_km": amount,
         "slope": (-90, 90, "between -90 and 90 degrees"),
         "speed": (SLOWEST, fastest, "a positive, finite speed"),
+        "minutes": (0, LATEST, f"a number from 0 to {LATEST:g}"),
     }
     for field, (low, high, wanted) in bounds.items():
         if (table := getattr(road, field)) is None:
@@ -139,6 +183,17 @@ def _check_values(instance: InstanceFields, road: Road, place: str) -> None:
             where = "".join(f"[{n}]" for n in index)
             value = "null or NaN" if np.isnan(table[index]) else f"{table[index]:g}"
             raise InputError(f"{place}.{field}{where}: must be {wanted}, not {value}")
+
+
+def check_minutes(instance: InstanceFields, number: int, km: Table) -> None:
+    """Unless the driver chooses a speed, a road's arcs of some length must take some time."""
+    instant = (km > NO_LENGTH) & (np.atleast_1d(instance.roads[number].minutes == 0)).any(axis=0)
+    if instant.any() and not (instance.speed_levels or instance.speed_range):
+        i, j = np.argwhere(instant)[0]
+        raise InputError(
+            f"roads[{number}].minutes: is 0 from node {i} to node {j}, which are {km[i, j]:g} km "
+            "apart; give a positive time, or speed_levels"
+        )
 
 
 def _usable(km: Table | None, nodes: int) -> Any:

@@ -5,7 +5,7 @@ import numpy as np
 from moevrp.model.depots import customer_nodes, depot_nodes
 from moevrp.model.errors import InputError, unknown
 from moevrp.model.instance import Instance
-from moevrp.model.parts import Road
+from moevrp.model.parts import Road, Vehicle
 
 ROUNDINGS = {  # (units per km, what is added before rounding down)
     "dimacs": (10, 1e-9),
@@ -14,7 +14,7 @@ ROUNDINGS = {  # (units per km, what is added before rounding down)
 
 
 def first_customers(instance: Instance, customers: int) -> Instance:
-    """Keep the depot and the first customers."""
+    """Keep the depots and the first customers."""
     if not 1 <= customers <= instance.customers:
         raise InputError(f"customers: must be from 1 to {instance.customers}, not {customers}")
     kept = sorted([*depot_nodes(instance), *customer_nodes(instance)[:customers]])
@@ -23,8 +23,14 @@ def first_customers(instance: Instance, customers: int) -> Instance:
         tables = {key: t for key, t in road if isinstance(t, np.ndarray) and t.ndim > 1}
         return road.replace(**{key: t.take(kept, -2).take(kept, -1) for key, t in tables.items()})
 
+    def moved(vehicle: Vehicle) -> Vehicle:
+        places = {key: getattr(vehicle, key) for key in ("depot", "end")}
+        return vehicle.replace(**{key: kept.index(n) for key, n in places.items() if n in kept})
+
     return instance.replace(
-        nodes=[instance.nodes[node] for node in kept], roads=[cut(road) for road in instance.roads]
+        nodes=[instance.nodes[node] for node in kept],
+        vehicles=[moved(vehicle) for vehicle in instance.vehicles],
+        roads=[cut(road) for road in instance.roads],
     )
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntFlag, auto
 
+from moevrp.model.depots import depot_nodes
 from moevrp.model.errors import InputError
 from moevrp.model.fields import Part
 from moevrp.model.parts import Fuel, InstanceFields, Node, Prices, Road, Vehicle
@@ -40,6 +41,19 @@ class Feature(IntFlag):
     SPEED_RANGE = auto()
     NO_DEPOT_WAIT = auto()
     DURATION_FROM_DEPARTURE = auto()
+    TRAVEL_TIMES = auto()
+    SEVERAL_DEPOTS = auto()
+    OTHER_END_POINTS = auto()
+    PICKUPS = auto()
+    OTHER_CAPACITIES = auto()
+    ALLOWED_VEHICLES = auto()
+    OPTIONAL_CUSTOMERS = auto()
+    RELEASE_TIMES = auto()
+    SHIFTS = auto()
+    DURATION_LIMITS = auto()
+    DISTANCE_LIMITS = auto()
+    COSTS_PER_KM = auto()
+    ELECTRICITY = auto()
 
 
 BASIC = Feature(0)  # a field that all code understands, or that changes no plan
@@ -60,6 +74,16 @@ PAPERS_MEASURES = frozenset(
     | {"cost", "total_cost"}
 )
 """Their measures, likewise."""
+
+FLEETS = (
+    Feature.TRAVEL_TIMES | Feature.SEVERAL_DEPOTS | Feature.OTHER_END_POINTS | Feature.PICKUPS
+    | Feature.OTHER_CAPACITIES | Feature.ALLOWED_VEHICLES | Feature.OPTIONAL_CUSTOMERS
+    | Feature.RELEASE_TIMES | Feature.SHIFTS | Feature.DURATION_LIMITS | Feature.DISTANCE_LIMITS
+    | Feature.COSTS_PER_KM | Feature.ELECTRICITY
+)  # fmt: skip
+"""The features of real fleets, likewise."""
+
+FLEETS_MEASURES = frozenset({"energy", "longest", "unserved"})
 
 
 def _basic(names: str) -> dict[str, Feature]:
@@ -83,6 +107,13 @@ FIELDS: dict[type[Part], dict[str, Feature]] = {
     },
     Node: {
         **_basic("name notes x y latitude longitude demand service"),
+        "kind": BASIC,  # the depots are counted instead, as node 0 is one whatever it says
+        "pickup": Feature.PICKUPS,
+        "other_demand": Feature.OTHER_CAPACITIES,
+        "other_pickup": Feature.OTHER_CAPACITIES | Feature.PICKUPS,
+        "release": Feature.RELEASE_TIMES,
+        "vehicles": Feature.ALLOWED_VEHICLES,
+        "skip_cost": Feature.OPTIONAL_CUSTOMERS,
         "window": Feature.WINDOWS,
         "soft_window": Feature.SOFT_WINDOWS,
         "refuel": Feature.REFUELLING,
@@ -91,6 +122,13 @@ FIELDS: dict[type[Part], dict[str, Feature]] = {
     Vehicle: {
         **_basic("name notes capacity curb_weight fixed_cost"),
         "count": Feature.LIMITED_FLEET,
+        "other_capacity": Feature.OTHER_CAPACITIES,
+        "depot": Feature.SEVERAL_DEPOTS,
+        "end": Feature.OTHER_END_POINTS,
+        "shift": Feature.SHIFTS,
+        "km_cost": Feature.COSTS_PER_KM,
+        "max_duration": Feature.DURATION_LIMITS,
+        "max_distance": Feature.DISTANCE_LIMITS,
         "period_cost": Feature.PERIOD_COSTS,
         "max_trips": Feature.SEVERAL_TRIPS,
         "max_work": Feature.WORKING_TIME,
@@ -101,6 +139,7 @@ FIELDS: dict[type[Part], dict[str, Feature]] = {
     },
     Fuel: {
         **_basic("name price co2 per_km per_hour per_tonne_km drag rolling_resistance"),
+        "unit": Feature.ELECTRICITY,
         "tank": Feature.TANKS,
     },
     Road: {
@@ -108,20 +147,21 @@ FIELDS: dict[type[Part], dict[str, Feature]] = {
         "toll": Feature.TOLLS,
         "slope": Feature.SLOPES,
         "speed": Feature.TRAFFIC_SPEED,
+        "minutes": Feature.TRAVEL_TIMES,
         "co2_per_km": Feature.TABULATED_EMISSION,
     },
     Prices: _basic("duration earliness lateness co2"),
 }
-_LISTS = ("vehicles", "roads", "periods", "fuels")
+_BY_COUNT = (Feature.MIXED_FLEET, Feature.PARALLEL_ROADS, Feature.PERIODS, Feature.SEVERAL_FUELS)
 
 
 def features_of(instance: InstanceFields) -> Feature:
     """The features that an instance uses."""
-    used = BASIC
+    used = Feature.SEVERAL_DEPOTS if len(depot_nodes(instance)) > 1 else BASIC
     for kind, parts in _parts(instance):
         for name, feature in FIELDS[kind].items():
             default = kind.model_fields[name].default
-            if feature and any(_departs(name, getattr(part, name), default) for part in parts):
+            if feature and any(_departs(getattr(part, name), default, feature) for part in parts):
                 used |= feature
     return used
 
@@ -137,8 +177,8 @@ def _parts(instance: InstanceFields) -> Iterator[tuple[type[Part], Iterable[Part
     yield Fuel, [fuel for vehicle in instance.vehicles for fuel in vehicle.fuels]
 
 
-def _departs(name: str, value: object, default: object) -> bool:
-    if name in _LISTS and isinstance(value, tuple):
+def _departs(value: object, default: object, feature: Feature) -> bool:
+    if feature in _BY_COUNT and isinstance(value, tuple):
         return len(value) > 1
     return value is not None if default is None else value != default
 

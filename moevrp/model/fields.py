@@ -226,7 +226,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     if isinstance(value, dict):
-        return dict(value)
+        return {key: UNLIMITED if item == math.inf else item for key, item in value.items()}
     if isinstance(value, np.ndarray):
         table, absent = np.minimum(value, UNLIMITED), np.isnan(value)
         return np.where(absent, np.array(None), table).tolist() if absent.any() else table.tolist()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from moevrp.model import consistency
-from moevrp.model.depots import depot_nodes, is_depot
+from moevrp.model.depots import depot_nodes, is_depot, with_numbered_depots
 from moevrp.model.features import features_of, names_of
 from moevrp.model.geography import great_circle_km, map_positions
 from moevrp.model.parts import InstanceFields
@@ -16,7 +16,7 @@ from moevrp.model.versions import INSTANCE_FORMAT, without_format
 
 
 class Instance(InstanceFields):
-    """Customers, fleet, roads and prices. Node 0 is the depot."""
+    """Customers, fleet, roads and prices. Node 0 is a depot."""
 
     @classmethod
     def _expand(cls, data: Mapping[Any, Any]) -> dict[str, Any]:
@@ -27,9 +27,13 @@ class Instance(InstanceFields):
     @model_validator(mode="after")
     def _check_whole(self) -> Self:
         consistency.check_size(self)
+        self.__dict__.update(vehicles=with_numbered_depots(self))
         if all(node.x is None and node.latitude is not None for node in self.nodes):
             self.__dict__.update(self._from_degrees())
         consistency.check(self)
+        for number, road in enumerate(self.roads):
+            if road.minutes is not None:
+                consistency.check_minutes(self, number, self.km(number))
         return self
 
     def _from_degrees(self) -> dict[str, Any]:
@@ -67,13 +71,13 @@ class Instance(InstanceFields):
         return km
 
     def label(self, node: int) -> str:
-        """How messages call a node: `the depot`, `customer 3` or `customer 3 (Selby)`."""
-        name = self.nodes[node].name
-        if is_depot(self, node):
+        """How messages call a node: `the depot`, `depot 1` or `customer 3 (Selby)`."""
+        name, kind = self.nodes[node].name, "depot" if is_depot(self, node) else "customer"
+        if kind == "depot" and len(depot_nodes(self)) == 1:
             return "the depot"
         if not name or name == str(node):
-            return f"customer {node}"
-        return f"customer {node} ({name if name.isprintable() else repr(name)})"
+            return f"{kind} {node}"
+        return f"{kind} {node} ({name if name.isprintable() else repr(name)})"
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the `moevrp-instance/1` format, without defaults."""

@@ -8,6 +8,7 @@ LIMITS = {
     "roads": 16,
     "vehicle types": 100,
     "fuels per vehicle": 8,
+    "other units": 8,
     "speed levels": 100,
     "table entries": 250_000_000,
     "bytes": 512 * 2**20,
@@ -23,6 +24,8 @@ LATEST = 1e8
 """No time is later, in minutes, except the end of a window."""
 SLOWEST = 0.001
 """No speed is lower, in km/h."""
+NO_LENGTH = 1e-9
+"""An arc of no more km joins two stops at one address."""
 UNLIMITED = 1e15
 """A limit this large is no limit. Files hold it where they need a number for infinity."""
 

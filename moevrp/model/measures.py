@@ -46,6 +46,9 @@ DEFINITIONS = {
     "lateness": Measure("min", price="lateness"),
     "cost": Measure(MONEY, superlative="cheapest"),
     "total_cost": Measure(MONEY, superlative="cheapest"),
+    "energy": Measure("kWh"),
+    "longest": Measure("min", "maximum", superlative="most-balanced", more_of="longest tour"),
+    "unserved": Measure("customers", counts="unserved customer", superlative="most-served"),
 }
 MEASURES = tuple(DEFINITIONS)
 UNITS = {name: measure.unit for name, measure in DEFINITIONS.items()}

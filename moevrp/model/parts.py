@@ -7,8 +7,10 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Field,
     JsonValue,
+    PlainValidator,
     TypeAdapter,
     ValidationError,
     WithJsonSchema,
@@ -17,7 +19,7 @@ from pydantic import (
 )
 
 from moevrp.model.cmem import LEAST_ROLLING, ROLLING_RESISTANCE, Engine
-from moevrp.model.errors import InputError, located
+from moevrp.model.errors import InputError, located, quoted
 from moevrp.model.fields import (
     Amount,
     AnyCase,
@@ -37,14 +39,34 @@ from moevrp.model.fields import (
 from moevrp.model.limits import SLOWEST, UNLIMITED
 from moevrp.model.road_tables import ArcTable, PeriodTable, Table
 
+OPEN = "open"
+"""The `end` of a vehicle that finishes at its last customer."""
 Speed = Annotated[Positive, Field(ge=SLOWEST)]
 _ONE_COST, _COSTS = TypeAdapter[float](Amount), TypeAdapter(tuple[Amount, ...])
 
 
+def _place(value: Any) -> int | str:
+    if isinstance(value, str) and value.strip():
+        return OPEN if value.strip().lower() == OPEN else value.strip()
+    if isinstance(value, int | np.integer) and not isinstance(value, bool) and value >= 0:
+        return int(value)
+    raise ValueError(f"must be a depot's name or its node number, not {quoted(value)}")
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+Place = Annotated[
+    int | str, PlainValidator(_place), WithJsonSchema({"type": ["integer", "string"], "minimum": 0})
+]
+
+
 class Node(Part):
-    """The depot (node 0) or a customer."""
+    """A depot or a customer. Node 0 is always a depot."""
 
     name: Name | None = None
+    kind: Annotated[Literal["customer", "depot"], AnyCase] = "customer"
     x: Number | None = None
     """In km."""
     y: Number | None = None
@@ -52,11 +74,22 @@ class Node(Part):
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
     demand: Amount = 0.0
+    pickup: Amount = 0.0
+    """Units collected here, which stay on board, and weigh, to the end of the trip."""
+    other_demand: dict[Name, Amount] = Field(default={})
+    """Amounts by unit beside the main one, such as {"m3": 0.4}. They weigh nothing."""
+    other_pickup: dict[Name, Amount] = Field(default={})
     service: Minutes = 0.0
     window: Window = (0.0, math.inf)
-    """Hard bounds on the start of service. At the depot, the working day."""
+    """Hard bounds on the start of service. At a depot, its opening hours."""
     soft_window: Window | None = None
     """Earliness and lateness count outside it."""
+    release: Minutes = 0.0
+    """Loading for the trip that serves it starts no earlier."""
+    vehicles: Annotated[tuple[Name, ...], BeforeValidator(_listed)] | None = None
+    """The vehicle types that may call here. All, if absent."""
+    skip_cost: Amount | None = None
+    """If given, the customer may be left out, and this is then added to `cost`."""
     refuel: dict[Name, Amount] = Field(default={})
     """The fee per stop for each fuel sold here."""
     refuel_time: Minutes = 0.0
@@ -72,6 +105,10 @@ class Node(Part):
         return self
 
 
+def _fuel_unit(value: Any) -> Any:
+    return {"l": "L", "kwh": "kWh"}.get(str(value).strip().lower(), value)
+
+
 class Fuel(Part):
     """litres per km = per_km + per_hour / v + per_tonne_km * grade * tonnes + drag * v^2.
 
@@ -79,6 +116,8 @@ class Fuel(Part):
     """
 
     name: Name
+    unit: Annotated[Literal["L", "kWh"], BeforeValidator(_fuel_unit)] = "L"
+    """Takes the place of the litre in the other fields. kWh count in `energy`, not in `fuel`."""
     tank: Limit = math.inf
     """In litres."""
     price: Amount = 0.0
@@ -113,9 +152,19 @@ class Vehicle(Part):
     """Any number if absent."""
     capacity: Limit = math.inf
     """In units of demand."""
+    other_capacity: dict[Name, Limit] = Field(default={})
+    """By unit of `other_demand` and `other_pickup`. Unlimited in a unit that is not named."""
     curb_weight: Amount = 0.0
     """In kg."""
+    depot: Place = 0
+    """Where it starts and reloads. An instance turns a name into the node's number."""
+    end: Place | None = None
+    """The depot at which it finishes, if not its own, or "open" for its last customer."""
+    shift: Window = (0.0, math.inf)
+    """It starts and finishes within these times, as well as within its depots' windows."""
     fixed_cost: Amount = 0.0
+    km_cost: Amount = 0.0
+    """Money for each km, beside fuel."""
     period_cost: Annotated[
         float | tuple[float, ...],
         WithJsonSchema({"type": ["number", "array"], "minimum": 0, "items": {"type": "number"}}),
@@ -124,10 +173,14 @@ class Vehicle(Part):
     max_trips: Annotated[Count, Field(ge=1)] = 1
     max_work: Deadline = math.inf
     """Minutes of driving, loading, service and refuelling; waiting is not work."""
+    max_duration: Deadline = math.inf
+    """Minutes from the start of the first loading to the finish, waiting included."""
+    max_distance: Limit = math.inf
+    """The km of the whole tour."""
     load_time: Minutes = 0.0
     """Per trip."""
     unload_time: Minutes = 0.0
-    """Per unit of demand."""
+    """Per unit delivered or picked up."""
     co2_factor: Amount = 1.0
     """Scales the roads' `co2_per_km`."""
     fuels: tuple[Fuel, ...] = ()
@@ -158,6 +211,8 @@ class Road(Part):
     """In degrees."""
     speed: PeriodTable | None = None
     """Of the traffic, or the legal limit, in km/h."""
+    minutes: PeriodTable | None = None
+    """Instead of `speed`, the least time for an arc, also for one of 0 km."""
     co2_per_km: PeriodTable | None = None
     """Tabulated emission in kg, before the vehicle's `co2_factor`."""
 

@@ -9,7 +9,7 @@ from moevrp.model.measures import DEFINITIONS
 
 @dataclass(frozen=True, slots=True)
 class Leg:
-    """One drive to node `to`. A leg to the depot ends a trip. Times are in minutes.
+    """One drive to node `to`. A leg to a depot ends a trip. Times are in minutes.
 
     `start` is the start of service (default: the earliest possible), `speed` the driver's choice
     in km/h (None where traffic sets it), `fuel` the one burnt (default: the vehicle's first),
@@ -28,14 +28,18 @@ class Leg:
 
 @dataclass(frozen=True, slots=True)
 class Tour:
-    """The day of one vehicle of the named type: one or more trips from the depot."""
+    """The day of one vehicle of the named type: one or more trips from its depot.
+
+    `depot` is only for printing. It is the vehicle type that settles where a tour starts.
+    """
 
     vehicle: str
     legs: tuple[Leg, ...]
+    depot: int = field(default=DEPOT, compare=False, repr=False)
 
     @property
     def stops(self) -> list[int]:
-        """The nodes driven to, in order, with the depot at the end of each trip."""
+        """The nodes driven to, in order, with a depot after each trip but an open last one."""
         return [leg.to for leg in self.legs]
 
     def __str__(self) -> str:
@@ -44,7 +48,7 @@ class Tour:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Plan:
-    """Tours that serve every customer once, with the measures that they add up to."""
+    """Tours that serve each customer once, or leave an optional one out, and their measures."""
 
     tours: tuple[Tour, ...]
     measures: dict[str, float] = field(default_factory=dict)
@@ -80,4 +84,4 @@ class Plan:
 
 
 def _route(tour: Tour, arrow: str = " > ") -> str:
-    return arrow.join(str(node) for node in [DEPOT, *tour.stops])
+    return arrow.join(str(node) for node in [tour.depot, *tour.stops])

@@ -3,12 +3,19 @@
 import math
 from itertools import takewhile
 
-from moevrp.model.depots import DEPOT, depot_nodes, working_day
+from moevrp.model.depots import depot_nodes, end_of, hours_of, start_of
 from moevrp.model.instance import Instance
 from moevrp.model.measures import DEFINITIONS
 from moevrp.model.parts import Fuel, Vehicle
 from moevrp.model.plan import Leg, Tour
-from moevrp.model.replay.driving import Stretch, length, litres_per_km, stretches
+from moevrp.model.replay.driving import (
+    Stretch,
+    length,
+    litres_per_km,
+    minutes_on_the_spot,
+    stretches,
+)
+from moevrp.model.replay.loads import peaks
 from moevrp.model.replay.trace import LegTrace, TourTrace, Violation
 from moevrp.model.road_tables import entry
 
@@ -23,7 +30,7 @@ _CHARGES = {
     for total in ("cost", "total_cost")
 }
 COSTS = (
-    *("fixed", "periods", "fuel", "tolls", "refuelling"),
+    *("fixed", "periods", "fuel", "tolls", "refuelling", "per km"),
     *(source for charges in _CHARGES.values() for source, _, _ in charges),
 )
 EMISSIONS = ("base", "engine", "curb weight", "load", "drag", "tabulated")
@@ -38,9 +45,10 @@ class Driver:
         self.violations: list[Violation] = []
         self.fuels = {fuel.name: fuel for fuel in vehicle.fuels}
         self.depots = depot_nodes(instance)
-        self.here, self.trip = DEPOT, -1
-        self.opening = self.ready = working_day(instance)[0]
+        self.here, self.trip = start_of(vehicle), -1
+        self.opening = self.ready = hours_of(instance, vehicle)[0]
         self.load = self.work = 0.0
+        self.released = False  # the trip's loading had to wait for a release
         self.tanks: dict[str, float] = {}
         self.periods_driven: set[int] = set()
         self.costs = dict.fromkeys(COSTS, 0.0)
@@ -54,7 +62,8 @@ class Driver:
                 self._load(tour.legs[position:])
             self._check_departure(leg, first=position == 0)
             legs.append(self._drive_leg(leg))
-        self._check_day(tour)
+        self._check_route(tour)
+        self._check_limits(legs)
         measures = self._add_up(legs)
         return TourTrace(tour.vehicle, tuple(legs), measures, self.costs, self.emissions)
 
@@ -75,18 +84,23 @@ class Driver:
 
     def _load(self, legs: tuple[Leg, ...]) -> None:
         self.trip += 1
-        trip = takewhile(lambda leg: leg.to not in self.depots, legs)
-        self.load = sum((self.instance.nodes[leg.to].demand for leg in trip), 0.0)
-        capacity = self.vehicle.capacity
-        text = (
-            f"is {{amount}} over its capacity of {capacity:g} on the trip that starts with {{node}}"
-        )
-        self._at_most(self.load, capacity, "capacity", text, legs[0].to)
+        served = takewhile(lambda leg: leg.to not in self.depots, legs)
+        trip = [self.instance.nodes[leg.to] for leg in served]
+        self.load = sum((node.demand for node in trip), 0.0)
+        for unit, capacity, load, stops in peaks(self.vehicle, trip):
+            where = "after the pickup at" if stops else "on the trip that starts with"
+            limit = f"{capacity:g} {unit}".rstrip()
+            text = f"is {{amount}} over its capacity of {limit} {where} {{node}}"
+            self._at_most(load, capacity, "capacity", text, legs[max(0, stops - 1)].to)
+        release = max((node.release for node in trip), default=0.0)
+        self.released, self.ready = release > self.ready, max(release, self.ready)
         self.tanks = {name: fuel.tank for name, fuel in self.fuels.items()}
         self._spend(self.vehicle.load_time)
 
     def _check_departure(self, leg: Leg, first: bool) -> None:
         text = "leaves {node} {amount} min before it is ready"
+        if self.released and self.here in self.depots:
+            text = "leaves {node} {amount} min before its goods are released and loaded"
         self._at_most(self.ready, leg.depart, "departure", text, self.here)
         if first and not self.instance.depot_wait:
             text = "waits {amount} min at {node}, where it must leave at once"
@@ -135,23 +149,26 @@ class Driver:
         else:
             self.costs["tolls"] += entry(road.toll, 0, origin, leg.to)
         parts = list(stretches(self.instance, road, origin, leg, km, self._speed(leg)))
-        driving = sum((part.minutes for part in parts), 0.0)
+        standing = minutes_on_the_spot(self.instance, road, origin, leg, km)
+        driving = sum((part.minutes for part in parts), standing)
+        self.costs["per km"] += km * self.vehicle.km_cost
         self.work += driving
         self.periods_driven.update(part.period for part in parts if part.km > TOLERANCE)
         fuel = self._fuel(leg)
         litres = self._burn(fuel, leg, parts) if fuel else 0.0
         co2 = self._tabulated_co2(leg, parts) + (litres * fuel.co2 if fuel else 0.0)
-        tanks, arrival = dict(self.tanks), parts[-1].end if parts else leg.depart
+        tanks, arrival = dict(self.tanks), parts[-1].end if parts else leg.depart + standing
         start = self._serve(leg, arrival)
         soft = self.instance.nodes[leg.to].soft_window
         if soft is None or leg.to in self.depots:
             soft = (-math.inf, math.inf)
+        electric = fuel is not None and fuel.unit == "kWh"
         return LegTrace(
             origin=origin, to=leg.to, trip=self.trip, road=leg.road,
             fuel=fuel.name if fuel else None,
             depart=leg.depart, arrival=arrival, start=start, finish=self.ready,
-            driving=driving, km=km, speed=60 * km / driving if driving else leg.speed or 0.0,
-            load=max(0.0, load), litres=litres, co2=co2,
+            driving=driving, km=km, speed=60 * km / driving if parts else leg.speed or 0.0,
+            load=max(0.0, load), litres=litres * (not electric), energy=litres * electric, co2=co2,
             earliness=max(0.0, soft[0] - start), lateness=max(0.0, start - soft[1]), tanks=tanks,
         )  # fmt: skip
 
@@ -164,7 +181,7 @@ class Driver:
                 litres += part.km * rate
                 self.emissions[cause] += part.km * rate * fuel.co2
         self.costs["fuel"] += litres * fuel.price
-        text = f"runs out of {fuel.name} on the way to {{node}}, {{amount}} L short"
+        text = f"runs out of {fuel.name} on the way to {{node}}, {{amount}} {fuel.unit} short"
         self._at_most(litres, self.tanks[fuel.name], "range", text, leg.to)
         self.tanks[fuel.name] -= litres
         return litres
@@ -187,8 +204,11 @@ class Driver:
             self._at_most(start, due, "window", text, leg.to)
         self.here, self.ready = leg.to, start
         if leg.to not in self.depots:
-            self._spend(node.service + self.vehicle.unload_time * node.demand)
-            self.load -= node.demand
+            if node.vehicles is not None and self.vehicle.name not in node.vehicles:
+                takes = f"only {', '.join(node.vehicles)}" if node.vehicles else "no vehicle"
+                self._broken("allowed", f"calls at {{node}}, which takes {takes}", leg.to)
+            self._spend(node.service + self.vehicle.unload_time * (node.demand + node.pickup))
+            self.load += node.pickup - node.demand
             for name in leg.refuel:
                 self._refuel(name)
         return start
@@ -202,13 +222,28 @@ class Driver:
         self.costs["refuelling"] += node.refuel[name]
         self._spend(node.refuel_time)
 
-    def _check_day(self, tour: Tour) -> None:
-        if self.here not in self.depots:
-            self._broken("tour", "ends at {node}, not at the depot", self.here)
-        trips, most = sum(map(tour.stops.count, self.depots)), self.vehicle.max_trips
+    def _check_route(self, tour: Tour) -> None:
+        label, home, end = self.instance.label, start_of(self.vehicle), end_of(self.vehicle)
+        if end is None and self.here in self.depots:
+            self._broken("tour", "ends at {node}, but its tours are open", self.here)
+        if end is not None and self.here != end:
+            self._broken("tour", f"ends at {{node}}, not at {label(end)}", self.here)
+        reloads = [node for node in tour.stops[:-1] if node in self.depots]
+        for depot in sorted(set(reloads) - {home}):
+            self._broken("tour", f"reloads at {{node}}, not at {label(home)}", depot)
+        trips, most = len(reloads) + 1, self.vehicle.max_trips
         self._at_most(trips, most, "trips", f"makes {trips} trips, but may make {most}", None)
-        text = f"works {{amount}} min over its limit of {self.vehicle.max_work:g}"
-        self._at_most(self.work, self.vehicle.max_work, "work", text, None)
+
+    def _check_limits(self, legs: list[LegTrace]) -> None:
+        vehicle, km = self.vehicle, sum(leg.km for leg in legs)
+        elapsed = self.ready - (legs[0].depart - vehicle.load_time)
+        for rule, value, limit, text in (
+            ("work", self.work, vehicle.max_work, "works {amount} min over its limit of"),
+            ("shift", self.ready, vehicle.shift[1], "ends {amount} min after its shift does, at"),
+            ("duration", elapsed, vehicle.max_duration, "lasts {amount} min over its limit of"),
+            ("distance", km, vehicle.max_distance, "drives {amount} km over its limit of"),
+        ):
+            self._at_most(value, limit, rule, f"{text} {limit:g}", None)
 
     def _add_up(self, legs: list[LegTrace]) -> dict[str, float]:
         instance, vehicle, costs = self.instance, self.vehicle, self.costs
@@ -219,6 +254,9 @@ class Driver:
             "distance": sum(leg.km for leg in legs),
             "duration": self.ready - begin,
             "fuel": sum(leg.litres for leg in legs),
+            "energy": sum(leg.energy for leg in legs),
+            "longest": self.ready - begin,
+            "unserved": 0.0,
             "co2": sum(leg.co2 for leg in legs),
             "vehicles": 1.0,
             "earliness": sum(leg.earliness for leg in legs),
@@ -230,7 +268,8 @@ class Driver:
         costs["fixed"] = vehicle.fixed_cost
         self._charge(measures, "cost")
         cost = sum(costs.values())
-        return measures | {"cost": cost, "total_cost": cost + self._charge(measures, "total_cost")}
+        measures |= {"cost": cost, "total_cost": cost + self._charge(measures, "total_cost")}
+        return {name: measures[name] for name in DEFINITIONS}
 
     def _charge(self, measures: dict[str, float], total: str) -> float:
         """Book the priced measures that `total` is the first to include. Return their sum."""

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from moevrp.model.instance import Instance
+from moevrp.model.limits import NO_LENGTH
 from moevrp.model.parts import Fuel, Road
 from moevrp.model.plan import Leg
 from moevrp.model.road_tables import entry
@@ -53,17 +54,30 @@ def litres_per_km(
     }
 
 
+def period_at(instance: Instance, time: float) -> int:
+    """The period that holds a time. A boundary belongs to the later period."""
+    return max(0, bisect_right(instance.periods, time + 1e-7) - 1)
+
+
+def minutes_on_the_spot(instance: Instance, road: Road, origin: int, leg: Leg, km: float) -> float:
+    """What a leg takes if it has no length, and so no stretches."""
+    period = period_at(instance, leg.depart)
+    return entry(road.minutes, period, origin, leg.to) if km <= NO_LENGTH else 0.0
+
+
 def stretches(
     instance: Instance, road: Road, origin: int, leg: Leg, km: float, chosen_speed: float
 ) -> Iterator[Stretch]:
     """Cut a leg at its pauses and, in flowing traffic, at each period boundary."""
     starts, pauses = instance.periods, sorted(leg.pauses, reverse=True)
-    clock = leg.depart
-    while km > 1e-9:
+    clock, whole = leg.depart, km
+    while km > NO_LENGTH:
         while pauses and pauses[-1][0] <= clock + 1e-9:
             clock = max(clock, pauses.pop()[1])
-        period = max(0, bisect_right(starts, clock + 1e-7) - 1)
+        period = period_at(instance, clock)
         speed = min(chosen_speed, entry(road.speed, period, origin, leg.to, math.inf))
+        if least := entry(road.minutes, period, origin, leg.to):
+            speed = min(speed, 60 * whole / least)
         change = pauses[-1][0] if pauses else math.inf
         if instance.traffic == "flow" and period + 1 < len(starts):
             change = min(change, starts[period + 1])

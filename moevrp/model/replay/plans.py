@@ -41,13 +41,22 @@ def _whole(
     instance: Instance, plan: Plan, driven: list[tuple[TourTrace, list[Violation]]]
 ) -> Trace:
     tours = [tour for tour, _ in driven]
-    violations = [*_visits(instance, plan), *_fleet_use(instance, plan)]
+    visits = Counter(leg.to for tour in plan.tours for leg in tour.legs)
+    skipped = {
+        number: node.skip_cost
+        for number, node in enumerate(instance.nodes)
+        if node.skip_cost is not None and not visits[number]
+    }
+    violations = [*_visits(instance, visits + Counter(list(skipped))), *_fleet_use(instance, plan)]
     violations += [violation for _, broken in driven for violation in broken]
     measures = {
         name: measure.of_plan(tour.measures[name] for tour in tours)
         for name, measure in DEFINITIONS.items()
     }
-    return Trace(tuple(tours), measures, tuple(violations))
+    measures["unserved"] = float(len(skipped))
+    for total in ("cost", "total_cost"):
+        measures[total] += sum(skipped.values())
+    return Trace(tuple(tours), measures, tuple(violations), skipped)
 
 
 def _replay_tour(instance: Instance, tour: Tour, number: int) -> tuple[TourTrace, list[Violation]]:
@@ -71,8 +80,7 @@ def misstatements(plan: Plan, trace: Trace) -> list[Violation]:
     return found
 
 
-def _visits(instance: Instance, plan: Plan) -> list[Violation]:
-    visits = Counter(leg.to for tour in plan.tours for leg in tour.legs)
+def _visits(instance: Instance, visits: Counter[int]) -> list[Violation]:
     found = []
     for node in customer_nodes(instance):
         if (times := visits[node]) != 1:

@@ -1,6 +1,6 @@
 """What a replay of a plan finds: each leg as driven, the measures, and any broken rules."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,15 +24,16 @@ class LegTrace:
     co2: float
     earliness: float
     lateness: float
-    tanks: dict[str, float]  # litres left on arrival, before refuelling
+    tanks: dict[str, float]  # left on arrival in each fuel's unit, before refuelling
+    energy: float = 0.0  # kWh, in place of `litres` for a fuel in that unit
 
 
 @dataclass(frozen=True, slots=True)
 class TourTrace:
     """One tour as driven.
 
-    `costs` splits `total_cost` into fixed, periods, fuel, tolls, refuelling, wages, earliness,
-    lateness and carbon. `emissions` splits `co2` into base (per km), engine (per hour),
+    `costs` splits `total_cost` into fixed, periods, fuel, tolls, refuelling, per km, wages,
+    earliness, lateness and carbon. `emissions` splits `co2` into base (per km), engine (per hour),
     curb weight, load, drag and tabulated.
     """
 
@@ -61,3 +62,4 @@ class Trace:
     tours: tuple[TourTrace, ...]
     measures: dict[str, float]
     violations: tuple[Violation, ...]
+    skipped: dict[int, float] = field(default_factory=dict)  # the cost of each customer left out
