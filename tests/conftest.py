@@ -73,6 +73,61 @@ def wild(mixed):
     return build
 
 
+@pytest.fixture(scope="session")
+def real_fleet(wild):
+    """A wild mix with some of the features of real fleets, and depots anywhere among the nodes."""
+
+    def build(seed, customers=7):
+        rng, depots = np.random.default_rng([seed, 2]), 1 + seed % 3
+        instance = wild(seed, customers + depots - 1)
+        depots = [0, *(1 + rng.permutation(instance.customers)[: depots - 1]).tolist()]
+        names, used = [truck.name for truck in instance.vehicles], rng.random(12) < 0.45
+
+        def maybe(feature, **fields):
+            return fields if used[feature] and rng.random() < 0.6 else {}
+
+        nodes = [
+            Node(kind="depot", window=node.window if not k else (rng.uniform(0, 30), 450))
+            if k in depots
+            else node.replace(
+                **maybe(0, pickup=rng.integers(0, 20)),
+                **maybe(1, other_demand={"m3": rng.uniform(0, 4)}),
+                **maybe(1, other_pickup={"m3": rng.uniform(0, 4) * used[0]}),
+                **maybe(2, vehicles=[rng.choice(names)]),
+                **maybe(3, skip_cost=rng.uniform(0, 60)),
+                **maybe(4, release=rng.uniform(0, node.window[0] or 60)),
+            )
+            for k, node in enumerate(instance.nodes)
+        ]
+        fleet = [
+            truck.replace(
+                depot=rng.choice(depots),
+                **maybe(5, end=rng.choice(depots) if rng.random() < 0.5 else "open"),
+                **maybe(1, other_capacity={"m3": rng.uniform(4, 8)}),
+                **maybe(6, shift=(rng.uniform(0, 40), rng.uniform(220, 420))),
+                **maybe(7, max_duration=rng.uniform(110, 220)),
+                **maybe(8, max_distance=rng.uniform(60, 120)),
+                **maybe(9, km_cost=rng.uniform(0, 1)),
+                **maybe(10, fuels=[truck.fuels[0].replace(unit="kWh"), *truck.fuels[1:]]),
+            )
+            for truck in instance.vehicles
+        ]
+        roads = [
+            road.replace(speed=None, minutes=2 + 60 * np.nan_to_num(road.km) / road.speed.clip(1))
+            if used[11]
+            else road
+            for road in instance.roads
+        ]
+        return instance.replace(nodes=nodes, vehicles=fleet, roads=roads)
+
+    return build
+
+
+@pytest.fixture(scope="session", params=["wild", "real_fleet"])
+def any_mix(request):
+    return request.getfixturevalue(request.param)
+
+
 def mixed_instance(seed, customers=3, free_timing=False):
     """A random mix of features. `free_timing` adds those under which any wait may be best."""
     rng = np.random.default_rng(seed)

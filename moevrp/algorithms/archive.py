@@ -5,7 +5,7 @@ import numpy as np
 from moevrp.algorithms.fronts import non_dominated, thin
 from moevrp.algorithms.protocol import Outcome
 from moevrp.engine.arrays import Floats
-from moevrp.engine.evaluation.measures import MEASURE_COUNT, TOTAL_COST
+from moevrp.engine.evaluation.measures import MEASURE_COUNT, TOTAL_COST, as_weights
 from moevrp.problems.problem import RoutingProblem
 
 LEAST_ROOM = 200
@@ -48,6 +48,10 @@ class Archive:
             self.genomes[k] if k < old else genomes[drivable[k - old]].copy() for k in kept
         ]
         self.measures = measures[kept]
+
+    def best_for(self, weights: Floats) -> Floats:
+        """The genome whose measures are lowest under these weights [measure]."""
+        return self.genomes[(self.measures @ as_weights(weights)[0]).argmin()]
 
     def outcome(self) -> Outcome:
         """The plans to report: at most `points`."""

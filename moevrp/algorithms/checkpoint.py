@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from moevrp.algorithms.protocol import Run, Snapshot
 from moevrp.engine.arrays import Floats
 from moevrp.formats.atomic import atomic
 from moevrp.model.errors import InputError, located
+from moevrp.model.features import FLEETS
 from moevrp.model.versions import check_format
 from moevrp.problems.problem import RoutingProblem
 
@@ -100,7 +102,7 @@ def _fingerprint(problem: RoutingProblem) -> str:
     vehicles += ["co2_factor", "count", "max_trips", "fuels"]
     fuels = ["tank", "price", "co2", "per_km", "per_hour", "per_tonne_km", "drag"]
     grade = np.maximum(0, np.sqrt(1 - tables.climb**2) + tables.climb / 0.01)
-    parts = (
+    parts: tuple[Any, ...] = (
         *(
             tables.nodes[nodes],
             tables.vehicles[vehicles],
@@ -121,6 +123,11 @@ def _fingerprint(problem: RoutingProblem) -> str:
         *(prices.duration, prices.earliness, prices.lateness, prices.co2),
         *(tables.flow, tables.continuous, tables.depot_wait, tables.from_departure, tables.use_all),
     )
+    if tables.features & FLEETS:
+        limits = ["km_cost", "max_duration", "max_distance", "opens", "closes", "depot", "end"]
+        parts += (tables.nodes[["release", "skip_cost", "depot"]], tables.vehicles[limits])
+        parts += (tables.allowed, tables.demands, tables.pickups, tables.capacities)
+        parts += (tables.standing, tables.fuels["electric"])
     digest = hashlib.sha256(",".join(problem.objectives).encode())
     for part in parts:
         values = np.ascontiguousarray(part)

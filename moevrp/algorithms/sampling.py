@@ -3,16 +3,16 @@
 from numpy.random import Generator
 
 from moevrp.engine.arrays import Floats
-from moevrp.engine.encoding.genome import CUT, HOME, INBOUND, PAUSE, RESUME, WAIT, orders
+from moevrp.engine.encoding.genome import CUT, HOME, INBOUND, PAUSE, RESUME, SKIP, WAIT, orders
 from moevrp.problems.problem import RoutingProblem
 
 # Genes that are best left at their lower bound for most customers.
-_RARE = (CUT, *(gene + shift for gene in (WAIT, PAUSE, RESUME) for shift in (INBOUND, HOME)))
+_RARE = (CUT, SKIP, *(gene + shift for gene in (WAIT, PAUSE, RESUME) for shift in (INBOUND, HOME)))
 _RARE_SHARE = 0.1
 
 
 def random_genomes(problem: RoutingProblem, count: int, rng: Generator) -> Floats:
-    """Genomes with a random order and random choices, but few cuts, waits and pauses."""
+    """Genomes with a random order and random choices, but few cuts, skips, waits and pauses."""
     layout, customers = problem.layout, problem.instance.customers
     genomes = rng.uniform(layout.lower, layout.upper, (count, problem.n_var))
     genomes[:, :customers] = orders(genomes, customers)

@@ -1,15 +1,16 @@
 """An instance and its objectives as a pymoo Problem."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from itertools import chain, filterfalse
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from moevrp.engine.arrays import Floats, Records
+from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.encoding.decoder import (
     Decoded,
     decode,
@@ -17,11 +18,12 @@ from moevrp.engine.encoding.decoder import (
     tours_of,
 )
 from moevrp.engine.encoding.genome import Route, lay_out
-from moevrp.engine.evaluation.tables import pack
+from moevrp.engine.evaluation.packing import pack
+from moevrp.engine.evaluation.stops import handling_time, rehome
 from moevrp.engine.evaluation.tours import LEG
 from moevrp.engine.scheduling.schedules import list_schedules
 from moevrp.engine.scheduling.workspace import WIDEST, make_workspace
-from moevrp.model.depots import DEPOT, is_depot
+from moevrp.model.depots import DEPOT, end_of, is_depot, start_of
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES, check_objectives
@@ -91,21 +93,20 @@ class RoutingProblem(Problem):
         return [(vehicle, np.append(depots[vehicle], legs["to"])) for vehicle, legs in tours]
 
     def encode(self, plan: Plan) -> Floats:
-        """Return the genome of a plan that serves each customer once.
+        """Return the genome of a plan that serves each customer once, unless it may be left out.
 
         A genome holds one pause per leg, and starts each service as near to its soft window as
         the departures allow. Any drivable plan of that kind decodes to the same measures.
         """
-        at_depot, stops = partial(is_depot, self.instance), [tour.stops for tour in plan.tours]
-        if sorted(filterfalse(at_depot, chain(*stops))) != self.tables.customers.tolist():
-            raise InputError("a plan must serve each customer of the instance exactly once")
-        if any(not route or at_depot(route[0]) or not at_depot(route[-1]) for route in stops):
-            raise InputError("each tour of a plan must serve a customer and end at the depot")
-        vehicles = [self._vehicle_number(tour.vehicle) for tour in plan.tours]
+        vehicles = np.array([self._vehicle_number(tour.vehicle) for tour in plan.tours], np.int64)
+        self._check_whole(plan, vehicles)
         legs = list(map(self._legs, vehicles, plan.tours))
-        genomes, ends = self.layout.lower[None].copy(), np.cumsum([len(tour) for tour in legs])
-        all_legs = np.concatenate(legs, dtype=LEG)[None]
-        encode_plans(self.tables, self.layout, all_legs, ends, np.array([vehicles]), genomes)
+        genomes, ends = (
+            self.layout.lower[None].copy(),
+            np.cumsum(list(map(len, legs)), dtype=np.int64),
+        )
+        all_legs = np.concatenate([np.zeros(0, LEG), *legs], dtype=LEG)[None]
+        encode_plans(self.tables, self.layout, all_legs, ends, vehicles[None], genomes)
         return genomes[0]
 
     def schedule(
@@ -116,9 +117,10 @@ class RoutingProblem(Problem):
     ) -> Plan:
         """Give fixed routes their best speeds, roads, fuels, times and, if unnamed, vehicles.
 
-        A route lists customers, with 0 between trips. `weights` maps measures to weights; the
-        default is `total_cost`, with the objectives breaking ties. A route that cannot be driven
-        gets top speed and no waits, so that a replay shows what it breaks.
+        A route lists customers, with 0 or any depot between trips; its vehicle settles the depots.
+        `weights` maps measures to weights; the default is `total_cost`, with the objectives
+        breaking ties. A route that cannot be driven gets top speed and no waits, so that a replay
+        shows what it breaks.
         """
         row = np.zeros(len(MEASURES))
         row[self.columns] = TIE_BREAK
@@ -149,6 +151,21 @@ class RoutingProblem(Problem):
             raise InputError(f"a genome has {self.n_var} values, not {genomes.shape[1]}")
         return decode(self.tables, self.layout, genomes)
 
+    def _check_whole(self, plan: Plan, vehicles: Ints) -> None:
+        at_depot, nodes = partial(is_depot, self.instance), self.instance.nodes
+        visits = Counter(chain(*(tour.stops for tour in plan.tours)))
+        allowed = (
+            visits[j] == 1 or (not visits[j] and nodes[j].skip_cost is not None)
+            for j in self.tables.customers.tolist()
+        )
+        if not (all(allowed) and visits.keys() <= set(range(len(nodes)))):
+            raise InputError("a plan must serve each customer of the instance exactly once")
+        for vehicle, stops in zip(vehicles, (tour.stops for tour in plan.tours), strict=True):
+            is_open = end_of(self.instance.vehicles[vehicle]) is None
+            if not stops or at_depot(stops[0]) or at_depot(stops[-1]) == is_open:
+                end = "at a customer" if is_open else "at the depot"
+                raise InputError(f"each tour of a plan must serve a customer and end {end}")
+
     def _vehicle_number(self, name: str) -> int:
         names = [vehicle.name for vehicle in self.instance.vehicles]
         if name not in names:
@@ -167,12 +184,13 @@ class RoutingProblem(Problem):
     def _best_tour(self, stops: list[int], types: list[int], row: Floats) -> tuple[int, Records]:
         workspace = make_workspace(self.tables, row, len(stops))
         legs, measures = np.zeros((WIDEST, len(stops) - 1), LEG), np.zeros((WIDEST, len(MEASURES)))
-        options = []
+        options, route = [], np.array(stops)
         for vehicle in types:
-            found = list_schedules(self.tables, workspace, vehicle, np.array(stops), legs, measures)
-            rank = (
-                (0, measures[0] @ row) if found else (1, -self.tables.vehicles[vehicle]["capacity"])
-            )
+            rehome(self.tables, vehicle, route)
+            found = list_schedules(self.tables, workspace, vehicle, route, legs, measures)
+            barred = np.count_nonzero(~self.tables.allowed[vehicle, route])
+            capacity = self.tables.vehicles[vehicle]["capacity"]
+            rank = (0, measures[0] @ row) if found else (1 + barred, -capacity)
             options.append((rank, vehicle, legs[0].copy()))
         return min(options, key=lambda option: option[0])[1:]
 
@@ -195,7 +213,9 @@ class RoutingProblem(Problem):
                     pauses=((max(pause, depart), resume),) if pause < math.inf else (),
                 )
                 for speed, _, pause, resume, depart, start, to, road, fuel, refuel in legs.tolist()
+                if to != self.tables.open_end
             ),
+            start_of(truck),
         )
 
     def _legs(self, vehicle: int, tour: Tour) -> Records:
@@ -209,4 +229,25 @@ class RoutingProblem(Problem):
             )
             for leg in tour.legs
         ]
+        if self.tables.vehicles[vehicle].end == self.tables.open_end:
+            served = (
+                tour.legs[-1].start or 0.0
+            )  # the wait on this leg says when that service starts
+            wait = served + handling_time(
+                self.tables.vehicles[vehicle], self.tables.nodes[tour.stops[-1]]
+            )
+            rows.append(
+                (
+                    self.tables.levels[-1],
+                    wait,
+                    math.inf,
+                    0.0,
+                    0.0,
+                    0.0,
+                    self.tables.open_end,
+                    0,
+                    0,
+                    0,
+                )
+            )
         return np.array(rows, LEG)

@@ -16,21 +16,32 @@ OBJECTIVES = (
     *("distance,fuel", "distance,vehicles", "vehicles,cost", "lateness,cost", "cost,earliness"),
     *("earliness,lateness", "cost,co2,duration", "distance,lateness,vehicles"),
 )
+FLEET_OBJECTIVES = ("cost,unserved", "unserved,duration", "energy,fuel", "energy,cost")
 MONEY = (1, 1, 1, 1e-7, 1e-3, 1e4, 1e8)  # the size of the currency: totals run from 1e-5 to 1e10
 PERIODS = ([0], [0, 60], [0, 60, 70], [0, 30, 60], [0, 30, 60, 120])
 
 
 class Mix:
-    """One draw: an `instance` of one to `most` customers, and its `objectives`."""
+    """One draw: an `instance` of one to `most` customers, and its `objectives`.
 
-    def __init__(self, seed: int, most: int = 3) -> None:
+    With `fleets`, it also has some of the features of real fleets.
+    """
+
+    def __init__(self, seed: int, most: int = 3, fleets: bool = False) -> None:
         self._rng = np.random.default_rng(seed)
         self._size = int(self._rng.integers(2, most + 2))
+        self._size += self._pick(0, 0, 1, 2) * (self._size > 2) if fleets else 0
         self._money, self._periods = self._pick(*MONEY), self._pick(*PERIODS)
         self._clock = self._pick(0, 0, 0, 480, 10_080)  # the minute at which the day starts
         self._unit = self._pick(1, 1, 1, 1e-3, 1e4)  # of demand
         self.objectives = self._pick(*OBJECTIVES)
-        self.instance = Instance.from_dict({"name": f"mix-{seed}"} | self._fields())
+        fields = {"name": f"mix-{seed}"} | self._fields()
+        if fleets:
+            self._make_real(fields, most)
+            self.objectives = self._pick(
+                self.objectives, self.objectives, self._pick(*FLEET_OBJECTIVES)
+            )
+        self.instance = Instance.from_dict(fields)
 
     def _pick(self, *options: Any) -> Any:
         return options[self._rng.integers(len(options))]
@@ -59,6 +70,35 @@ class Mix:
             **self._maybe(0.4, duration_from="departure"),
             **self._maybe(0.3, traffic="flow"),
         }
+
+    def _make_real(self, fields: dict[str, Any], most: int) -> None:
+        nodes, names = fields["nodes"], [vehicle["name"] for vehicle in fields["vehicles"]]
+        further = self._rng.permutation(range(1, self._size))[
+            : max(self._size - 1 - most, self._size > 2)
+        ]
+        depots = [0, *further.tolist()]
+        volume, optional, loads = (self._pick(0, 0, 0.7) for _ in range(3))
+        for number, node in enumerate(nodes[1:], 1):
+            node |= self._maybe(volume, other_demand={"m3": self._pick(1, 2)})
+            node |= self._maybe(0.15, vehicles=[self._pick(*names)])
+            node |= self._maybe(optional, skip_cost=self._price(0, 5, 20, 60))
+            node |= self._maybe(loads / 3, pickup=self._unit * self._pick(5, 10))
+            node |= self._maybe(loads / 3, release=self._clock + self._pick(10, 30))
+            if number in depots:
+                hours = [self._clock + self._pick(0, 30), self._clock + self._pick(120, np.inf)]
+                nodes[number] = {"kind": "depot", "window": hours}
+        for vehicle in fields["vehicles"]:
+            shift = [self._clock + self._pick(0, 20, 60), self._clock + self._pick(90, 150, np.inf)]
+            vehicle |= {"depot": self._pick(*depots), "other_capacity": {"m3": self._pick(2, 3)}}
+            vehicle |= self._maybe(0.5, end=self._pick("open", *depots))
+            vehicle |= self._maybe(0.3, shift=shift) | self._maybe(0.3, km_cost=self._price(1))
+            vehicle |= self._maybe(0.4, max_duration=self._pick(40, 60, 90, 120))
+            vehicle |= self._maybe(0.3, max_distance=self._pick(20, 30, 45))
+            vehicle["fuels"] = [fuel | self._maybe(0.3, unit="kWh") for fuel in vehicle["fuels"]]
+        for road in fields["roads"]:
+            if self._rng.random() < 0.4:
+                shape = (len(self._periods), self._size, self._size)
+                road |= {"speed": None, "minutes": self._rng.choice([5, 10, 10, 20, 30], shape)}
 
     def _window(self) -> list[float]:
         opens = self._clock + self._pick(0, 0, 30, 50, 60, 70)

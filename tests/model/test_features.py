@@ -8,7 +8,7 @@ import pytest
 
 import moevrp
 from moevrp import Fuel, Instance, Node, Road, Vehicle
-from moevrp.engine.evaluation import tables
+from moevrp.engine.evaluation import packing
 from moevrp.engine.lns import state, surrogate
 from moevrp.engine.lns.neighbourhood import make_neighbourhood
 from moevrp.engine.scheduling import workspace
@@ -60,7 +60,7 @@ def forget(monkeypatch, module, name, feature):
 
 
 def test_the_engine_refuses_by_name(monkeypatch):
-    forget(monkeypatch, tables, "SUPPORT", Feature.SPEED_LEVELS)
+    forget(monkeypatch, packing, "SUPPORT", Feature.SPEED_LEVELS)
     with pytest.raises(moevrp.InputError, match="the engine does not cover speed levels"):
         moevrp.problem_for(PLAIN)
 

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.baselines.giant_tour import BEST, Walk
+from moevrp.algorithms.baselines.giant_tour import BEST, Walk, skip_token
 from moevrp.algorithms.fronts import non_dominated
 from moevrp.engine.arrays import Floats, Ints
+from moevrp.engine.evaluation.tables import OPTIONAL
 from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Plan
 from moevrp.problems.problem import RoutingProblem
@@ -52,9 +53,7 @@ class StringArchive:
             genomes, *self.problem.measure(genomes), strict=True
         ):
             if not violation:
-                plan = self.problem.decode(genome)
-                tours = [[-1 - self._names.index(t.vehicle), *t.stops[:-1]] for t in plan.tours]
-                self._add(_Entry(np.concatenate(tours, dtype=np.int64), measures, 0.0, plan))
+                self._add(_Entry(self._string(genome), measures, 0.0, self.problem.decode(genome)))
 
     def best_string(self, weights: Floats) -> Ints:
         """The string whose measures are lowest under these weights."""
@@ -74,9 +73,17 @@ class StringArchive:
         self._entries = [entry for entry in (*self._entries, new) if entry.violation == least]
         self._entries = [self._entries[k] for k in non_dominated(self.values)]
 
+    def _string(self, genome: Floats) -> Ints:
+        tables, routes = self.problem.tables, self.problem.routes(genome)
+        tokens = [token for vehicle, stops in routes for token in (-1 - vehicle, *stops[1:-1])]
+        if tables.features & OPTIONAL:
+            tokens += [skip_token(tables), *np.setdiff1d(tables.customers, tokens)]
+        return np.array(tokens, np.int64)
+
     def _plan(self, string: Ints, weights: Floats) -> Plan:
         string = np.roll(string, -np.argmax(string < 0))
         tours = np.split(string, np.flatnonzero(string < 0)[1:])
+        tours = [tour for tour in tours if tour[0] != skip_token(self.problem.tables)]
         return self.problem.schedule(
             [tour[1:].tolist() for tour in tours],
             [self._names[-1 - tour[0]] for tour in tours],

@@ -1,8 +1,9 @@
 """A plan as a string of tokens, and how a search scores one and steps to it.
 
-A token is a customer, the depot for a reload, or the start of a tour by vehicle type v, which is
--1 - v. The string is a ring, so no position is special. It ends in one empty tour of each
-free type, and a spare reload, so that moves can open tours and trips as well as close them.
+A token is a customer, a depot for a reload, or the start of a tour by vehicle type v, which is
+-1 - v. Customers after the token of one more type, `skip_token`, are left out. The string is a
+ring, so no position is special. It ends in one empty tour of each free type, and a spare reload, so
+that moves can open tours and trips as well as close them.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 from moevrp.engine.arrays import Floats, Ints, Records, record, whole
 from moevrp.engine.evaluation.measures import (
     MEASURE_COUNT,
+    add_skipped,
     add_tour,
     clear_measures,
     copy_measures,
@@ -21,7 +23,7 @@ from moevrp.engine.evaluation.measures import (
 from moevrp.engine.evaluation.stops import is_depot
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.evaluation.tours import drive_tour, rush
-from moevrp.engine.jit import copy_record, inline, kernel
+from moevrp.engine.jit import copy_record, inline, kernel, rule
 from moevrp.engine.rng import Rng, scramble
 from moevrp.engine.scheduling.scheduler import schedule_tour
 from moevrp.engine.scheduling.workspace import Workspace, make_workspace
@@ -29,6 +31,7 @@ from moevrp.model.depots import DEPOT
 
 WIDTH = 16  # labels that the scheduler keeps at a stop
 MEMORY = 1 << 15  # tours whose schedules are remembered
+MISSED = 1e4  # the violation of leaving out a customer who must be served
 CURRENT, TRIAL, BEST = map(whole, range(3))
 
 # A string's weighted cost, its excess over all limits, its length, and a hash of its set of tours.
@@ -53,8 +56,10 @@ class Walk(NamedTuple):
 
 def make_walk(tables: Tables, weights: Floats, rng: Rng, halt: Ints) -> Walk:
     """Prepare a search that minimises the sum of the measures under these weights."""
-    size = 3 * len(tables.nodes) + int(
-        tables.vehicles["count"].sum() if tables.use_all else len(tables.vehicles)
+    size = (
+        1
+        + 3 * len(tables.nodes)
+        + int(tables.vehicles["count"].sum() if tables.use_all else len(tables.vehicles))
     )
     standings = np.zeros(3, STANDING)
     standings["cost"] = standings["violation"] = math.inf
@@ -93,11 +98,18 @@ def is_customer(tables: Tables, token: int) -> bool:
     return token >= 0 and not is_depot(tables, token)
 
 
+@rule
+def skip_token(tables: Tables) -> int:
+    """The token that starts the run of customers who are left out."""
+    return -1 - len(tables.vehicles)
+
+
 @kernel
 def _read_tour(tables: Tables, walk: Walk, start: int) -> int:
     """Put the trial's tour that starts at this token into `walk.stops`. Count its legs."""
     length, legs, position = walk.standings[TRIAL].length, 0, start
-    depot = walk.stops[0] = tables.vehicles[-1 - walk.strings[TRIAL, start]].depot
+    truck = tables.vehicles[min(-1 - walk.strings[TRIAL, start], len(tables.vehicles) - 1)]
+    depot = walk.stops[0] = truck.depot
     while True:
         position = position + 1 if position + 1 < length else 0
         token = walk.strings[TRIAL, position]
@@ -105,6 +117,7 @@ def _read_tour(tables: Tables, walk: Walk, start: int) -> int:
             legs += 1
             walk.stops[legs] = token if is_customer(tables, token) else depot
         if token < 0:
+            walk.stops[legs] = truck.end
             return legs
 
 
@@ -129,6 +142,18 @@ def recall_tour(tables: Tables, walk: Walk, vehicle: int, legs: int) -> int:
     return slot
 
 
+@inline
+def _score_skipped(tables: Tables, walk: Walk, legs: int) -> float:
+    """Count the customers in `walk.stops` as left out. Returns how many of them may not be."""
+    required = 0.0
+    for stop in walk.stops[:legs]:
+        if tables.nodes[stop].skip_cost < math.inf:
+            add_skipped(walk.measures[TRIAL], tables.nodes[stop].skip_cost, 1.0)
+        elif is_customer(tables, stop):
+            required += 1
+    return required * MISSED
+
+
 @kernel
 def score_trial(tables: Tables, walk: Walk, tolerated: float) -> bool:
     """Score the trial, and keep it if it is the best yet. False once it breaks too much."""
@@ -140,7 +165,9 @@ def score_trial(tables: Tables, walk: Walk, tolerated: float) -> bool:
         if token >= 0:
             continue
         legs = _read_tour(tables, walk, start)
-        if legs:
+        if token == skip_token(tables):
+            trial.violation += _score_skipped(tables, walk, legs)
+        elif legs:
             slot = recall_tour(tables, walk, -1 - token, legs)
             trial.violation += walk.remembered[slot].violation
             trial.fingerprint ^= walk.remembered[slot].key
@@ -172,6 +199,12 @@ def step_to_trial(tables: Tables, walk: Walk) -> None:
     for start in range(walk.standings[TRIAL].length):
         token = walk.strings[TRIAL, start]
         legs = _read_tour(tables, walk, start) if token < 0 else 0
+        if token == skip_token(tables):
+            append(walk, CURRENT, token)
+            for stop in walk.stops[:legs]:
+                if is_customer(tables, stop):
+                    append(walk, CURRENT, stop)
+            continue
         for k in range(legs):
             append(walk, CURRENT, walk.stops[k] if k else token)
         if legs:

@@ -10,10 +10,11 @@ from moevrp.algorithms.baselines.giant_tour import (
     copy_string,
     recall_tour,
     score_trial,
+    skip_token,
     step_to_trial,
 )
 from moevrp.engine.arrays import Ints
-from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.evaluation.tables import OPTIONAL, Tables
 from moevrp.engine.jit import by_reference, entry, kernel
 from moevrp.engine.rng import below
 
@@ -37,7 +38,7 @@ def begin_walk(tables_: Tables, walk_: Walk, string: Ints, queue: Ints) -> None:
 
 @kernel
 def _build(tables: Tables, walk: Walk, queue: Ints) -> None:
-    """Fill vehicles of random types in turn. Customers that fit nowhere join the last tour."""
+    """Fill vehicles of random types in turn. The rest are left out, or join the last tour."""
     unused = 0
     for vehicle in range(len(walk.used)):
         walk.used[vehicle] = 0
@@ -57,25 +58,26 @@ def _build(tables: Tables, walk: Walk, queue: Ints) -> None:
         )  # a type that nobody fits is dropped
         walk.used[vehicle] += spent
         waiting, unused = left, unused - spent
-    for customer in queue[:waiting]:
-        append(walk, TRIAL, customer)
+    for optional in range(2 if tables.features & OPTIONAL else 1):
+        if optional:
+            append(walk, TRIAL, skip_token(tables))
+        for customer in queue[:waiting]:
+            if (tables.nodes[customer].skip_cost < math.inf) == optional:
+                append(walk, TRIAL, customer)
 
 
 @kernel
 def _fill_tour(tables: Tables, walk: Walk, vehicle: int, queue: Ints, reserved: int) -> int:
     """Add each customer that can come next, and return how many stay at the head of the queue."""
-    stops, left, misses, depot = 0, 0, 0, tables.vehicles[vehicle].depot
-    walk.stops[0] = depot
+    stops, left, misses, truck = 0, 0, 0, tables.vehicles[vehicle]
+    walk.stops[0] = truck.depot
     for position in range(len(queue)):
         customer, taken = queue[position], False
         if left + len(queue) - position > reserved and (misses < PATIENCE or not stops):
-            for reload in range(2 if stops and tables.vehicles[vehicle].max_trips > 1 else 1):
+            for reload in range(2 if stops and truck.max_trips > 1 else 1):
                 last = stops + reload + 1
-                walk.stops[stops + 1], walk.stops[last], walk.stops[last + 1] = (
-                    depot,
-                    customer,
-                    depot,
-                )
+                walk.stops[stops + 1] = truck.depot
+                walk.stops[last], walk.stops[last + 1] = customer, truck.end
                 if not walk.remembered[recall_tour(tables, walk, vehicle, last + 1)].violation:
                     stops, taken = last, True
                     break

@@ -167,6 +167,8 @@ def _has_prices(tables: Tables) -> bool:
     """Whether anything costs money, so that `total_cost` can tell plans apart."""
     prices: tuple[Floats, ...] = (
         tables.vehicles["fixed_cost"],
+        tables.vehicles["km_cost"],
+        np.nan_to_num(tables.nodes["skip_cost"], posinf=0),
         tables.fuels["price"],
         tables.period_cost,
         tables.toll,

@@ -8,9 +8,10 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.sampling import Sampling
 
+from moevrp.algorithms.memetic.exchange import transplant
 from moevrp.algorithms.sampling import random_genomes
 from moevrp.engine.arrays import Floats, Ints
-from moevrp.engine.encoding.genome import CUT, NEW_TOUR, NO_CUT, orders
+from moevrp.engine.encoding.genome import CUT, NEW_TOUR, orders
 from moevrp.problems.problem import RoutingProblem
 
 
@@ -57,8 +58,7 @@ class OrderCrossover(Crossover):
 class RouteCrossover(Crossover):
     """Put some neighbouring tours of the second parent into the first, as in Nagata's SREX.
 
-    Tours of the first parent that lose most of their customers are pooled in one last tour, which
-    the decoder splits, or the memetic search dissolves.
+    Tours of the first parent that lose most of their customers are left to be planned anew.
     """
 
     def __init__(self, prob: float = 0.9, most_customers: int = 100) -> None:
@@ -77,10 +77,7 @@ class RouteCrossover(Crossover):
     ) -> Floats:
         """Make one child."""
         size, cuts = problem.instance.customers, problem.layout.offset[CUT]
-        (ours, our_tour), (_, their_tour) = (
-            _tours(genome, size, cuts) for genome in (first, second)
-        )
-        theirs = orders(second, size)
+        our_tour, their_tour = (_tours(genome, size, cuts) for genome in (first, second))
         customers = problem.tables.customers
         km = problem.tables.km[:, customers[rng.integers(size)], customers]
         near = np.argsort(km.min(axis=0), kind="stable")
@@ -88,17 +85,7 @@ class RouteCrossover(Crossover):
         tours = reached[np.sort(np.unique(reached, return_index=True)[1])]
         wanted = rng.uniform(0, min(size / 2, self.most_customers))
         count = 1 + np.searchsorted(np.bincount(their_tour)[tours].cumsum(), wanted)
-        taken = np.isin(their_tour, tours[:count])
-
-        whole = np.bincount(our_tour, ~taken) > np.bincount(our_tour) / 2
-        rest = ours[~taken[ours]]
-        kept, pooled = rest[whole[our_tour[rest]]], rest[~whole[our_tour[rest]]]
-        given = theirs[taken[theirs]]
-        child = _assemble(np.concatenate([given, kept, pooled]), ~taken, first, second)
-        child[cuts + pooled] = NO_CUT
-        heads = kept[np.diff(our_tour[kept], prepend=-1) != 0]
-        child[cuts + np.concatenate([heads, pooled[:1]])] = NEW_TOUR
-        return child
+        return transplant(problem, first, second, our_tour, np.isin(their_tour, tours[:count]))[0]
 
 
 class GenomeMutation(Mutation):
@@ -127,11 +114,11 @@ def _assemble(order: Ints, from_first: Any, first: Floats, second: Floats) -> Fl
     return child.ravel()
 
 
-def _tours(genome: Floats, size: int, cuts: int) -> tuple[Ints, Ints]:
-    """The order, and the number of each customer's tour."""
+def _tours(genome: Floats, size: int, cuts: int) -> Ints:
+    """The number of each customer's tour."""
     order = orders(genome, size)
     starts = np.rint(genome[cuts + order]) == NEW_TOUR
     starts[0] = False
     tour = np.empty(size, np.int64)
     tour[order] = starts.cumsum()
-    return order, tour
+    return tour

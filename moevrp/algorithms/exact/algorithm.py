@@ -27,6 +27,7 @@ from moevrp.algorithms.exact.supported import supported_points
 from moevrp.algorithms.protocol import Budget, Outcome, Run
 from moevrp.model.errors import InputError, unknown
 from moevrp.model.instance import Instance
+from moevrp.model.measures import DEFINITIONS
 from moevrp.model.parts import Node, Road, Vehicle
 from moevrp.model.plan import Plan
 from moevrp.problems.problem import RoutingProblem
@@ -92,7 +93,7 @@ class Exact:
             if isinstance(formulation, Compact) and not formulation.reliable:
                 front = front.doubted(UNRELIABLE)
             front = front._replace(floors=[*floors, *front.floors])
-            # Enumeration may understate working time, and then gives only a bound.
+            # Enumeration may understate working time or duration, and then gives only a bound.
             if run.halt[0] or len(front.points) > 1 or drivable(problem, formulation, front):
                 break
             front = Front("unproven", floors=front.floors, doubt=front.doubt)
@@ -140,7 +141,7 @@ class Exact:
 
         known: list[Point] = []
         if isinstance(formulation, Partition) and Merger.applies(formulation):
-            whole = np.array(problem.objectives) == "vehicles"
+            whole = np.array([bool(DEFINITIONS[name].counts) for name in problem.objectives])
             for known, complete in Merger(formulation, 0.999 * whole).fronts():
                 seconds = report(known)
                 known[:] = [point._replace(seconds=point.seconds or seconds) for point in known]

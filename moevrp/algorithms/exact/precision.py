@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moevrp.engine.arrays import Floats
-from moevrp.engine.evaluation.measures import CO2, COST, DISTANCE, FUEL
+from moevrp.engine.evaluation.measures import CO2, COST, DISTANCE, ENERGY, FUEL
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.model.measures import UNITS
 
@@ -29,9 +29,15 @@ def least_sizes(tables: Tables, rates: Floats) -> Floats:
     per_km = fuels.per_km + fuels.per_tonne_km * tonnes
     litres = km * (per_km + fuels.per_hour / 100 + fuels.drag * 10**2)  # at 10 to 100 km/h
     tabulated = km * _smallest(tables.emission) * trucks.co2_factor
-    charges = (tables.toll, tables.refuel_fee, tables.period_cost, trucks.fixed_cost)
+    charges: tuple[Floats, ...] = (
+        tables.toll,
+        tables.refuel_fee,
+        tables.period_cost,
+        trucks.fixed_cost,
+    )
+    charges += (km * trucks.km_cost, tables.nodes.skip_cost)
     amounts = np.array([LEAST_MINUTES if unit == "min" else 1.0 for unit in UNITS.values()])
-    amounts[[DISTANCE, FUEL]] = km, _smallest(litres)
+    amounts[[DISTANCE, FUEL, ENERGY]] = km, _smallest(litres), _smallest(litres)
     amounts[CO2] = _smallest(litres * fuels.co2, tabulated)
     amounts[COST] = _smallest(litres * fuels.price, *charges)
     return np.array([_smallest(row * amounts) or 1.0 for row in rates])

@@ -49,7 +49,8 @@ class Branches:
         if level != self._level:
             self._level, self._queue = level, self._branch(level)
         walkers = [self._queue[k % len(self._queue)] for k in range(count)]
-        self._queue = self._queue[count:] + self._queue[:count]
+        turn = count % len(self._queue)
+        self._queue = self._queue[turn:] + self._queue[:turn]
         return walkers
 
     def advance(self, walker: Walker, ends: list[tuple[Floats, Floats]]) -> None:
@@ -63,7 +64,7 @@ class Branches:
             if genome is not one.genome:
                 mixed = best_between(problem, one.genome, genome, self.weights(one))
                 measures, violations = problem.measure(mixed)
-                if not violations[0]:
+                if not violations[0] and (measures[0] - one.measures) @ self.weights(one) <= 0:
                     one.genome, one.measures = mixed, measures[0]
 
     def weights(self, walker: Walker) -> Floats:

@@ -105,7 +105,9 @@ class _Master:
         seeds = [self.routes[column] for column in np.flatnonzero(shares)]
         for customer in np.flatnonzero(slacks * self.open):
             vehicle = int(customer + self.tries) % len(vehicles)
-            seeds.append((vehicle, np.insert(vehicles["depot"][[vehicle] * 2], 1, customer)))
+            seeds.append(
+                (vehicle, np.array([vehicles[vehicle].depot, customer, vehicles[vehicle].end]))
+            )
         columns, duals = as_columns(self.state, seeds), self.unit * self.duals
         customers, heat = np.flatnonzero(self.open), self.unit * tuning.heat
         market = Market(duals[: self.nodes], duals[self.nodes :], customers, tuning.tries, heat)

@@ -3,7 +3,7 @@
 Two plans differ in groups of tours: in a group, both serve the same customers. Each group can be
 taken from either plan, and every measure adds up over the groups. Plans that are alike have many
 small groups, and so many plans between them. A genome made here may use more vehicles of a type
-than there are, which decoding it shows.
+than there are, which decoding it shows. A customer who is left out counts as a tour.
 """
 
 from typing import Any, NamedTuple
@@ -13,11 +13,12 @@ from numpy.random import Generator
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from moevrp.algorithms.memetic.sums import best_choices
+from moevrp.algorithms.memetic.sums import best_choices, totals
 from moevrp.algorithms.memetic.tuning import Merging
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.encoding.decoder import decode
-from moevrp.engine.encoding.genome import CUT, NEW_TOUR, NO_CUT, orders
+from moevrp.engine.encoding.genome import CUT, NEW_TOUR, NO_CUT, SKIP, orders
+from moevrp.engine.evaluation.prices import skip_measures
 from moevrp.engine.evaluation.stops import is_depot
 from moevrp.problems.problem import RoutingProblem
 
@@ -34,12 +35,13 @@ def plans_between(
 ) -> Floats:
     """The genomes that take each group from one of two drivable genomes, and are new to `known`."""
     a, b = _parent(problem, first), _parent(problem, second)
-    group, change = _groups(a, b)
-    total, change = a.measures[:, problem.columns].sum(axis=0), change[:, problem.columns]
-    better, worse = (change < -1e-10 * total).any(axis=1), (change > 1e-10 * total).any(axis=1)
+    (group, ours, theirs), columns = _groups(a, b), problem.columns
+    change, noise = (theirs - ours)[:, columns], 1e-10 * ours[:, columns].sum(axis=0)
+    better, worse = (change < -noise).any(axis=1), (change > noise).any(axis=1)
     gains, trades = better & ~worse, np.flatnonzero(better & worse)
-    parts = [[total + change[gains].sum(axis=0)], *([0 * total, change[g]] for g in trades)]
-    choices = best_choices([np.array(ways) for ways in parts], known, tuning)
+    settled = np.delete(np.where(gains[:, None], theirs, ours), trades, axis=0)
+    parts = [totals(settled, np.zeros(len(settled), int), 1), *np.stack([ours, theirs], 1)[trades]]
+    choices = best_choices([ways[:, columns] for ways in parts], columns, known, tuning)
     taken = np.tile(gains, (len(choices), 1))
     taken[:, trades] = choices[:, 1:]
     return np.array([_splice(a, b, row[group]) for row in taken]).reshape(-1, problem.n_var)
@@ -48,8 +50,8 @@ def plans_between(
 def best_between(problem: RoutingProblem, first: Floats, second: Floats, weights: Floats) -> Floats:
     """The first of two drivable genomes, with each group that costs less in the second."""
     a, b = _parent(problem, first), _parent(problem, second)
-    group, change = _groups(a, b)
-    return _splice(a, b, (change @ weights < 0)[group])
+    group, ours, theirs = _groups(a, b)
+    return _splice(a, b, ((theirs - ours) @ weights < 0)[group])
 
 
 def graft(
@@ -65,15 +67,27 @@ def graft(
     seeds = rng.choice(np.flatnonzero(differs) if differs.any() else len(differs), cuts)
     tours = min((_grow(shared, seed, differs) for seed in seeds), key=lambda cut: cut[0])[1]
 
-    taken = np.isin(b.tour, tours)
-    lost = np.bincount(a.tour, taken)[a.tour] / np.bincount(a.tour)[a.tour]  # of one's own tour
-    rest = a.order[~taken[a.order]]
+    return transplant(problem, a.genes.ravel(), b.genes.ravel(), a.tour, np.isin(b.tour, tours))
+
+
+def transplant(
+    problem: RoutingProblem, first: Floats, second: Floats, tour: Ints, taken: np.ndarray
+) -> tuple[Floats, Ints]:
+    """The first genome with the second's tours of the `taken` customers, and those on the seam.
+
+    `tour` numbers each customer's tour in the first. Those that lose half their customers or more
+    are pooled in one last tour, which the decoder splits, or the memetic search dissolves.
+    """
+    size = len(tour)
+    ours, theirs = orders(first, size), orders(second, size)
+    lost = np.bincount(tour, taken)[tour] / np.bincount(tour)[tour]  # of one's own tour
+    rest = ours[~taken[ours]]
     kept, loose = rest[lost[rest] < 0.5], rest[lost[rest] >= 0.5]
-    genes = np.where(taken, b.genes, a.genes)
-    genes[0] = np.concatenate([b.order[taken[b.order]], kept, loose])
-    starts = genes[problem.layout.offset[CUT] // len(taken)]
+    genes = np.where(taken, second.reshape(-1, size), first.reshape(-1, size))
+    genes[0] = np.concatenate([theirs[taken[theirs]], kept, loose])
+    starts = genes[problem.layout.offset[CUT] // size]
     starts[loose] = NO_CUT
-    starts[np.append(kept[np.diff(a.tour[kept], prepend=-1) != 0], loose[:1])] = NEW_TOUR
+    starts[np.append(kept[np.diff(tour[kept], prepend=-1) != 0], loose[:1])] = NEW_TOUR
     return genes.ravel(), problem.tables.customers[(lost > 0) & (lost < 1)]
 
 
@@ -99,14 +113,13 @@ def _grow(shared: Any, seed: int, differs: np.ndarray) -> tuple[float, list[int]
     return mismatch[best], tours[: best + 1]
 
 
-def _groups(a: _Parent, b: _Parent) -> tuple[Ints, Floats]:
-    """Each customer's group, and how taking a group from `b` changes each measure."""
+def _groups(a: _Parent, b: _Parent) -> tuple[Ints, Floats, Floats]:
+    """Each customer's group, and the measures of each group in either plan."""
     tours = len(a.measures) + len(b.measures)
     links = (np.ones(len(a.tour)), (a.tour, len(a.measures) + b.tour))
     count, group = connected_components(sparse.coo_array(links, (tours, tours)), directed=False)
-    change = np.zeros((count, a.measures.shape[1]))
-    np.add.at(change, group, np.concatenate([-a.measures, b.measures]))
-    return group[a.tour], change
+    ours, theirs = np.split(group, [len(a.measures)])
+    return group[a.tour], totals(a.measures, ours, count), totals(b.measures, theirs, count)
 
 
 def _splice(a: _Parent, b: _Parent, taken: np.ndarray) -> Floats:
@@ -120,10 +133,13 @@ def _parent(problem: RoutingProblem, genome: Floats) -> _Parent:
     tables, layout, size = problem.tables, problem.layout, problem.instance.customers
     decoded = decode(tables, layout, genome[None])[2]
     tours, stops = decoded.tours[: decoded.counts.tours], decoded.legs["to"][: decoded.counts.legs]
-    served, tour = ~is_depot(tables, stops), np.empty(size, np.int64)
+    served, tour = ~is_depot(tables, stops), np.full(size, -1)
     of_leg = np.repeat(np.arange(len(tours)), tours["end"] - tours["first"])
     tour[layout.place[stops[served]]] = of_leg[served]
     genes = genome.copy()
     genes[layout.offset[CUT] + layout.place[stops[tours["first"]]]] = NEW_TOUR
-    order, measures = orders(genome, size), decoded.measures[: len(tours)]
-    return _Parent(genes.reshape(-1, size), order, tour, measures)
+    skipped = np.flatnonzero(tour < 0)
+    tour[skipped] = len(tours) + np.arange(len(skipped))
+    genes[layout.offset[CUT] + skipped], genes[layout.offset[SKIP] + skipped] = NEW_TOUR, 1
+    measures = [decoded.measures[: len(tours)], skip_measures(tables, tables.customers[skipped])]
+    return _Parent(genes.reshape(-1, size), orders(genome, size), tour, np.concatenate(measures))

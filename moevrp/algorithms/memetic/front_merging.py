@@ -1,6 +1,6 @@
 """From one set of routes to the whole front of its schedules.
 
-Every measure is a sum over tours, so that front is a merge of each tour's own front. This finds
+A plan's measures follow from its tours', so that front is a merge of each tour's own. This finds
 the concave parts of a trade-off, which no weighted sum reaches.
 """
 
@@ -15,9 +15,12 @@ from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.encoding.decoder import encode_plans
 from moevrp.engine.encoding.genome import Route
 from moevrp.engine.evaluation.measures import MEASURE_COUNT
+from moevrp.engine.evaluation.prices import skip_measures
+from moevrp.engine.evaluation.stops import rehome
 from moevrp.engine.evaluation.tours import LEG
 from moevrp.engine.scheduling.schedules import list_schedules
 from moevrp.engine.scheduling.workspace import WIDEST, Workspace, make_workspace
+from moevrp.model.features import Feature
 from moevrp.problems.problem import RoutingProblem
 
 
@@ -47,6 +50,8 @@ class FrontMerger:
     def merge(self, routes: list[Route], scale: Floats, front: Floats, halt: Ints) -> Floats:
         """The genomes with these routes that `front` does not dominate; none if halted."""
         problem = self.problem
+        if not routes:
+            return np.empty((0, problem.n_var))
         weights = np.eye(MEASURE_COUNT)[problem.columns] / scale[:, None]
         longest = max(len(stops) for _, stops in routes)
         workspace, tours = make_workspace(problem.tables, weights, longest), []
@@ -54,7 +59,10 @@ class FrontMerger:
             if halt[0]:
                 return np.empty((0, problem.n_var))
             tours.append(self._schedules(vehicle, stops, workspace))
-        choices = best_choices([tour.values for tour in tours], front, self.tuning)
+        skipped = np.setdiff1d(problem.tables.customers, np.concatenate([r[1] for r in routes]))
+        parts = [skip_measures(problem.tables, skipped).sum(axis=0)[None, problem.columns]]
+        parts += [tour.values for tour in tours]
+        choices = best_choices(parts, problem.columns, front, self.tuning)[:, 1:]
         genomes = np.tile(problem.layout.lower, (len(choices), 1))
         if len(choices):
             picked = list(zip(tours, choices.T, strict=True))
@@ -75,11 +83,13 @@ class FrontMerger:
             tables, columns = self.problem.tables, self.problem.columns
             short = min(len(stops), len(tables.nodes) // 3) <= self.tuning.short_tour
             width = WIDEST if short and not tables.continuous else WIDEST // 4
-            found = []
+            found, route = [], stops.copy()
             for option in sorted({vehicle, *self._plentiful}):
                 legs = np.zeros((width, len(stops) - 1), LEG)
                 measures = np.zeros((width, MEASURE_COUNT))
-                count = list_schedules(tables, workspace, option, stops, legs, measures)
+                if tables.features & (Feature.SEVERAL_DEPOTS | Feature.OTHER_END_POINTS):
+                    rehome(tables, option, route)
+                count = list_schedules(tables, workspace, option, route, legs, measures)
                 found.append((measures[:count, columns], np.full(count, option), legs[:count]))
             values, vehicles, all_legs = zip(*found, strict=True)
             schedules = Schedules(

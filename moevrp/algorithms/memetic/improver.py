@@ -18,6 +18,8 @@ from moevrp.algorithms.memetic.tuning import Tuning
 from moevrp.algorithms.protocol import Run
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.encoding.genome import genome_of, visiting_orders
+from moevrp.engine.evaluation.measures import LONGEST
+from moevrp.engine.evaluation.tables import with_longest
 from moevrp.engine.lns.improve import improve
 from moevrp.engine.lns.moves import Moves
 from moevrp.engine.lns.neighbourhood import make_neighbourhood
@@ -33,6 +35,7 @@ class Job(NamedTuple):
     recombine: bool = False
     focus: Ints | None = None  # the customers round which to ruin, if not all
     dives: bool = False  # spend nearly all the steps on column generation
+    longest: float = math.inf  # a limit on each tour's duration
 
 
 class Improved(NamedTuple):
@@ -91,10 +94,12 @@ class Improver:
         job = self._recombined(job) if job.recombine else job
         moves, spreads = job.moves, problem.n_obj > 1 and not job.moves.wanders
         plans = min(tuning.most_plans, 1 + int(moves.steps / (tuning.steps_per_plan * size)))
-        state = make_state(self.setting, job.weights, moves, seed, front, plans if spreads else 1)
+        state = make_state(
+            self._setting(job), job.weights, moves, seed, front, plans if spreads else 1
+        )
         state = state if job.focus is None else state._replace(focus=job.focus)
         genomes = np.tile(problem.layout.lower, (len(state.archive.plans), 1))
-        order = visiting_orders(problem.tables, job.genome)
+        order = visiting_orders(problem.tables, problem.layout, job.genome)
         steps, found = improve(state, job.genome, order, genomes)
         steps += dived
 
@@ -111,10 +116,15 @@ class Improver:
         routes = self.pool.best_of(state.pool)
         return Improved(genomes, *problem.measure(genomes), found - 1, steps, [*batches], routes)
 
+    def _setting(self, job: Job) -> Setting:
+        if job.longest == math.inf:
+            return self.setting
+        return self.setting._replace(tables=with_longest(self.setting.tables, job.longest))
+
     def _dived(self, job: Job, seed: int) -> tuple[Job, int]:
         """The job that is left after diving, and the steps that this counts for."""
         problem, tuning, steps = self.problem, self.tuning.diving, job.moves.steps
-        state = make_state(self.setting, job.weights, job.moves, seed, self.archive.front, 1)
+        state = make_state(self._setting(job), job.weights, job.moves, seed, self.archive.front, 1)
         size = min(tuning.most_customers, int(steps / tuning.steps_per_customer))
         tries, rng = int(steps * tuning.tries_per_step), np.random.default_rng(seed)
         routes, tries = dive(state, problem.routes(job.genome), size, tries, tuning, rng)
@@ -157,8 +167,12 @@ class Improver:
         if run.budget.time:
             share = self.tuning.partitioning.time_share * run.budget.time
             seconds = max(0.0, min(share, run.budget.time - run.seconds))
-        to_beat = (self.archive.measures @ job.weights).min()
-        genome = self.pool.recombine(job.weights, to_beat, seconds, run.halt)
+        costs, within = (
+            self.archive.measures @ job.weights,
+            self.archive.measures[:, LONGEST] <= job.longest,
+        )
+        to_beat = costs[within].min(initial=2 * costs.max())
+        genome = self.pool.recombine(job.weights, to_beat, seconds, run.halt, job.longest)
         moves = job.moves._replace(steps=1 + job.moves.steps // 3)
         if genome is None:
             return job._replace(moves=moves)

@@ -7,7 +7,7 @@ import numpy as np
 from moevrp.algorithms.memetic.tuning import Tuning
 from moevrp.engine.arrays import Floats
 from moevrp.engine.evaluation.stops import is_depot
-from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.evaluation.tables import OPTIONAL, Tables
 from moevrp.engine.lns.moves import Moves
 from moevrp.model.features import Feature
 from moevrp.problems.problem import RoutingProblem
@@ -26,19 +26,24 @@ class Tours(NamedTuple):
 
 def tours_like(problem: RoutingProblem, genome: Floats, tuning: Tuning) -> Tours:
     """Judge by one plan."""
-    tables, size = problem.tables, problem.instance.customers
+    tables = problem.tables
     routes = [stops for _, stops in problem.routes(genome)]
+    if not routes:
+        return Tours(1.0, 1.0, False)
     i, j = np.concatenate([[stops[:-1], stops[1:]] for stops in routes], axis=1)
     km = np.nan_to_num(tables.km[:, i, j].min(axis=0), posinf=0)
     inner = km[~(is_depot(tables, i) | is_depot(tables, j))]
     share = min(1.0, inner.mean() / km.mean()) if inner.any() else 1.0
-    short = size / len(routes) <= tuning.packing.longest_tour
-    return Tours(size / len(routes), share, short and may_dive(tables, tuning))
+    customers = int(np.count_nonzero(~is_depot(tables, j))) / len(routes)
+    return Tours(
+        customers, share, customers <= tuning.packing.longest_tour and may_dive(tables, tuning)
+    )
 
 
 def may_dive(tables: Tables, tuning: Tuning) -> bool:
     """Whether an instance's tours count as packed if they turn out to be short."""
-    return len(tables.customers) > tuning.recreate.tiny and bool(tables.period_cost.any())
+    large, optional = len(tables.customers) > tuning.recreate.tiny, tables.features & OPTIONAL
+    return large and not optional and bool(tables.period_cost.any())
 
 
 def first_moves(tuning: Tuning) -> Moves:

@@ -9,7 +9,8 @@ from numpy.random import Generator
 from pymoo.core.population import Population
 
 from moevrp.algorithms.archive import Archive
-from moevrp.algorithms.memetic.aims import Aim, from_the_best, into_a_hole
+from moevrp.algorithms.memetic.aims import Aim, into_a_hole
+from moevrp.algorithms.memetic.balancing import with_limit, without_longest
 from moevrp.algorithms.memetic.branching import Branches
 from moevrp.algorithms.memetic.budget import Effort, Phase, Planner
 from moevrp.algorithms.memetic.improver import Improved, Improver, Job
@@ -19,7 +20,7 @@ from moevrp.algorithms.memetic.tuning import Tuning
 from moevrp.algorithms.protocol import Run
 from moevrp.algorithms.sampling import random_genomes
 from moevrp.engine.arrays import Floats
-from moevrp.engine.encoding.genome import CUT, NO_CUT
+from moevrp.engine.encoding.genome import CUT, SKIP
 from moevrp.engine.evaluation.measures import DISTANCE, MEASURE_COUNT
 from moevrp.problems.problem import RoutingProblem, tiny_instance
 
@@ -53,7 +54,8 @@ class Breeder:
             steps=min(steps, self.steps or steps), cold=self.tuning.spending.cold
         )
         ends = map(self.scalariser.of, np.eye(self.problem.n_obj))
-        done = self._improve([Job(first.genomes[0], weights, moves) for weights in ends], rng)
+        jobs = [Job(first.genomes[0], without_longest(w, self.scalariser), moves) for w in ends]
+        done = self._improve(jobs, rng)
         return np.array([*(child.genomes[0] for child in done), *(() if given is None else given)])
 
     def effort(self) -> Effort:
@@ -64,8 +66,10 @@ class Breeder:
         """What each child of the next generation sets out to do."""
         if effort.phase is Phase.COOLING and self.archive.genomes:
             walkers = self.branches.next_walkers(effort.children, self.run.progress)
-            return [Aim(self.branches.weights(one), one.genome, one) for one in walkers]
-        return [self._aim(effort.phase, rng) for _ in range(effort.children)]
+            aims = [Aim(self.branches.weights(one), one.genome, one) for one in walkers]
+        else:
+            aims = [self._aim(effort.phase, rng) for _ in range(effort.children)]
+        return [with_limit(aim, self.scalariser, self.tuning.balancing, rng) for aim in aims]
 
     def _aim(self, phase: Phase, rng: Generator) -> Aim:
         scalariser = self.scalariser
@@ -74,7 +78,7 @@ class Breeder:
             cheapest = self._dives == 1 or rng.random() < self.tuning.diving.cheapest
             shares = rng.dirichlet(np.ones(self.problem.n_obj))
             weights = scalariser.of(None if cheapest and scalariser.holds_cheapest else shares)
-            return from_the_best(scalariser, weights)
+            return Aim(weights, self.archive.best_for(weights))
         if phase is Phase.FILLING and self.archive.genomes and not self.tours.packed:
             return into_a_hole(scalariser, self.tuning.branching, rng)
         return Aim(scalariser.draw(rng))
@@ -85,7 +89,7 @@ class Breeder:
         if aim.parent is not None:
             return aim.parent
         if self.archive.genomes and rng.random() < self.tuning.breeding.elite:
-            return self.archive.genomes[(self.archive.measures @ weights).argmin()]
+            return self.archive.best_for(weights)
         entrants = rng.choice(population, 1 + self.problem.n_obj)
         return min(entrants, key=lambda one: (one.G[0], one.get("measures") @ weights)).X
 
@@ -130,9 +134,11 @@ class Breeder:
             capped=aim.capped,
             cap=aim.cap,
             wanders=bool(aim.walker),
+            pools=self.moves.pools and not quick,  # whose routes lack the other measures
             allowance=may_overload * overloads.most_overload * tables.vehicles["capacity"].min(),
         )
-        return Job(genome, aim.weights, moves, focus=aim.seam, dives=phase is Phase.DIVING)
+        weights, dives = without_longest(aim.weights, self.scalariser), phase is Phase.DIVING
+        return Job(genome, weights, moves, focus=aim.seam, dives=dives, longest=aim.longest)
 
     def _time_to_recombine(self) -> bool:
         self._broods += 1
@@ -144,9 +150,10 @@ class Breeder:
         return due and self.moves.pools and bool(self.archive.genomes)
 
     def _blank(self, rng: Generator) -> Floats:
-        """A random order with no cuts, which the search takes apart and builds anew."""
-        genome, cuts = random_genomes(self.problem, 1, rng)[0], self.problem.layout.offset[CUT]
-        genome[cuts : cuts + self.problem.instance.customers] = NO_CUT
+        """A random order with no cuts or skips, which the search takes apart and builds anew."""
+        genome = random_genomes(self.problem, 1, rng)[0]
+        for offset in filter(None, self.problem.layout.offset[[CUT, SKIP]]):
+            genome[offset : offset + self.problem.instance.customers] = 0
         return genome
 
     def _improve(self, jobs: list[Job], rng: Generator) -> list[Improved]:

@@ -11,8 +11,10 @@ from moevrp.engine.evaluation.measures import (
     DISTANCE,
     EARLINESS,
     LATENESS,
+    LONGEST,
     MEASURE_COUNT,
     TOTAL_COST,
+    UNSERVED,
     VEHICLES,
 )
 
@@ -56,7 +58,7 @@ class Scalariser:
             shares = np.zeros(self.problem.n_obj)
         weights[self.problem.columns] += np.maximum(shares, self.tuning.least_share) / self.scale
         guides = self.typical > 0
-        guides[[VEHICLES, EARLINESS, LATENESS]] = False
+        guides[[VEHICLES, EARLINESS, LATENESS, LONGEST, UNSERVED]] = False
         if not weights[guides].any():  # nothing that is weighted tells a good order from a bad one
             weights[DISTANCE] += 0.01 / max(self.typical[DISTANCE], 1e-9)
         return weights

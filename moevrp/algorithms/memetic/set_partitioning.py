@@ -9,6 +9,8 @@ from moevrp.algorithms.highs import Matrices, minimise
 from moevrp.algorithms.memetic.tuning import Partitioning
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.encoding.genome import genome_of
+from moevrp.engine.evaluation.measures import LONGEST
+from moevrp.engine.evaluation.prices import skip_measures
 from moevrp.engine.evaluation.stops import is_depot
 from moevrp.engine.lns.state import Pool
 from moevrp.problems.problem import RoutingProblem
@@ -51,7 +53,7 @@ class RoutePool:
             self._batches.append(batch)
 
     def recombine(
-        self, weights: Floats, to_beat: float, seconds: float, halt: Ints
+        self, weights: Floats, to_beat: float, seconds: float, halt: Ints, longest: float = np.inf
     ) -> Floats | None:
         """A genome with the pool's cheapest plan under these weights, if that beats a cost.
 
@@ -60,7 +62,9 @@ class RoutePool:
         """
         if not self._batches or to_beat <= 0:
             return None
-        routes = self._distinct(weights)
+        routes = self._with_skips(self._distinct(weights, longest))
+        if not len(routes.keys):
+            return None
         cost, cutoff = 1000 * (routes.measures @ weights) / to_beat, 999.999
         model, limits = self._model(routes), {"time_limit": seconds, "presolve": "off"}
         relaxed = minimise(model, cost, halt, None, **limits)
@@ -75,13 +79,14 @@ class RoutePool:
         x = minimise(model, cost[columns], halt, None, **limits).x
         if x is None or cost[columns] @ x >= cutoff:
             return None
-        chosen = routes.take(columns[x > 0.5])
+        columns = columns[x > 0.5]
+        chosen = routes.take(columns[routes.vehicles[columns] < len(self.problem.tables.vehicles)])
         stops = [row[row != PADDING] for row in chosen.stops]
         return genome_of(
             self.problem.tables, self.problem.layout, [*zip(chosen.vehicles, stops, strict=True)]
         )
 
-    def _distinct(self, weights: Floats) -> Batch:
+    def _distinct(self, weights: Floats, longest: float) -> Batch:
         """Tidy the pool, and return the cheapest route of each type and set of customers."""
         pool = Batch(*(np.concatenate(parts)[::-1] for parts in zip(*self._batches, strict=True)))
         values = pool.measures[:, self.problem.columns].sum(axis=1)
@@ -90,8 +95,18 @@ class RoutePool:
         )
         pool = pool.take(newest[: self.tuning.most_routes * self.problem.n_obj][::-1])
         self._batches = [pool]
+        pool = pool.take(np.flatnonzero(pool.measures[:, LONGEST] <= longest))
         order = np.argsort(pool.measures @ weights, kind="stable")
         return pool.take(order[np.unique(pool.keys[order], return_index=True)[1]])
+
+    def _with_skips(self, routes: Batch) -> Batch:
+        """Leaving a customer out is a route too, of one more vehicle type."""
+        tables = self.problem.tables
+        optional = np.flatnonzero(np.isfinite(tables.nodes["skip_cost"]))
+        stops = np.full((len(optional), routes.stops.shape[1]), PADDING, routes.stops.dtype)
+        stops[:, 0], measures = optional, skip_measures(tables, optional)
+        skips = (0 * optional + len(tables.vehicles), stops, measures, optional.astype(np.uint64))
+        return Batch(*map(np.concatenate, zip(routes, skips, strict=True)))
 
     def _model(self, routes: Batch) -> Matrices:
         """Each customer once, and no more of each vehicle type than there are."""
@@ -100,11 +115,12 @@ class RoutePool:
         place, customers = self.problem.layout.place[stops[route, position]], len(tables.customers)
         rows = np.concatenate([place, customers + routes.vehicles])
         columns = np.concatenate([route, np.arange(count)])
-        fleet = tables.vehicles["count"].astype(float)
+        fleet = np.append(tables.vehicles["count"], customers).astype(float)
+        needed = np.append(fleet[:-1] * tables.use_all, 0)
         matrix = sparse.csc_array(
             (np.ones(len(rows)), (rows, columns)), (customers + len(fleet), count)
         )
-        lower, upper = (np.append(np.ones(customers), n) for n in (fleet * tables.use_all, fleet))
+        lower, upper = (np.append(np.ones(customers), n) for n in (needed, fleet))
         return Matrices(
             matrix, lower, upper, np.zeros(count), np.full(count, np.inf), np.zeros(count, bool)
         )

@@ -53,6 +53,8 @@ class Ruin(Part):
     """That a ruined route first moves to its cheapest type. The rest keep their spare room."""
     retype: Chance = 0.1
     """That one gets a random type, since a larger one only pays after it has been filled."""
+    recalled: Positive = 8
+    """Mean optional customers nearby who were left out and get a chance: about as many as go."""
 
 
 class Recreate(Part):
@@ -82,6 +84,10 @@ class Recreate(Part):
     """That a step is careful where the estimate is rough, or the instance tiny."""
     careful_when_short: Chance = 0.5
     """The same while customers are left out, when the estimate's places evidently fail."""
+    eager: Chance = 0.5
+    """That a step takes optional customers at a loss, as a group may pay where none alone does."""
+    eagerness: Annotated[Amount, Field(ge=1)] = 5
+    """The most that one may then cost, in times what leaving it out would."""
     tiny: Count = 20
     """Customers up to which scheduling is so cheap that care always pays."""
 
@@ -256,6 +262,21 @@ class Scalarisation(Part):
     """The least that is assumed later, so that two near-equal plans do not set the scale."""
 
 
+class Balancing(Part):
+    """The limit on each tour that stands in for a weight on `longest`."""
+
+    skew: Positive = 1.5
+    """Above 1, more limits are tight, where the other objectives rise most steeply."""
+    presses: Chance = 0.7
+    """That a child at the balanced end tries to lower it. The rest make it cheaper."""
+    cut: Annotated[tuple[Share, Share], AfterValidator(in_order)] = (0.001, 0.2)
+    """The share by which it tries: large to get there soon, and small to get there at all."""
+    undercuts: Chance = 0.5
+    """That a limit lies just under a known plan, which is how the next one is found."""
+    from_the_front: Chance = 0.6
+    """That the first parent is the known plan nearest to the limit, which loses fewest tours."""
+
+
 class Merging(Part):
     """How many plans come of a child, and front merging."""
 
@@ -356,6 +377,7 @@ class Tuning(Part):
     spending: Spending = Spending()
     branching: Branching = Branching()
     scalarisation: Scalarisation = Scalarisation()
+    balancing: Balancing = Balancing()
     merging: Merging = Merging()
     partitioning: Partitioning = Partitioning()
     diving: Diving = Diving()

@@ -2,6 +2,7 @@
 
 Tours follow the genome's cuts. A tour that cannot be driven as written is split where it first
 fails, so any genome in bounds gives a plan, and a drivable plan written back gives itself.
+An optional customer who cannot even start a tour is left out.
 """
 
 import math
@@ -16,13 +17,16 @@ from moevrp.engine.encoding.genome import (
     NEW_TRIP,
     VEHICLE,
     Layout,
+    count_served,
     read_leg,
+    skip_everyone,
     visiting_orders,
     whole_gene,
+    write_skipped,
     write_tour,
 )
-from moevrp.engine.evaluation.loads import holds
-from moevrp.engine.evaluation.measures import MEASURE_COUNT, add_tour
+from moevrp.engine.evaluation.loads import can_serve, holds
+from moevrp.engine.evaluation.measures import MEASURE_COUNT, add_skipped, add_tour
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.evaluation.tours import LEG, drive_tour
 from moevrp.engine.jit import by_reference, entry, kernel
@@ -59,7 +63,7 @@ def _make_decoded(tables: Tables) -> Decoded:
 def decode(tables: Tables, layout: Layout, genomes: Floats) -> tuple[Floats, Floats, Decoded]:
     """The measures and the violation of each genome, and the tours of the last."""
     measures, violations = np.zeros((len(genomes), MEASURE_COUNT)), np.zeros(len(genomes))
-    orders, decoded = visiting_orders(tables, genomes), _make_decoded(tables)
+    orders, decoded = visiting_orders(tables, layout, genomes), _make_decoded(tables)
     decode_population(tables, layout, genomes, orders, decoded, measures, violations)
     return measures, violations, decoded
 
@@ -71,12 +75,11 @@ def tours_of(decoded: Decoded) -> list[tuple[int, Records]]:
 
 
 @kernel
-def free_vehicle(tables: Tables, used: Ints, wanted: int, load: float) -> int:
-    """The first type, counting round from `wanted`, that is free and holds the load."""
+def free_vehicle(tables: Tables, used: Ints, wanted: int, customer: int) -> int:
+    """The first type, counting round from `wanted`, that is free and can serve the customer."""
     for step in range(len(used)):
         vehicle = (wanted + step) % len(used)
-        truck = tables.vehicles[vehicle]
-        if used[vehicle] < truck.count and holds(truck, load):
+        if used[vehicle] < tables.vehicles[vehicle].count and can_serve(tables, vehicle, customer):
             return vehicle
     return NO_VEHICLE
 
@@ -105,7 +108,7 @@ def read_tour(
             count, trips, load = count + 1, trips + 1, tables.nodes[customer].demand
         read_leg(tables, layout, genome, here, customer, legs[count])
         here, count = customer, count + 1
-    read_leg(tables, layout, genome, here, truck.depot, legs[count])
+    read_leg(tables, layout, genome, here, truck.end, legs[count])
     return count + 1
 
 
@@ -138,9 +141,13 @@ def _decode(
         used[vehicle] = 0
     counts.tours = counts.legs = 0
     begin, cut, total = whole(0), 0, 0.0
+    served = count_served(tables, layout, genome, order)
+    for customer in order[served:]:
+        add_skipped(measures, tables.nodes[customer].skip_cost, 1.0)
+    order = order[:served]
     while begin < len(order):
         wanted = whole_gene(layout, genome, VEHICLE, order[begin])
-        vehicle = free_vehicle(tables, used, wanted, tables.nodes[order[begin]].demand)
+        vehicle = free_vehicle(tables, used, wanted, order[begin])
         spare = vehicle != NO_VEHICLE
         vehicle = vehicle if spare else wanted
         violation, end = 1.0, begin + 1
@@ -154,6 +161,11 @@ def _decode(
                     break
                 end += 1
             violation = _try_tour(tables, layout, genome, order[begin:end], vehicle, decoded)
+        skip_cost = tables.nodes[order[begin]].skip_cost
+        if (violation or not spare) and skip_cost < math.inf:
+            add_skipped(measures, skip_cost, 1.0)
+            begin += 1
+            continue
         total += violation + (0 if spare else end - begin)
         add_tour(measures, decoded.measures[counts.tours])
         used[vehicle] += 1
@@ -189,7 +201,9 @@ def encode_plans(
     tables, layout = by_reference(tables_), by_reference(layout_)
     for plan in range(len(genomes)):
         first, position, row = 0, whole(0), legs[plan]
+        skip_everyone(tables, layout, genomes[plan])
         for tour in range(len(ends)):
             vehicle, own = vehicles[plan, tour], row[first : ends[tour]]
             position = write_tour(tables, layout, genomes[plan], position, vehicle, own)
             first = ends[tour]
+        write_skipped(tables, layout, genomes[plan], position)

@@ -2,6 +2,7 @@
 
 An instance has only the genes that it has choices for. `SPEED` to `RESUME` describe the leg that
 reaches the customer; the same plus `HOME` describe the leg from it to the depot, if there is one.
+A customer whose `SKIP` is set is left out, if it may be, whatever its place in the order.
 """
 
 import math
@@ -12,13 +13,12 @@ import numpy as np
 
 from moevrp.engine.arrays import Floats, Ints, Record, Records, whole
 from moevrp.engine.evaluation.stops import is_depot
-from moevrp.engine.evaluation.tables import NEVER, Tables
+from moevrp.engine.evaluation.tables import NEVER, OPTIONAL, Tables
 from moevrp.engine.jit import inline, kernel
-from moevrp.model.depots import DEPOT
 
 SPEED, ROAD, FUEL, WAIT, PAUSE, RESUME = map(whole, range(6))
 INBOUND, HOME = whole(0), whole(6)
-REFUEL, VEHICLE, CUT = map(whole, range(12, 15))
+REFUEL, VEHICLE, CUT, SKIP = map(whole, range(12, 16))
 NO_CUT, NEW_TOUR, NEW_TRIP = map(whole, range(3))  # what CUT says happens before the customer
 Route = tuple[int, Ints]  # a vehicle type, and the stops from depot to depot
 
@@ -34,11 +34,10 @@ class Layout(NamedTuple):
 
 def lay_out(tables: Tables) -> Layout:
     """Choose the genes of an instance. Whole-number genes are rounded when they are read."""
-    customers, nodes = len(tables.customers), tables.nodes
-    times = np.concatenate(
-        [tables.periods, *(nodes[f] for f in ("ready", "due", "soft_ready", "soft_due"))]
-    )
-    day = (nodes[DEPOT].ready, min(nodes[DEPOT].due, times[times < NEVER].max()))
+    customers, nodes, trucks = len(tables.customers), tables.nodes, tables.vehicles
+    moments = [nodes[name] for name in ("ready", "due", "soft_ready", "soft_due", "release")]
+    times = np.concatenate([tables.periods, *moments, trucks["opens"], trucks["closes"]])
+    day = (trucks["opens"].min(), min(trucks["closes"].max(), times[times < NEVER].max()))
     waits = len(tables.periods) > 2 or tables.from_departure or (nodes["soft_ready"] > -NEVER).any()
     fuels = tables.fuels.shape[1]
     leg = [
@@ -53,6 +52,7 @@ def lay_out(tables: Tables) -> Layout:
         (0, 2**fuels - 1 if (tables.refuel_fee >= 0).any() else 0),
         (0, len(tables.vehicles) - 1),
         (NO_CUT, NEW_TRIP if tables.vehicles["max_trips"].max() > 1 else NEW_TOUR),
+        (0, int(tables.features & OPTIONAL > 0)),
     ]
     present = np.array([low < high for low, high in bounds])
     blocks = np.array([(0, customers - 1), *np.array(bounds)[present]], float)
@@ -131,7 +131,8 @@ def write_tour(
     for k in range(len(legs)):
         leg = legs[k]
         if is_depot(tables, leg.to):
-            _write_leg(tables, layout, genome, legs[k - 1].to, HOME, leg)
+            if not is_depot(tables, legs[k - 1].to):  # a genome has no place for an empty trip
+                _write_leg(tables, layout, genome, legs[k - 1].to, HOME, leg)
             cut = NEW_TRIP
             continue
         genome[position] = layout.place[leg.to]
@@ -142,19 +143,49 @@ def write_tour(
         _set_gene(layout, genome, REFUEL, leg.to, leg.refuel)
         _set_gene(layout, genome, VEHICLE, leg.to, vehicle)
         _set_gene(layout, genome, CUT, leg.to, cut)
+        _set_gene(layout, genome, SKIP, leg.to, 0)
         position += 1
         cut = NO_CUT
     return position
 
 
+@kernel
+def skip_everyone(tables: Tables, layout: Layout, genome: Floats) -> None:
+    """Begin to write a plan. `write_tour` follows for each tour, and `write_skipped` last."""
+    for customer in tables.customers:
+        _set_gene(layout, genome, SKIP, customer, 1)
+
+
+@kernel
+def write_skipped(tables: Tables, layout: Layout, genome: Floats, position: int) -> None:
+    """Complete the order with the customers that no tour has, each as if on a tour of its own."""
+    for customer in tables.customers:
+        if whole_gene(layout, genome, SKIP, customer):
+            genome[position], position = layout.place[customer], position + 1
+            _set_gene(layout, genome, CUT, customer, NEW_TOUR)
+
+
+@inline
+def count_served(tables: Tables, layout: Layout, genome: Floats, order: Ints) -> int:
+    """How many customers of a `visiting_orders` come before those that the genome leaves out."""
+    count = len(order)
+    while count and whole_gene(layout, genome, SKIP, order[count - 1]):
+        if tables.nodes[order[count - 1]].skip_cost == math.inf:
+            break
+        count -= 1
+    return count
+
+
 def genome_of(tables: Tables, layout: Layout, routes: Sequence[Route]) -> Floats:
     """A genome with these routes, which is left for the search to schedule."""
     genome = layout.lower.copy()
-    stops = np.concatenate([stops for _, stops in routes])
+    stops = np.concatenate([np.zeros(0, np.int64), *(stops for _, stops in routes)])
     served, lengths = np.flatnonzero(~is_depot(tables, stops)), [len(s) for _, s in routes]
     order, first = layout.place[stops[served]], np.isin(served - 1, np.cumsum([0, *lengths]))
     reloads = np.where(is_depot(tables, stops[served - 1]), NEW_TRIP, NO_CUT)
-    genome[: len(order)] = order
+    skipped = np.setdiff1d(layout.place[tables.customers], order)
+    genome[: len(tables.customers)] = np.append(order, skipped)
+    genome[layout.offset[CUT] + skipped], genome[layout.offset[SKIP] + skipped] = NEW_TOUR, 1
     genome[layout.offset[CUT] + order] = np.where(first, NEW_TOUR, reloads)
     if layout.offset[VEHICLE]:
         genome[layout.offset[VEHICLE] + order] = np.repeat([v for v, _ in routes], lengths)[served]
@@ -166,6 +197,11 @@ def orders(genomes: Floats, customers: int) -> Ints:
     return genomes[..., :customers].argsort(kind="stable").argsort()
 
 
-def visiting_orders(tables: Tables, genomes: Floats) -> Ints:
-    """Each genome's customers in order, as nodes."""
-    return tables.customers[orders(genomes, len(tables.customers))]
+def visiting_orders(tables: Tables, layout: Layout, genomes: Floats) -> Ints:
+    """Each genome's customers in order, as nodes. Those that it leaves out come last."""
+    order = orders(genomes, len(tables.customers))
+    if layout.offset[SKIP]:
+        skipped = np.take_along_axis(genomes, layout.offset[SKIP] + order, -1) >= 0.5
+        skipped &= np.isfinite(tables.nodes["skip_cost"][tables.customers[order]])
+        order = np.take_along_axis(order, skipped.argsort(kind="stable"), -1)
+    return tables.customers[order]

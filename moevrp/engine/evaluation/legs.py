@@ -9,6 +9,7 @@ from moevrp.engine.arrays import Floats, Record, whole
 from moevrp.engine.evaluation.loads import gross_tonnes
 from moevrp.engine.evaluation.tables import SLACK, Tables
 from moevrp.engine.jit import inline, rule
+from moevrp.model.limits import NO_LENGTH
 
 SHORTEST_PART = 1e-5  # km; less than this in a period does not count as driving in it
 NO_PERIOD = whole(-1)  # the last period paid for, by a tour that has not driven yet
@@ -39,9 +40,10 @@ class Drive(NamedTuple):
     arrival: float
     km: float
     minutes: float  # in motion
-    litres: float
+    litres: float  # or kWh
+    electric: bool
     co2: float
-    money: float  # for fuel, the toll and period charges
+    money: float  # for fuel, the km, the toll and period charges
     paid: int  # the last period that the tour has driven in
 
 
@@ -53,7 +55,7 @@ def on_arc(table: Floats, road: int, i: int, j: int) -> float:
 
 @inline
 def in_period(table: Floats, road: int, i: int, j: int, period: int) -> float:
-    """Look up a speed limit or a tabulated emission."""
+    """Look up a speed limit, the minutes of an arc of 0 km, or a tabulated emission."""
     return table[road, i, j, period] if table.shape[1] > 1 else table[road, 0, 0, period]
 
 
@@ -119,7 +121,10 @@ def drive_leg(tables: Tables, way: Way, departure: Departure, load: float, paid:
     km = left = tables.km[road, i, j]
     time, pause, money = departure.time, departure.pause, on_arc(tables.toll, road, i, j)
     driving = litres = co2 = 0.0
-    while left > 1e-9:
+    if km <= NO_LENGTH:
+        driving = in_period(tables.standing, road, i, j, period_of(tables, time))
+        time += driving
+    while left > NO_LENGTH:
         if pause <= time + 1e-9:
             time, pause = max(time, departure.resume), math.inf
         period = period_of(tables, time)
@@ -136,5 +141,5 @@ def drive_leg(tables: Tables, way: Way, departure: Departure, load: float, paid:
         if period > paid and part > SHORTEST_PART:
             money += tables.period_cost[vehicle, period]
             paid = period
-    co2, money = co2 + litres * fuel.co2, money + litres * fuel.price
-    return Drive(time, km, driving, litres, co2, money, paid)
+    co2, money = co2 + litres * fuel.co2, money + litres * fuel.price + km * truck.km_cost
+    return Drive(time, km, driving, litres, fuel.electric > 0, co2, money, paid)

@@ -10,12 +10,27 @@ MEASURE_COUNT = len(MEASURES)
 DISTANCE, DURATION, FUEL, CO2 = map(MEASURES.index, ("distance", "duration", "fuel", "co2"))
 VEHICLES, EARLINESS, LATENESS = map(MEASURES.index, ("vehicles", "earliness", "lateness"))
 COST, TOTAL_COST = map(MEASURES.index, ("cost", "total_cost"))
+ENERGY, LONGEST, UNSERVED = map(MEASURES.index, ("energy", "longest", "unserved"))
 _IS_SUM = tuple(name in SUMS for name in MEASURES)
 
 
 def weighted(weights: Floats) -> list[str]:
     """The names of the measures that count in any row of these weights."""
     return [MEASURES[measure] for measure in np.flatnonzero(np.atleast_2d(weights).any(axis=0))]
+
+
+def as_weights(weights: Floats) -> Floats:
+    """Weights [row, measure], from one row or several. Measures past the end of a row get 0."""
+    rows = np.atleast_2d(np.asarray(weights, float))
+    return np.pad(rows, [(0, 0), (0, MEASURE_COUNT - rows.shape[1])])
+
+
+@inline
+def add_skipped(plan: Floats, skip_cost: float, customers: float) -> None:
+    """Take customers who are left out, and what that costs, into the measures of a plan."""
+    plan[COST] += skip_cost
+    plan[TOTAL_COST] += skip_cost
+    plan[UNSERVED] += customers
 
 
 @inline

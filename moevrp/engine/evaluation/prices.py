@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from moevrp.engine.arrays import Floats, Record, Records, record
+from moevrp.engine.arrays import Floats, Ints, Record, Records, record
 from moevrp.engine.evaluation.legs import Drive
-from moevrp.engine.evaluation.measures import COST, MEASURE_COUNT, TOTAL_COST
+from moevrp.engine.evaluation.measures import COST, MEASURE_COUNT, TOTAL_COST, UNSERVED
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.jit import inline
 from moevrp.model.measures import MEASURES
 
 # A weighted sum of measures, as the weight of each thing that a tour uses up. `money` is what it
-# pays out directly: for the vehicle, periods, fuel, tolls and fees.
+# pays out directly: for the vehicle, its km, periods, fuel, tolls, fees and customers left out.
 CRITERION = record(" ".join("money" if name == "cost" else name for name in MEASURES))
 
 
@@ -43,18 +43,35 @@ def add_prices(tables: Tables, measures: Floats, money: float) -> None:
 
 @inline
 def litre_cost(criterion: Record, fuel: Record) -> float:
-    """What burning a litre costs under a criterion."""
-    return criterion.fuel + criterion.co2 * fuel.co2 + criterion.money * fuel.price
+    """What burning a litre, or using a kWh, costs under a criterion."""
+    use = criterion.energy if fuel.electric else criterion.fuel
+    return use + criterion.co2 * fuel.co2 + criterion.money * fuel.price
 
 
 @inline
 def drive_cost(criterion: Record, drive: Drive) -> float:
     """What a leg costs under a criterion, apart from the time of day at which it ends."""
-    cost = criterion.distance * drive.km + criterion.fuel * drive.litres
+    use = criterion.energy if drive.electric else criterion.fuel
+    cost = criterion.distance * drive.km + use * drive.litres
     return cost + criterion.co2 * drive.co2 + criterion.money * drive.money
+
+
+def skip_prices(tables: Tables, criterion: Record) -> Floats:
+    """[node]: what leaving a customer out costs under a criterion; infinite if that is barred."""
+    costs = tables.nodes["skip_cost"]
+    prices = criterion["unserved"] + criterion["money"] * np.nan_to_num(costs, posinf=0)
+    return np.where(np.isfinite(costs), prices, np.inf)
 
 
 @inline
 def tour_cost(criterion: Record, truck: Record) -> float:
     """What it costs under a criterion just to send out a vehicle."""
     return criterion.vehicles + criterion.money * truck.fixed_cost
+
+
+def skip_measures(tables: Tables, customers: Ints) -> Floats:
+    """[customer, measure]: what leaving each of these out adds to a plan."""
+    measures = np.zeros((len(customers), MEASURE_COUNT))
+    measures[:, COST] = measures[:, TOTAL_COST] = tables.nodes["skip_cost"][customers]
+    measures[:, UNSERVED] = 1
+    return measures

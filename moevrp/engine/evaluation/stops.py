@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from moevrp.engine.arrays import Record
-from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.arrays import Ints, Record
+from moevrp.engine.evaluation.tables import RELEASES, Tables
 from moevrp.engine.jit import inline, rule
 
 
@@ -14,9 +14,32 @@ def is_depot(tables: Tables, node: Any) -> Any:
 
 
 @rule
+def rehome(tables: Tables, vehicle: int, stops: Ints) -> None:
+    """Make a route start, reload and end where a vehicle type does."""
+    truck = tables.vehicles[vehicle]
+    for k in range(len(stops) - 1):
+        if is_depot(tables, stops[k]):
+            stops[k] = truck.depot
+    stops[len(stops) - 1] = truck.end
+
+
+@inline
+def trip_release(tables: Tables, stops: Ints, first: int) -> float:
+    """When loading can start for the trip whose first customer is at this place."""
+    release = 0.0
+    while tables.features & RELEASES and not is_depot(tables, stops[first]):
+        release, first = max(release, tables.nodes[stops[first]].release), first + 1
+    return release
+
+
+@rule
 def handling_time(truck: Record, node: Record) -> Any:
     """Minutes spent loading at a depot, or serving a customer."""
-    return node.service + truck.unload_time * node.demand + truck.load_time * node.depot
+    return (
+        node.service
+        + truck.unload_time * (node.demand + node.pickup)
+        + truck.load_time * node.depot
+    )
 
 
 @inline

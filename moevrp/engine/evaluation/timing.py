@@ -5,6 +5,7 @@ import math
 from moevrp.engine.evaluation.legs import in_period, period_of, travel_km, travel_minutes
 from moevrp.engine.evaluation.tables import SLACK, Tables
 from moevrp.engine.jit import kernel
+from moevrp.model.limits import NO_LENGTH
 
 JUST_BEFORE = 10 * SLACK  # minutes before a boundary, at which a leg still starts in the old period
 
@@ -13,13 +14,15 @@ JUST_BEFORE = 10 * SLACK  # minutes before a boundary, at which a leg still star
 def arrival_at(tables: Tables, i: int, j: int, road: int, speed: float, depart: float) -> float:
     """The earliest arrival for a vehicle that is ready at `depart`."""
     left, period = tables.km[road, i, j], period_of(tables, depart)
-    time, best = depart, math.inf
+    time, best, on_the_spot = depart, math.inf, left <= NO_LENGTH
     while time < best:
         driven = min(speed, in_period(tables.limit, road, i, j, period))
         arrival, end = time + travel_minutes(left, driven), tables.periods[period + 1]
+        if on_the_spot:
+            arrival += in_period(tables.standing, road, i, j, period)
         if arrival <= end:
             return min(best, arrival)
-        if tables.flow:
+        if tables.flow and not on_the_spot:
             left -= travel_km(end - time, driven)
         else:
             best = min(best, arrival)
@@ -32,14 +35,16 @@ def arrival_at(tables: Tables, i: int, j: int, road: int, speed: float, depart: 
 def departure_for(tables: Tables, i: int, j: int, road: int, speed: float, arrival: float) -> float:
     """The latest departure that arrives by `arrival`."""
     left, period, time = tables.km[road, i, j], period_of(tables, arrival), arrival
+    flows = tables.flow and left > NO_LENGTH
     while True:
         driven = min(speed, in_period(tables.limit, road, i, j, period))
         depart, start = time - travel_minutes(left, driven), tables.periods[period]
-        if not tables.flow:
+        if not flows:
+            depart -= in_period(tables.standing, road, i, j, period)
             depart = min(depart, tables.periods[period + 1] - JUST_BEFORE)
         if period == 0 or depart >= start - SLACK:
             return depart
-        if tables.flow:
+        if flows:
             left -= travel_km(time - start, driven)
             time = start
         period -= 1

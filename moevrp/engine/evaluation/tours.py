@@ -4,14 +4,16 @@ import math
 
 from moevrp.engine.arrays import Floats, Ints, Record, Records, record, whole
 from moevrp.engine.evaluation.legs import NO_PERIOD, Departure, Way, drive_leg
-from moevrp.engine.evaluation.loads import trip_load
+from moevrp.engine.evaluation.loads import load_after, trip_excess, trip_load
 from moevrp.engine.evaluation.measures import (
     CO2,
     DISTANCE,
     DURATION,
     EARLINESS,
+    ENERGY,
     FUEL,
     LATENESS,
+    LONGEST,
     VEHICLES,
     clear_measures,
 )
@@ -25,6 +27,7 @@ from moevrp.engine.evaluation.stops import (
     lateness,
     refuelling,
     service_start,
+    trip_release,
 )
 from moevrp.engine.evaluation.tables import SLACK, Tables
 from moevrp.engine.jit import inline, kernel
@@ -34,6 +37,8 @@ from moevrp.engine.jit import inline, kernel
 # `depart` and `start` (of service) follow from the choices: `drive_tour` fills them in.
 LEG = record("speed wait pause resume depart start", "to road fuel refuel")
 NO_ROAD = 1000.0  # the violation of a leg that no road joins
+NOT_ALLOWED = 10.0  # that of calling at a customer who does not take the vehicle
+POSTPONEMENTS = 4  # in traffic, a later start can move the finish too
 TOLERATED = 10 * SLACK  # the excess over a limit that does not count
 
 
@@ -76,14 +81,28 @@ def _settle_choices(tables: Tables, vehicle: int, here: int, leg: Record) -> boo
 def drive_tour(
     tables: Tables, vehicle: int, legs: Records, burnt: Floats, measures: Floats
 ) -> float:
-    """Drive these legs, the last of which ends at the depot, and write the tour's measures.
+    """Drive these legs, the last of which ends at a depot, and write the tour's measures.
 
-    Returns the summed excess over all limits: 0 for a drivable tour. `burnt` is scratch by fuel.
+    A tour that would last too long starts later, if it may. Returns the summed excess over all
+    limits: 0 for a drivable tour. `burnt` is scratch by fuel.
     """
-    truck = tables.vehicles[vehicle]
+    truck, first, tries = tables.vehicles[vehicle], legs[0], POSTPONEMENTS * tables.depot_wait
+    while True:
+        violation = _drive_as_told(tables, vehicle, legs, burnt, measures)
+        excess = _over(legs[-1].start - (first.depart - truck.load_time), truck.max_duration)
+        if violation or not excess or not tries:
+            return violation + excess
+        first.wait, tries = first.depart + excess, tries - 1
+
+
+@inline
+def _drive_as_told(
+    tables: Tables, vehicle: int, legs: Records, burnt: Floats, measures: Floats
+) -> float:
+    truck, stops = tables.vehicles[vehicle], legs["to"]
     clear_measures(measures)
     here, paid, trips, refuel = truck.depot, NO_PERIOD, 0, whole(0)
-    opening = time = tables.nodes[here].ready  # `time` is when work at `here` can begin
+    time = truck.opens  # `time` is when work at `here` can begin
     load, work, violation, money = 0.0, 0.0, 0.0, truck.fixed_cost
     for k in range(len(legs)):
         leg, node = legs[k], tables.nodes[here]
@@ -92,15 +111,18 @@ def drive_tour(
                 burnt[fuel] = 0.0
         minutes, fees = refuelling(tables, vehicle, here, refuel)
         busy = handling_time(truck, node) + minutes
-        leg.depart = max(time + busy, leg.wait) if k or tables.depot_wait else time + busy
         if is_depot(tables, here):
-            load = trip_load(tables, legs, k)
-            violation += _over(load, truck.capacity)
+            time, load = max(time, trip_release(tables, stops, k)), trip_load(tables, stops, k)
+            violation += _over(trip_excess(tables, vehicle, stops, k, load), 0.0)
             trips += 1
-        else:
+        leg.depart = max(time + busy, leg.wait) if k or tables.depot_wait else time + busy
+        if not is_depot(tables, here):
             start = legs[k - 1].start = service_start(node, time, leg.depart - busy)
             measures[EARLINESS] += earliness(node, start)
             measures[LATENESS] += lateness(node, start)
+            violation += 0.0 if tables.allowed[vehicle, here] else NOT_ALLOWED
+            if leg.to == tables.open_end:
+                leg.depart = start + busy
 
         arrival = leg.depart
         if _settle_choices(tables, vehicle, here, leg):
@@ -110,7 +132,7 @@ def drive_tour(
             burnt[leg.fuel] += drive.litres
             violation += _over(burnt[leg.fuel], tables.fuels[vehicle, leg.fuel].tank)
             measures[DISTANCE] += drive.km
-            measures[FUEL] += drive.litres
+            measures[ENERGY if drive.electric else FUEL] += drive.litres
             measures[CO2] += drive.co2
             money += drive.money + fees
             work += busy + drive.minutes
@@ -121,10 +143,11 @@ def drive_tour(
 
         here, refuel, node = leg.to, leg.refuel, tables.nodes[leg.to]
         time = leg.start = max(arrival, node.ready)
-        violation += _over(time, node.due)
-        load -= node.demand
+        violation += _over(time, node.due if k + 1 < len(legs) else truck.closes)
+        load = load_after(node, load)
 
-    began = legs[0].depart - truck.load_time if tables.from_departure else opening
-    measures[DURATION], measures[VEHICLES] = time - began, 1.0
+    began = legs[0].depart - truck.load_time if tables.from_departure else truck.opens
+    measures[DURATION], measures[LONGEST], measures[VEHICLES] = time - began, time - began, 1.0
     add_prices(tables, measures, money)
+    violation += _over(measures[DISTANCE], truck.max_distance)
     return violation + _over(work, truck.max_work) + max(0, trips - truck.max_trips)

@@ -6,22 +6,27 @@ With no `caution`, nothing here refuses an insertion that the scheduler would ac
 import math
 from typing import NamedTuple
 
-from moevrp.engine.arrays import whole
 from moevrp.engine.encoding.decoder import NO_VEHICLE
 from moevrp.engine.evaluation.loads import holds
 from moevrp.engine.evaluation.stops import handling_time, is_depot
-from moevrp.engine.evaluation.tables import SLACK
+from moevrp.engine.evaluation.tables import NEVER, PICKUPS, SLACK, TIME_LIMITS, TOUR_LIMITS
 from moevrp.engine.evaluation.timing import earliest_arrival
 from moevrp.engine.evaluation.tours import TOLERATED
 from moevrp.engine.jit import copy_record, inline, kernel
 from moevrp.engine.lns.fleet import cheapest_type
 from moevrp.engine.lns.neighbourhood import NO_ARC, arc_km, least_minutes
+from moevrp.engine.lns.resources import (
+    LIMITS,
+    MAIN_UNIT,
+    RELOAD_AFTER,
+    RELOAD_BEFORE,
+    admits,
+    peak_with,
+)
 from moevrp.engine.lns.segments import join, stored
 from moevrp.engine.lns.state import State
 from moevrp.engine.lns.surrogate import layer_of, timing_cost, visit
 from moevrp.engine.rng import uniform
-
-NO_RELOAD, RELOAD_BEFORE, RELOAD_AFTER = map(whole, range(3))
 
 
 class Insertion(NamedTuple):
@@ -45,14 +50,16 @@ def appraise(state: State, customer: int, number: int, reload: int, bound: float
     vehicle, price, demand = route.vehicle, 0.0, tables.nodes[customer].demand
     load = demand + (0.0 if reload == RELOAD_BEFORE else gap.delivered)
     load += 0.0 if reload == RELOAD_AFTER else gap.onboard
-    if not holds(tables.vehicles[vehicle], load):
+    if tables.features & PICKUPS:
+        load = peak_with(state, customer, number, reload, MAIN_UNIT)
+    admitted = not tables.features & LIMITS or admits(state, vehicle, customer, number, reload)
+    if not (admitted and holds(tables.vehicles[vehicle], load)):
         if reload or not route.legs:
             return bound
-        vehicle, price = cheapest_type(state, route, load)
-        fine = state.status.fine * min(demand, load - gap.capacity)
-        if load - gap.capacity <= state.status.allowance and (
-            vehicle == NO_VEHICLE or fine < price
-        ):
+        vehicle, price = cheapest_type(state, gap.route, load, customer, number)
+        fine = state.status.fine * max(0.0, load - gap.capacity - route.overload)
+        bearable = admitted and load - gap.capacity <= state.status.allowance
+        if bearable and (vehicle == NO_VEHICLE or fine < price):
             vehicle, price = route.vehicle, fine
         if vehicle == NO_VEHICLE or price >= bound:
             return bound
@@ -65,6 +72,8 @@ def appraise(state: State, customer: int, number: int, reload: int, bound: float
     insertion = Insertion(customer, number, vehicle, 3 if reload else 2, path)
     price += _detour(state, insertion) if state.surrogate.exact else _estimate(state, insertion)
     if not price < bound or not _on_time(state, insertion):
+        return bound
+    if tables.features & TOUR_LIMITS and _too_far(state, insertion):
         return bound
     if route.legs and uniform(state.rng) < state.moves.blink:
         return bound
@@ -107,15 +116,23 @@ def _estimate(state: State, insertion: Insertion) -> float:
         -detail.minutes,
         0.0,
     )
+    picked = solution.loads[number, MAIN_UNIT].picked if tables.features & PICKUPS else 0.0
     hauled, haul = detail.hauled, -gap.onboard * (detail.hauled + detail.haul)
+    haul -= picked * (detail.haul + detail.to_haul)
     for k in range(legs):
         i, j = path[k], path[k + 1]
         layer = layer_of(tables, surrogate, head, i, j)
         minutes = rate.cruise * surrogate.cruise[layer, i, j]
         length, driving = length + surrogate.length[layer, i, j], driving + minutes
-        hauled = 0.0 if is_depot(tables, j) else hauled + surrogate.haul[layer, i, j]
+        hauled, haul = (
+            hauled + surrogate.haul[layer, i, j],
+            haul + picked * surrogate.haul[layer, i, j],
+        )
         if j == customer:
             haul += tables.nodes[customer].demand * hauled
+            picked += tables.nodes[customer].pickup
+        elif is_depot(tables, j):
+            hauled = picked = 0.0
         if surrogate.timed:
             stop = stored(solution.tails[number])
             if k + 1 < legs:
@@ -124,7 +141,9 @@ def _estimate(state: State, insertion: Insertion) -> float:
             head = join(head, minutes, stop)
     if state.workspace.limited and _too_long(state, insertion, handling, driving):
         return math.inf
-    cost = rate.length * length + rate.haul * (haul + gap.onboard * hauled)
+    cost = rate.length * length + rate.haul * (
+        haul + gap.onboard * hauled + picked * detail.to_haul
+    )
     if not surrogate.timed:
         return cost
     work = route.handling + handling + route.driving + driving
@@ -136,7 +155,7 @@ def _too_long(state: State, insertion: Insertion, handling: float, driving: floa
     """Whether a route with these minutes added would likely exceed its work or its range."""
     gap, neighbourhood = state.solution.gaps[insertion.gap], state.neighbourhood
     route, rate = state.solution.routes[gap.route], state.surrogate.rates[insertion.vehicle]
-    km, hurried = -neighbourhood.km[gap.before, gap.after], -gap.minutes
+    km, hurried = -gap.km, -gap.minutes
     for k in range(insertion.legs):
         i, j = insertion.path[k], insertion.path[k + 1]
         km, hurried = km + neighbourhood.km[i, j], hurried + least_minutes(neighbourhood, i, j)
@@ -147,17 +166,32 @@ def _too_long(state: State, insertion: Insertion, handling: float, driving: floa
 
 
 @inline
+def _too_far(state: State, insertion: Insertion) -> bool:
+    """Whether an insertion exceeds the limit on km even by the shortest roads."""
+    gap, path = state.solution.gaps[insertion.gap], insertion.path
+    km = state.solution.routes[gap.route].km - gap.km
+    for k in range(insertion.legs):
+        km += state.neighbourhood.km[path[k], path[k + 1]]
+    return km > state.tables.vehicles[insertion.vehicle].max_distance + SLACK
+
+
+@inline
+def _arrival(state: State, i: int, j: int, time: float) -> float:
+    if state.neighbourhood.varying and state.neighbourhood.km[i, j] < NO_ARC:
+        return earliest_arrival(state.tables, i, j, time)
+    return time + least_minutes(state.neighbourhood, i, j)
+
+
+@inline
 def _on_time(state: State, insertion: Insertion) -> bool:
     """Whether an insertion keeps every window at top speed."""
-    tables, neighbourhood = state.tables, state.neighbourhood
-    gap, path = state.solution.gaps[insertion.gap], insertion.path
+    tables, gap, path = state.tables, state.solution.gaps[insertion.gap], insertion.path
+    if tables.features & TIME_LIMITS:
+        return _within_time_limits(state, insertion)
     time = gap.depart
     for k in range(insertion.legs):
-        i, j = path[k], path[k + 1]
-        if neighbourhood.varying and neighbourhood.km[i, j] < NO_ARC:
-            time = earliest_arrival(tables, i, j, time)
-        else:
-            time += least_minutes(neighbourhood, i, j)
+        j = path[k + 1]
+        time = _arrival(state, path[k], j, time)
         if k + 1 < insertion.legs:
             node = tables.nodes[j]
             time = max(time, node.ready)
@@ -165,3 +199,35 @@ def _on_time(state: State, insertion: Insertion) -> bool:
                 return False
             time += handling_time(tables.vehicles[insertion.vehicle], node)
     return time <= gap.latest + SLACK
+
+
+@inline
+def _within_time_limits(state: State, insertion: Insertion) -> bool:
+    """The same with release times, and within the limit on duration."""
+    tables, (customer, number, vehicle, legs, path) = state.tables, insertion
+    gap, span, truck = (
+        state.solution.gaps[number],
+        state.solution.spans[number],
+        tables.vehicles[vehicle],
+    )
+    release, reloads_first = tables.nodes[customer].release, path[1] != customer
+    time, spent, start = gap.depart, span.spent, span.start
+    if release and not reloads_first:
+        if release > span.trip_start + SLACK:
+            return False
+        time = max(time, release + span.trip_spent)
+        start = start if tables.depot_wait else max(start, release)
+    for k in range(legs):
+        i, j = path[k], path[k + 1]
+        time, spent = _arrival(state, i, j, time), spent + least_minutes(state.neighbourhood, i, j)
+        due = tables.nodes[j].due if k + 1 < legs else gap.latest
+        if time > due + SLACK:
+            return False
+        start = min(start, due - spent)
+        if k + 1 < legs:
+            time, busy = max(time, tables.nodes[j].ready), handling_time(truck, tables.nodes[j])
+            if j != customer:
+                time = max(time, span.release, release * reloads_first)
+            time, spent = time + busy, spent + busy
+    duration = max(spent + span.rest, max(time + span.rest, span.finish) - start)
+    return truck.max_duration == NEVER or duration <= truck.max_duration + SLACK

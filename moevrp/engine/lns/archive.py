@@ -7,7 +7,7 @@ follows the last.
 import math
 
 from moevrp.engine.arrays import Floats, whole
-from moevrp.engine.encoding.genome import write_tour
+from moevrp.engine.encoding.genome import skip_everyone, write_skipped, write_tour
 from moevrp.engine.evaluation.tours import rush
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.state import State
@@ -29,7 +29,7 @@ def store_plan(state: State, slot: int) -> None:
                 row[at + k] = stops[k]
             at += legs + 1
     for k in range(solution.tally.absent):
-        row[at], row[at + 1], row[at + 2] = -1, solution.absent[k], state.tables.vehicles[0].depot
+        row[at], row[at + 1], row[at + 2] = -1, solution.absent[k], state.tables.vehicles[0].end
         at += 3
     row[at] = END
 
@@ -73,6 +73,7 @@ def write_plan(state: State, slot: int, genome: Floats) -> None:
     """Schedule a stored plan thoroughly, and write it as a genome."""
     tables, workspace, stops = state.tables, state.workspace, state.scratch.stops
     row, at, position = state.archive.plans[slot], 0, whole(0)
+    skip_everyone(tables, state.layout, genome)
     while row[at] != END:
         vehicle, count = -1 - int(row[at]), 0
         stops[0] = tables.vehicles[vehicle].depot
@@ -91,3 +92,4 @@ def write_plan(state: State, slot: int, genome: Floats) -> None:
             rush(tables, stops[: count + 1], legs)
             end = write_tour(tables, state.layout, genome, position, vehicle, legs)
         at, position = at + count + 1, end
+    write_skipped(tables, state.layout, genome, position)

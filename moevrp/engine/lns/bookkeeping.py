@@ -2,14 +2,15 @@
 
 from moevrp.engine.arrays import Ints, Record, unsigned, whole
 from moevrp.engine.encoding.decoder import NO_VEHICLE
-from moevrp.engine.evaluation.loads import holds, load_before
-from moevrp.engine.evaluation.stops import handling_time, is_depot
-from moevrp.engine.evaluation.tables import SLACK
+from moevrp.engine.evaluation.loads import holds
+from moevrp.engine.evaluation.stops import handling_time, is_depot, trip_release
+from moevrp.engine.evaluation.tables import PICKUPS, RELEASES, SLACK, TIME_LIMITS
 from moevrp.engine.evaluation.timing import earliest_arrival, latest_departure
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.neighbourhood import NO_ARC
-from moevrp.engine.lns.segments import join, store, stored
-from moevrp.engine.lns.solution import gap_number, set_aside, yard_gap
+from moevrp.engine.lns.resources import LIMITS, MAIN_UNIT, keeps_limits, open_span
+from moevrp.engine.lns.segments import Segment, join, store, stored
+from moevrp.engine.lns.solution import NO_ROUTE, gap_number, set_aside, yard_gap
 from moevrp.engine.lns.state import State
 from moevrp.engine.lns.surrogate import depot_visits, layer_of, timing_cost, untimed_cost, visit
 
@@ -20,10 +21,12 @@ def open_yard(state: State) -> None:
     tables, solution = state.tables, state.solution
     for vehicle in range(len(tables.vehicles)):
         number, truck = yard_gap(tables, vehicle), tables.vehicles[vehicle]
-        gap, depot = solution.gaps[number], tables.nodes[truck.depot]
-        gap.route, gap.before, gap.after = len(solution.stops) + vehicle, truck.depot, truck.depot
-        gap.depart, gap.latest = depot.ready + handling_time(truck, depot), depot.due
-        head, tail = depot_visits(tables, state.surrogate, vehicle)
+        gap = solution.gaps[number]
+        gap.route, gap.before, gap.after = len(solution.stops) + vehicle, truck.depot, truck.end
+        gap.depart, gap.latest = truck.opens + truck.load_time, truck.closes
+        if tables.features & TIME_LIMITS:
+            open_span(state, vehicle)
+        head, tail = depot_visits(tables, state.surrogate, vehicle, 0.0)
         store(solution.heads[number], head)
         store(solution.tails[number], tail)
 
@@ -37,7 +40,8 @@ def refresh(state: State, slot: int, same_head: int, same_tail: int) -> None:
     """
     solution = state.solution
     route, first, end = solution.routes[slot], same_head, solution.routes[slot].legs - same_tail
-    if route.counted != route.vehicle or not route.feasible or solution.multi_trip:
+    entangled = solution.multi_trip or state.tables.features & RELEASES > 0
+    if route.counted != route.vehicle or not route.feasible or entangled:
         first, end = whole(0), route.legs
     _count(state, route, -1)
     route.counted, route.estimate, route.overload, route.feasible = NO_VEHICLE, 0.0, 0.0, 1
@@ -46,8 +50,11 @@ def refresh(state: State, slot: int, same_head: int, same_tail: int) -> None:
         _measure_gaps(state, slot, first, end)
         _bound_backward(state, slot, end)
         _bound_forward(state, slot, max(0, first - 1))
+        _judge(state, slot)
         if not state.surrogate.exact:
             _detail_route(state, slot, max(0, first - 1), end)
+            if state.tables.features & PICKUPS:
+                _haul_pickups(state, slot)
         route.estimate = untimed_cost(state.surrogate.rates[route.vehicle], route) + route.timing
         _count(state, route, 1)
 
@@ -87,12 +94,13 @@ def _bound_backward(state: State, slot: int, end: int) -> None:
     """Give each gap before `end` its load on board and its latest time at top speed."""
     tables, gaps, varying = state.tables, state.solution.gaps, state.neighbourhood.varying
     legs, stops = state.solution.routes[slot].legs, state.solution.stops[slot]
-    latest, onboard = tables.nodes[stops[legs]].due, 0.0
+    latest, onboard = tables.vehicles[state.solution.routes[slot].vehicle].closes, 0.0
     if end < legs:
         latest = gaps[_gap_at(state, stops, end)].latest
     for k in range(min(end, legs - 1), -1, -1):
         gap, i, j = gaps[_gap_at(state, stops, k)], stops[unsigned(k)], stops[unsigned(k + 1)]
-        onboard = gap.onboard if k == end else load_before(tables, unsigned(j), onboard)
+        node = tables.nodes[unsigned(j)]
+        onboard = gap.onboard if k == end else 0.0 if node.depot else onboard + node.demand
         gap.latest, gap.onboard, minutes = latest, onboard, gap.minutes
         if varying and gap.km < NO_ARC:
             minutes = latest - latest_departure(tables, i, j, latest)
@@ -104,8 +112,9 @@ def _bound_forward(state: State, slot: int, first: int) -> None:
     """Give each gap from `first` its place, earliest time and deliveries, and total the route."""
     tables, gaps, varying = state.tables, state.solution.gaps, state.neighbourhood.varying
     route, stops = state.solution.routes[slot], state.solution.stops[slot]
-    gap, late = gaps[_gap_at(state, stops, 0)], False
-    depart, heaviest, trips = tables.nodes[stops[0]].ready + gap.busy, gap.onboard, 1
+    gap, late, truck = gaps[_gap_at(state, stops, 0)], False, tables.vehicles[route.vehicle]
+    depart = max(truck.opens, trip_release(tables, stops, whole(1))) + gap.busy
+    heaviest, trips = gap.onboard, 1
     time, km, delivered, previous = depart, 0.0, 0.0, whole(0)
     if first:
         gap = gaps[_gap_at(state, stops, first)]
@@ -116,6 +125,7 @@ def _bound_forward(state: State, slot: int, first: int) -> None:
         if k > first:
             depart = time + gap.busy
             if is_depot(tables, unsigned(i)):
+                depart = max(time, trip_release(tables, stops, k + 1)) + gap.busy
                 delivered, trips, heaviest = 0.0, trips + 1, max(heaviest, gap.onboard)
         gap.position, gap.previous, gap.km_before = k, previous, km
         gap.depart, gap.delivered, time = depart, delivered, depart + gap.minutes
@@ -124,11 +134,29 @@ def _bound_forward(state: State, slot: int, first: int) -> None:
         time, km, previous = max(time, node.ready), km + gap.km, whole(number)
         delivered += node.demand
         late |= time > node.due + SLACK
-    truck = tables.vehicles[route.vehicle]
-    route.load, route.trips, route.km, route.length = heaviest, trips, km, km
-    route.overload = 0.0 if holds(truck, heaviest) else heaviest - truck.capacity
-    fits = holds(truck, heaviest - state.status.allowance) and trips <= truck.max_trips
-    route.feasible = fits and not late
+    route.load, route.trips, route.km, route.length, route.finish = heaviest, trips, km, km, time
+    route.feasible = not late and time <= truck.closes + SLACK and trips <= truck.max_trips
+
+
+@inline
+def _judge(state: State, slot: int) -> None:
+    """Hold a route to its limits other than windows and trips."""
+    route = state.solution.routes[slot]
+    truck = state.tables.vehicles[route.vehicle]
+    if state.tables.features & LIMITS:
+        route.feasible &= keeps_limits(state, slot)
+    route.overload = 0.0 if holds(truck, route.load) else route.load - truck.capacity
+    route.feasible &= holds(truck, route.load - state.status.allowance)
+
+
+@inline
+def _visit_at(state: State, vehicle: int, stops: Ints, k: int) -> Segment:
+    """The segment of a stop that is not a route's last."""
+    stop = visit(state.tables, state.surrogate, vehicle, unsigned(stops[unsigned(k)]))
+    if state.tables.features & RELEASES and is_depot(state.tables, stops[k]):
+        opens = max(stop.earliest, trip_release(state.tables, stops, k + 1))
+        return Segment(stop.duration, opens, max(opens, stop.latest), 0.0)
+    return stop
 
 
 @inline
@@ -137,7 +165,7 @@ def _detail_route(state: State, slot: int, first: int, end: int) -> None:
     tables, surrogate, solution = state.tables, state.surrogate, state.solution
     route, stops = solution.routes[slot], solution.stops[slot]
     vehicle, rate = route.vehicle, surrogate.rates[route.vehicle]
-    head, home = depot_visits(tables, surrogate, vehicle)
+    head, home = depot_visits(tables, surrogate, vehicle, trip_release(tables, stops, whole(1)))
     hauled = length = haul = driving = hurried = handling = 0.0
     if first:
         number = _gap_at(state, stops, first)
@@ -163,7 +191,7 @@ def _detail_route(state: State, slot: int, first: int, end: int) -> None:
         handling += gap.busy
         if surrogate.timed:
             store(solution.heads[number], head)
-            stop = visit(tables, surrogate, vehicle, unsigned(j)) if k + 1 < route.legs else home
+            stop = _visit_at(state, vehicle, stops, k + 1) if k + 1 < route.legs else home
             head = join(head, detail.minutes, stop)
     route.length, route.haul, route.timing = length, haul, 0.0
     route.driving, route.hurried, route.handling = driving, hurried, handling
@@ -173,8 +201,20 @@ def _detail_route(state: State, slot: int, first: int, end: int) -> None:
         for k in range(min(end, route.legs - 1), -1, -1):
             number = _gap_at(state, stops, k)
             store(solution.tails[number], tail)
-            stop = visit(tables, surrogate, vehicle, unsigned(stops[unsigned(k)]))
-            tail = join(stop, solution.details[number].minutes, tail)
+            tail = join(_visit_at(state, vehicle, stops, k), solution.details[number].minutes, tail)
+
+
+@inline
+def _haul_pickups(state: State, slot: int) -> None:
+    """Add to a route's haul that of the goods picked up."""
+    solution, to_haul = state.solution, 0.0
+    route, stops = solution.routes[slot], solution.stops[slot]
+    for k in range(route.legs - 1, -1, -1):
+        number = _gap_at(state, stops, k)
+        detail = solution.details[number]
+        detail.to_haul = 0.0 if is_depot(state.tables, stops[k + 1]) else to_haul
+        route.haul += solution.loads[number, MAIN_UNIT].picked * detail.haul
+        to_haul = detail.to_haul + detail.haul
 
 
 @kernel
@@ -185,8 +225,14 @@ def keep_step(state: State) -> None:
         solution.routes[solution.touched[k].slot].touched = 0
     for k in range(tally.absent):
         solution.left_out[k] = solution.absent[k]
-    tally.touched, tally.saved, tally.left_out = 0, 0, tally.absent
-    tally.change = tally.overload = 0.0
+    tally.left_out = tally.absent
+    _begin_step(tally)
+
+
+@inline
+def _begin_step(tally: Record) -> None:
+    tally.touched = tally.saved = tally.recalled = 0
+    tally.change = tally.overload = tally.penalty = tally.skip_cost = tally.unserved = 0.0
 
 
 @kernel
@@ -202,11 +248,13 @@ def undo_step(state: State) -> None:
             head += 1
         while head + tail < common and stops[route.legs - tail - 1] == saved[undo.legs - tail - 1]:
             tail += 1
-        route.touched, route.vehicle, route.legs = 0, undo.vehicle, undo.legs
+        route.touched, route.vehicle, route.legs, stops[0] = 0, undo.vehicle, undo.legs, saved[0]
         for position in range(head, undo.legs + 1):
             stops[position] = saved[position]
         refresh(state, undo.slot, head, tail)
-    tally.touched = tally.saved = tally.absent = 0
-    tally.change = tally.overload = 0.0
+    for k in range(tally.recalled):
+        solution.gaps[solution.recalled[k]].route = NO_ROUTE
+    tally.absent = 0
+    _begin_step(tally)
     for k in range(tally.left_out):
         set_aside(solution, solution.left_out[k])

@@ -40,14 +40,15 @@ def _cross(state: State, vehicle: int, i: int, j: int, period: int, minute: floa
     for road in range(len(tables.km)):
         km, climb = tables.km[road, i, j], on_arc(tables.climb, road, i, j)
         tabulated = weight.co2 * in_period(tables.emission, road, i, j, period) * truck.co2_factor
-        fixed = km * (weight.distance + tabulated) + weight.money * on_arc(tables.toll, road, i, j)
+        money = km * truck.km_cost + on_arc(tables.toll, road, i, j)
+        fixed = km * (weight.distance + tabulated) + weight.money * money
         for fuel in range(truck.fuels if km < math.inf else 0):
             tank = tables.fuels[vehicle, fuel]
             litre, tonnes = km * litre_cost(weight, tank), truck.tonnes * grade(tank, climb)
             for level in range(state.workspace.frugal[vehicle, fuel], len(tables.levels)):
                 speed = min(tables.levels[level], in_period(tables.limit, road, i, j, period))
                 cost = fixed + litre * litres_per_km(tank, speed, tonnes)
-                minutes = travel_minutes(km, speed)
+                minutes = travel_minutes(km, speed) + in_period(tables.standing, road, i, j, period)
                 if cost + minute * minutes <= best:
                     best = cost + minute * minutes
                     load_cost = litre * litres_per_load_km(tables, tank, speed, climb)
@@ -60,7 +61,7 @@ def fit_surrogate(state: State) -> None:
     """Fill in the arc tables for the first vehicle type, and each type's rates against them."""
     surrogate, size = state.surrogate, len(state.tables.nodes)
     minute = state.workspace.criteria[0].duration
-    for layer in range(0 if state.neighbourhood.uniform else len(surrogate.length)):
+    for layer in range(len(surrogate.length) if surrogate.by_arc else 0):
         for i in range(size):
             for j in range(size):
                 arc = (
@@ -101,6 +102,12 @@ def _fit_driving(state: State, vehicle: int) -> None:
                 cruise += surrogate.cruise[layer, i, j]
     rate = surrogate.rates[vehicle]
     rate.length, rate.haul, rate.cruise = cost / length, load_cost / haul, minutes / cruise
+    if surrogate.exact:  # which must not hang on a sample, in which every arc may be of 0 km
+        weight = state.workspace.criteria[0]
+        rate.length, rate.haul = (
+            weight.distance + weight.money * tables.vehicles[vehicle].km_cost,
+            0,
+        )
     rate.rush, rate.hurry = rush_minutes / minutes, 0.0
     if _can_rush(rate.rush):
         rate.hurry = state.moves.speeding_share * (rush_cost - cost) / (minutes - rush_minutes)
@@ -120,8 +127,8 @@ def _fit_day(state: State, vehicle: int) -> None:
         state.moves.smoothed_charges,
     )
     rate, truck = state.surrogate.rates[vehicle], tables.vehicles[vehicle]
-    depot, periods, charge = tables.nodes[truck.depot], len(tables.periods) - 1, 0.0
-    day = min(depot.due, 2 * tables.periods[periods - 1] - tables.periods[0]) - depot.ready
+    periods, charge = len(tables.periods) - 1, 0.0
+    day = min(truck.closes, 2 * tables.periods[periods - 1] - tables.periods[0]) - truck.opens
     for period in range(periods):
         charge += smoothed * weight.money * tables.period_cost[vehicle, period] / periods
     rate.fixed = tour_cost(weight, truck) + charge / 2

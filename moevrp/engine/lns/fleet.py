@@ -1,14 +1,19 @@
 """Choosing the vehicle type of a route during a search."""
 
-from moevrp.engine.arrays import Record, whole
+from moevrp.engine.arrays import whole
 from moevrp.engine.encoding.decoder import NO_VEHICLE
 from moevrp.engine.evaluation.loads import holds
+from moevrp.engine.evaluation.stops import rehome
+from moevrp.engine.evaluation.tables import SLACK
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.bookkeeping import refresh
+from moevrp.engine.lns.resources import LIMITS, MAIN_UNIT, NO_RELOAD, admits, takes
 from moevrp.engine.lns.solution import touch
 from moevrp.engine.lns.state import State
 from moevrp.engine.lns.surrogate import untimed_cost
 from moevrp.engine.rng import below
+
+NOBODY = whole(-1)
 
 
 @inline
@@ -18,21 +23,42 @@ def is_free(state: State, vehicle: int) -> bool:
 
 
 @inline
-def _fits(state: State, vehicle: int, route: Record, load: float) -> bool:
-    truck = state.tables.vehicles[vehicle]
-    return holds(truck, max(load, route.load)) and route.trips <= truck.max_trips
+def _fits(state: State, vehicle: int, slot: int, load: float) -> bool:
+    """Whether a type could run a route with a trip of this load, its timing aside."""
+    tables, route = state.tables, state.solution.routes[slot]
+    truck = tables.vehicles[vehicle]
+    fits = holds(truck, max(load, route.load)) and route.trips <= truck.max_trips
+    if fits and tables.features & LIMITS:
+        for unit in range(MAIN_UNIT + 1, len(tables.capacities)):
+            fits &= state.solution.peaks[slot, unit] <= tables.capacities[unit, vehicle] + SLACK
+        fits &= route.km <= truck.max_distance + SLACK
+        fits &= takes(state, vehicle, state.solution.stops[slot, : route.legs])
+    return fits
 
 
 @kernel
-def cheapest_type(state: State, route: Record, load: float) -> tuple[int, float]:
-    """The type at hand that runs a route cheapest with a trip of this load, and the extra cost.
+def cheapest_type(
+    state: State, slot: int, load: float, customer: int, gap: int
+) -> tuple[int, float]:
+    """The type at hand that runs a route cheapest between the same depots, and the extra cost.
 
-    The type is NO_VEHICLE if none holds the load.
+    It must take a customer, or NOBODY, in a gap, whose trip then has this load. The type is
+    NO_VEHICLE if none does.
     """
     rates, best, lowest = state.surrogate.rates, NO_VEHICLE, 0.0
+    trucks, route = state.tables.vehicles, state.solution.routes[slot]
+    present, choosy = (
+        trucks[route.vehicle],
+        customer != NOBODY and state.tables.features & LIMITS > 0,
+    )
     for vehicle in range(len(rates)):
-        own = vehicle == route.vehicle
-        if (own or is_free(state, vehicle)) and _fits(state, vehicle, route, load):
+        own, truck = vehicle == route.vehicle, trucks[vehicle]
+        at_hand = own or is_free(state, vehicle)
+        if not at_hand or truck.depot != present.depot or truck.end != present.end:
+            continue
+        if choosy and not admits(state, vehicle, customer, gap, NO_RELOAD):
+            continue
+        if _fits(state, vehicle, slot, load):
             cost = untimed_cost(rates[vehicle], route)
             if best == NO_VEHICLE or cost < lowest or (cost == lowest and own):
                 best, lowest = vehicle, cost
@@ -42,7 +68,9 @@ def cheapest_type(state: State, route: Record, load: float) -> tuple[int, float]
 @kernel
 def _set_type(state: State, slot: int, vehicle: int) -> None:
     touch(state.solution, slot)
-    state.solution.routes[slot].vehicle = vehicle
+    route = state.solution.routes[slot]
+    route.vehicle = vehicle
+    rehome(state.tables, vehicle, state.solution.stops[slot, : route.legs + 1])
     refresh(state, slot, whole(0), whole(0))
 
 
@@ -53,7 +81,7 @@ def economise(state: State) -> None:
     for k in range(solution.tally.touched):
         slot = solution.touched[k].slot
         route = solution.routes[slot]
-        vehicle, old = cheapest_type(state, route, 0.0)[0], route.vehicle
+        vehicle, old = cheapest_type(state, slot, 0.0, NOBODY, NOBODY)[0], route.vehicle
         if route.legs and vehicle != NO_VEHICLE and vehicle != old:
             _set_type(state, slot, vehicle)
             if not route.feasible:
@@ -66,16 +94,19 @@ def retype(state: State) -> None:
     solution, slots = state.solution, state.solution.tally.slots
     slot = solution.touched[below(state.rng, solution.tally.touched)].slot
     route, vehicle = solution.routes[slot], below(state.rng, len(solution.used))
-    if not route.legs or vehicle == route.vehicle or not _fits(state, vehicle, route, 0.0):
+    if not route.legs or vehicle == route.vehicle or not _fits(state, vehicle, slot, 0.0):
         return
     if is_free(state, vehicle):
+        old = route.vehicle
         _set_type(state, slot, vehicle)
+        if not route.feasible:
+            _set_type(state, slot, old)
         return
     first = below(state.rng, slots)
     for step in range(slots):
         other = (first + step) % slots
         theirs = solution.routes[other]
-        if theirs.counted == vehicle and _fits(state, route.vehicle, theirs, 0.0):
+        if theirs.counted == vehicle and _fits(state, route.vehicle, other, 0.0):
             _set_type(state, other, route.vehicle)
             _set_type(state, slot, vehicle)
             return

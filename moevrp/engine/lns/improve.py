@@ -4,7 +4,7 @@ import math
 
 from moevrp.engine.arrays import Floats, Ints, whole
 from moevrp.engine.encoding.decoder import NO_VEHICLE, free_vehicle, read_tour, tour_end
-from moevrp.engine.encoding.genome import VEHICLE, whole_gene
+from moevrp.engine.encoding.genome import VEHICLE, count_served, whole_gene
 from moevrp.engine.jit import by_reference, entry, inline, kernel
 from moevrp.engine.lns.archive import store_plan, write_plan
 from moevrp.engine.lns.bookkeeping import open_yard, refresh
@@ -13,6 +13,7 @@ from moevrp.engine.lns.overloads import adjust_fine, first_fine
 from moevrp.engine.lns.recreate import recreate
 from moevrp.engine.lns.route_cache import cost_route, cost_step
 from moevrp.engine.lns.ruin import dissolve
+from moevrp.engine.lns.skipping import is_optional, skip
 from moevrp.engine.lns.solution import free_slot, set_aside, touch
 from moevrp.engine.lns.state import State
 from moevrp.engine.lns.step import accept, shortfall, step
@@ -45,7 +46,10 @@ def start(state: State, genome: Floats, order: Ints) -> None:
     open_yard(state)
     tally.max_tours = len(state.solution.stops)
     status.found, status.best, status.shortfall = 1, math.inf, state.archive.plans.shape[1]
-    end = whole(0)
+    end, served = whole(0), count_served(state.tables, state.layout, genome, order)
+    for customer in order[served:]:
+        skip(state, customer)
+    order = order[:served]
     while end < len(order):
         begin, end = end, tour_end(state.layout, genome, order, end)
         _adopt_tour(state, genome, order[begin:end])
@@ -61,7 +65,7 @@ def start(state: State, genome: Floats, order: Ints) -> None:
 def _adopt_tour(state: State, genome: Floats, customers: Ints) -> None:
     tables, solution, legs = state.tables, state.solution, state.workspace.legs
     wanted = whole_gene(state.layout, genome, VEHICLE, customers[0])
-    vehicle = free_vehicle(tables, solution.used, wanted, 0.0)
+    vehicle = free_vehicle(tables, solution.used, wanted, customers[0])
     room = solution.stops.shape[1] - len(customers) - 2
     if vehicle == NO_VEHICLE or tables.vehicles[vehicle].max_trips >= room:
         for customer in customers:
@@ -92,18 +96,26 @@ def _a_short_route(state: State) -> int:
 @kernel
 def _rebuild(state: State) -> None:
     """Insert the absent with care, and keep the outcome whatever it costs."""
-    recreate(state, not state.surrogate.exact, math.inf)
+    recreate(state, not state.surrogate.exact, math.inf, math.inf)
     for k in range(state.solution.tally.touched):
         slot = state.solution.touched[k].slot
         if cost_route(state, slot) == math.inf:
             dissolve(state, slot)
+    tally, absent, left = state.solution.tally, state.solution.absent, 0
+    for customer in absent[: tally.absent]:
+        if is_optional(state, customer):
+            skip(state, customer)
+        else:
+            absent[left], left = customer, left + 1
+    tally.absent = left
     accept(state, cost_step(state))
 
 
 @inline
 def _anneal(state: State) -> int:
     moves, tally = state.moves, state.solution.tally
-    temperature, fine = moves.hot * _cost_per_leg(state), first_fine(state, _cost_per_leg(state))
+    leg_cost = _cost_per_leg(state)
+    temperature, fine = moves.hot * leg_cost, first_fine(state, leg_cost)
     cooling = (moves.cold / moves.hot) ** (1 / max(1, moves.steps))
     for done in range(moves.steps):
         hopeless = moves.drop_tours and tally.left_out and done > moves.fleet_share * moves.steps

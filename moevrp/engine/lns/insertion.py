@@ -9,8 +9,9 @@ from moevrp.engine.arrays import Ints, unsigned, whole
 from moevrp.engine.evaluation.stops import handling_time, is_depot
 from moevrp.engine.evaluation.tables import SLACK
 from moevrp.engine.jit import inline, kernel
-from moevrp.engine.lns.appraisal import NO_RELOAD, RELOAD_AFTER, RELOAD_BEFORE, appraise
+from moevrp.engine.lns.appraisal import appraise
 from moevrp.engine.lns.fleet import is_free
+from moevrp.engine.lns.resources import NO_RELOAD, RELOAD_AFTER, RELOAD_BEFORE
 from moevrp.engine.lns.solution import NO_ROUTE, yard_gap
 from moevrp.engine.lns.state import State
 

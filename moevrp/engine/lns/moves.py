@@ -28,6 +28,7 @@ class Moves(NamedTuple):
     ruin_absent: float
     economise: float
     retype: float
+    recalled: float
 
     blink: float
     new_route: float
@@ -39,6 +40,8 @@ class Moves(NamedTuple):
     probes: int
     careful: float
     careful_when_short: float
+    eager: float
+    eagerness: float
 
     allowance: float  # the most load by which a route may exceed its capacity
     fine: float

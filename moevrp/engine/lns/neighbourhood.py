@@ -6,7 +6,7 @@ import numpy as np
 
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.evaluation.legs import travel_minutes
-from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.evaluation.tables import NEVER, Tables
 from moevrp.engine.jit import inline
 
 NEAREST = 100  # customers listed for each, which bounds the reach of a ruin or an insertion
@@ -20,6 +20,8 @@ class Neighbourhood(NamedTuple):
     quick: Floats  # [i, j] times `quick_minutes`: the least minutes at any time of day
     quick_minutes: float
     near: Ints  # [customer, rank] the nearest customers, starting with itself
+    remoteness: Floats  # [node] km from the nearest depot that has vehicles
+    day: float  # minutes from the first start to the last finish; 0 if there is no last
     uniform: bool  # one road, on which every arc differs only in length
     symmetric: bool  # uniform, and the same length both ways
     varying: bool  # travel times depend on the time of day
@@ -32,17 +34,21 @@ def make_neighbourhood(tables: Tables) -> Neighbourhood:
     by_arc = (tables.toll, tables.climb, tables.limit, tables.emission)
     uniform = len(tables.km) == 1 and all(table.shape[1] == 1 for table in by_arc)
     top = np.minimum(tables.limit.max(axis=-1), tables.levels[-1])
-    quick = km if uniform else _least_minutes(tables.km, top)
+    quick = km if uniform else _least_minutes(tables, top)
     if missing.any():
         km, quick = np.where(missing, NO_ARC, km), np.where(missing, 0.0, quick)
+    trucks, by_period = tables.vehicles, (tables.limit, tables.standing)
+    day = trucks["closes"].max() - trucks["opens"].min()
     return Neighbourhood(
         km=km,
         quick=quick,
         quick_minutes=travel_minutes(1.0, top.item()) if uniform else 1.0,
         near=_nearest(km, tables.customers),
+        remoteness=km[np.unique(trucks["depot"])].min(axis=0),
+        day=float(day if day < NEVER / 2 else 0),
         uniform=uniform,
         symmetric=uniform and np.array_equal(km, km.T),
-        varying=bool((tables.limit != tables.limit[..., :1]).any()),
+        varying=any((table != table[..., :1]).any() for table in by_period),
     )
 
 
@@ -59,10 +65,10 @@ def least_minutes(neighbourhood: Neighbourhood, i: int, j: int) -> float:
     return neighbourhood.quick_minutes * (quick[j, i] if neighbourhood.symmetric else quick[i, j])
 
 
-def _least_minutes(km: Floats, speed: Floats) -> Floats:
+def _least_minutes(tables: Tables, speed: Floats) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
-        minutes = travel_minutes(km, speed)
-    minutes[~(np.isfinite(km) & (speed > 0))] = np.inf
+        minutes = travel_minutes(tables.km, speed) + tables.standing.min(axis=-1)
+    minutes[~(np.isfinite(tables.km) & (speed > 0))] = np.inf
     return minutes.min(axis=0)
 
 

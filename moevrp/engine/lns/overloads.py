@@ -16,7 +16,7 @@ def first_fine(state: State, leg_cost: float) -> float:
     """For a unit of load; 0 if no overloads are allowed, as where a scheduler would refuse them."""
     demand = 0.0
     for customer in state.tables.customers:
-        demand += state.tables.nodes[customer].demand
+        demand += max(state.tables.nodes[customer].demand, state.tables.nodes[customer].pickup)
     allowed = state.moves.allowance and state.surrogate.exact and not state.solution.multi_trip
     mean = demand / len(state.tables.customers)
     return state.moves.fine * leg_cost / mean if allowed and mean else 0.0

@@ -11,7 +11,7 @@ import numpy as np
 
 from moevrp.engine.arrays import Floats, Ints, whole
 from moevrp.engine.encoding.genome import Route
-from moevrp.engine.evaluation.stops import is_depot
+from moevrp.engine.evaluation.stops import is_depot, rehome
 from moevrp.engine.jit import by_reference, entry, inline, kernel
 from moevrp.engine.lns.route_cache import look_up
 from moevrp.engine.lns.state import State
@@ -84,6 +84,7 @@ def _anneal_route(state: State, market: Market, columns: Columns, column: int) -
             new_vehicle = below(state.rng, len(market.vehicle_duals))
         if not 1 < new_legs < len(ours) - 2:
             continue
+        rehome(state.tables, new_vehicle, trial[: new_legs + 1])
         cost, reduced = _costs(state, market, new_vehicle, trial[: new_legs + 1])
         if reduced < lowest and reduced != first:
             lowest, columns.costs[column] = reduced, cost

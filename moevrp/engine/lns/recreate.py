@@ -3,17 +3,17 @@
 import math
 
 from moevrp.engine.arrays import Ints, Record
-from moevrp.engine.evaluation.tables import NEVER
+from moevrp.engine.evaluation.tables import OPTIONAL
 from moevrp.engine.jit import inline, kernel
-from moevrp.engine.lns.appraisal import RELOAD_BEFORE
 from moevrp.engine.lns.bookkeeping import refresh
 from moevrp.engine.lns.fleet import is_free
 from moevrp.engine.lns.insertion import ANY_TYPE, scan, scan_yard
+from moevrp.engine.lns.resources import RELOAD_BEFORE
 from moevrp.engine.lns.route_cache import look_up
+from moevrp.engine.lns.skipping import is_optional, skip
 from moevrp.engine.lns.solution import free_slot, touch
 from moevrp.engine.lns.state import State
 from moevrp.engine.rng import below, uniform
-from moevrp.model.depots import DEPOT
 
 NO_PICK = -1
 
@@ -32,9 +32,10 @@ _ORDERS = (
 
 
 @kernel
-def recreate(state: State, careful: bool, limit: float) -> bool:
+def recreate(state: State, careful: bool, limit: float, eagerness: float) -> bool:
     """Insert the absent customers; those that fit nowhere stay absent.
 
+    An optional one is skipped instead, as also if it costs more than `eagerness` times that.
     With a finite `limit`, give up and return False once a customer fits nowhere or the estimate
     has risen by more than that. A `careful` step schedules several places before it picks one.
     """
@@ -46,7 +47,10 @@ def recreate(state: State, careful: bool, limit: float) -> bool:
     status.wanted = moves.probes if careful else 1
     for k in range(tally.absent):
         customer, status.picks = absent[k], 0
-        bound = limit - tally.change
+        optional = state.tables.features & OPTIONAL > 0 and is_optional(state, customer)
+        bound, penalty = limit - tally.change, state.surrogate.penalties[customer]
+        if optional and eagerness < math.inf:
+            bound = min(bound, eagerness * penalty)
         if fresh or (state.tables.use_all and _someone_idle(state)):
             vehicle = below(state.rng, len(state.solution.used)) if fresh else ANY_TYPE
             scan_yard(state, customer, vehicle, math.inf)
@@ -58,11 +62,13 @@ def recreate(state: State, careful: bool, limit: float) -> bool:
                 bound = scan(
                     state, customer, near, state.neighbourhood.km[customer, near[-1]], bound
                 )
-            if not nearby or (not status.picks and limit == math.inf):
+            if not nearby or (not status.picks and bound == math.inf):
                 scan(state, customer, everyone, math.inf, bound)
         best = _probe(state, customer) if careful else 0 if status.picks else NO_PICK
         if best != NO_PICK:
             insert(state, customer, state.scratch.picks[best])
+        elif optional and tally.change + penalty <= limit:
+            skip(state, customer)
         elif limit < math.inf:
             return False
         else:
@@ -75,9 +81,8 @@ def recreate(state: State, careful: bool, limit: float) -> bool:
 @inline
 def _neighbours(state: State, customer: int) -> int:
     """How many neighbours to look beside. Few of them suit a customer with a narrow window."""
-    node, depot, moves = state.tables.nodes[customer], state.tables.nodes[DEPOT], state.moves
-    day = depot.due - depot.ready
-    narrow = day < NEVER / 2 and node.due - node.ready < moves.narrow_window * day
+    node, moves = state.tables.nodes[customer], state.moves
+    narrow = node.due - node.ready < moves.narrow_window * state.neighbourhood.day
     return moves.neighbours * (moves.narrow_reach if narrow else 1)
 
 
@@ -101,8 +106,16 @@ def _sort_absent(state: State) -> None:
         return
     for k in range(len(absent)):
         customer, at = absent[k], k
-        node, far = state.tables.nodes[customer], state.neighbourhood.km[DEPOT, customer]
-        by_order = (0.0, -node.demand, -far, far, node.due - node.ready, node.ready, -node.due)
+        node, far = state.tables.nodes[customer], state.neighbourhood.remoteness[customer]
+        by_order = (
+            0.0,
+            -max(node.demand, node.pickup),
+            -far,
+            far,
+            node.due - node.ready,
+            node.ready,
+            -node.due,
+        )
         keys[customer] = by_order[order]
         while at and keys[absent[at - 1]] > keys[customer]:
             absent[at] = absent[at - 1]
@@ -116,7 +129,7 @@ def splice(state: State, customer: int, pick: Record, target: Ints) -> int:
 
     Returns its legs.
     """
-    legs, depot = state.solution.routes[pick.route].legs, state.tables.vehicles[pick.vehicle].depot
+    legs, truck = state.solution.routes[pick.route].legs, state.tables.vehicles[pick.vehicle]
     added, position = 2 if pick.reload else 1, pick.position
     if legs:
         source = state.solution.stops[pick.route]
@@ -125,7 +138,8 @@ def splice(state: State, customer: int, pick: Record, target: Ints) -> int:
         for k in range(1, position + 1):
             target[k] = source[k]
     legs = max(legs, 1) + added
-    target[0] = target[legs] = target[position + 1] = target[position + added] = depot
+    target[0] = target[position + 1] = target[position + added] = truck.depot
+    target[legs] = truck.end
     target[position + (2 if pick.reload == RELOAD_BEFORE else 1)] = customer
     return legs
 
@@ -139,7 +153,7 @@ def _probe(state: State, customer: int) -> int:
     solution, status, costs = state.solution, state.status, state.route_cache.costs
     trial, best, lowest = state.scratch.stops, NO_PICK, math.inf
     for last_resort in range(2):
-        if last_resort and best == NO_PICK:
+        if last_resort and best == NO_PICK and not is_optional(state, customer):
             status.picks = 0
             scan_yard(state, customer, ANY_TYPE, math.inf)
         for rank in range(status.picks if best == NO_PICK else 0):

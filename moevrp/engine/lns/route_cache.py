@@ -6,9 +6,13 @@ import numpy as np
 
 from moevrp.engine.arrays import Ints
 from moevrp.engine.evaluation.measures import (
+    COST,
     DISTANCE,
+    LONGEST,
     MEASURE_COUNT,
+    TOTAL_COST,
     VEHICLES,
+    add_skipped,
     clear_measures,
     copy_measures,
 )
@@ -56,6 +60,8 @@ def cost_route(state: State, slot: int) -> float:
         clear_measures(measures)
         if route.legs:
             measures[DISTANCE], measures[VEHICLES] = route.km, 1.0
+            truck = state.tables.vehicles[route.vehicle]
+            measures[COST] = measures[TOTAL_COST] = truck.fixed_cost + truck.km_cost * route.km
     state.trial.costs[slot] = cost
     return cost
 
@@ -63,7 +69,7 @@ def cost_route(state: State, slot: int) -> float:
 @kernel
 def cost_step(state: State) -> float:
     """How much this step changes the cost. The measures that it leads to go to the trial."""
-    solution, trial, change = state.solution, state.trial, 0.0
+    solution, trial, change = state.solution, state.trial, state.solution.tally.penalty
     for k in range(solution.tally.touched):
         slot = solution.touched[k].slot
         change += cost_route(state, slot) - solution.routes[slot].cost
@@ -76,6 +82,12 @@ def cost_step(state: State) -> float:
             trial.totals[measure] += (
                 trial.measures[slot, measure] - solution.measures[slot, measure]
             )
+    add_skipped(trial.totals, solution.tally.skip_cost, solution.tally.unserved)
+    if state.archive.by_longest:
+        trial.totals[LONGEST] = 0.0
+        for slot in range(solution.tally.slots):
+            measures = trial.measures if solution.routes[slot].touched else solution.measures
+            trial.totals[LONGEST] = max(trial.totals[LONGEST], measures[slot, LONGEST])
     return change
 
 

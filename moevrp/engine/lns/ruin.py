@@ -8,14 +8,16 @@ customers. The ends of two may be exchanged, or one be cut in two, which no stri
 import math
 from typing import NamedTuple
 
-from moevrp.engine.arrays import whole
+from moevrp.engine.arrays import Ints, Record, whole
 from moevrp.engine.evaluation.loads import holds
+from moevrp.engine.evaluation.measures import UNSERVED
 from moevrp.engine.evaluation.stops import is_depot
-from moevrp.engine.evaluation.tables import SLACK
+from moevrp.engine.evaluation.tables import OPTIONAL, RELEASES, SLACK
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.bookkeeping import refresh
 from moevrp.engine.lns.fleet import is_free
 from moevrp.engine.lns.neighbourhood import least_minutes
+from moevrp.engine.lns.skipping import recall
 from moevrp.engine.lns.solution import NO_ROUTE, free_slot, gap_number, set_aside, touch
 from moevrp.engine.lns.state import State
 from moevrp.engine.rng import below, uniform
@@ -34,12 +36,14 @@ class String(NamedTuple):
 def ruin(state: State) -> None:
     """Remove strings round a random customer, adding them to the absent."""
     solution, moves, rng, tally = state.solution, state.moves, state.rng, state.solution.tally
-    customers = state.tables.customers
-    longest = min(moves.string, max(1.0, len(customers) / max(1, tally.tours)))
+    served = len(state.tables.customers) - state.totals[UNSERVED]
+    longest = min(moves.string, max(1.0, served / max(1, tally.tours)))
     strings = 1 + int(uniform(rng) * max(1.0, 4 * moves.removed / (1 + longest) - 1))
     seed = state.focus[below(rng, len(state.focus))]
     if tally.absent and uniform(rng) < moves.ruin_absent:
         seed = solution.absent[below(rng, tally.absent)]
+    if state.tables.features & OPTIONAL:
+        recall(state, seed)
     swap, last_slot, last_cut = uniform(rng) < moves.swap_tails, NO_ROUTE, whole(0)
     at_once, earliest, latest = uniform(rng) < moves.at_once, -math.inf, math.inf
     for customer in state.neighbourhood.near[seed]:
@@ -95,10 +99,12 @@ def remove_stops(state: State, slot: int, string: String) -> None:
     tables, solution = state.tables, state.solution
     touch(solution, slot)
     route, stops = solution.routes[slot], solution.stops[slot]
-    legs, load, may_merge = string.first - 1, 0.0, route.trips > 1
+    legs, load, may_merge, trip_start = string.first - 1, 0.0, route.trips > 1, math.inf
     same_tail = route.legs - string.end
     if may_merge:
-        load = solution.gaps[gap_number(tables, stops[legs], stops[string.first])].delivered
+        number = gap_number(tables, stops[legs], stops[string.first])
+        load = solution.gaps[number].delivered
+        trip_start = solution.spans[number].trip_start if tables.features & RELEASES else math.inf
     for k in range(string.first, route.legs + 1):
         stop = stops[k]
         if is_depot(tables, stop):
@@ -106,8 +112,12 @@ def remove_stops(state: State, slot: int, string: String) -> None:
                 continue
             inner = may_merge and k <= string.end and k < route.legs
             if inner and uniform(state.rng) < state.moves.merge_trips:
-                following = solution.gaps[gap_number(tables, stop, stops[k + 1])].onboard
-                if holds(tables.vehicles[route.vehicle], load + following):
+                number = gap_number(tables, stop, stops[k + 1])
+                held = (
+                    tables.features & RELEASES > 0 and solution.spans[number].release > trip_start
+                )
+                fits = holds(tables.vehicles[route.vehicle], load + solution.gaps[number].onboard)
+                if fits and not held:
                     continue
             load = 0.0
         elif k < string.end and not string.keep_from <= k < string.keep_to:
@@ -116,7 +126,7 @@ def remove_stops(state: State, slot: int, string: String) -> None:
         load += tables.nodes[stop].demand
         legs += 1
         stops[legs] = stop
-    route.legs = legs
+    route.legs, stops[max(1, legs)] = legs, tables.vehicles[route.vehicle].end
     refresh(state, slot, string.first - 1, same_tail)
 
 
@@ -133,7 +143,7 @@ def _can_follow(state: State, head: int, tail: int) -> bool:
 @kernel
 def _swap_tails(state: State, slot: int, cut: int, other: int, other_cut: int) -> bool:
     """Exchange what follows the cut in each of two single-trip routes, if both can be driven."""
-    solution, spare = state.solution, state.scratch.stops
+    solution = state.solution
     a, b = solution.routes[slot], solution.routes[other]
     if cut >= a.legs or other_cut >= b.legs or a.trips > 1 or b.trips > 1:
         return False
@@ -142,18 +152,26 @@ def _swap_tails(state: State, slot: int, cut: int, other: int, other_cut: int) -
     there = gap_number(state.tables, theirs[0], theirs[1])
     if not (_can_follow(state, here, there) and _can_follow(state, there, here)):
         return False
-    given, taken = a.legs - cut, b.legs - other_cut
-    for k in range(1, given + 1):
-        spare[k] = ours[k]
-    for k in range(1, taken + 1):
-        ours[k] = theirs[k]
-    for k in range(1, given + 1):
-        theirs[k] = spare[k]
-    a.legs = cut + taken if cut + taken > 1 else 0
-    b.legs = other_cut + given if other_cut + given > 1 else 0
-    refresh(state, slot, cut, whole(0))
-    refresh(state, other, other_cut, whole(0))
-    return True
+    given, taken, spare = a.legs - cut, b.legs - other_cut, state.scratch.stops
+    for attempt in range(2):  # the second swaps them back
+        for k in range(1, given):
+            spare[k] = ours[k]
+        _set_tail(state, a, solution.stops[slot], cut, theirs[1:taken])
+        _set_tail(state, b, solution.stops[other], other_cut, spare[1:given])
+        refresh(state, slot, cut, whole(0))
+        refresh(state, other, other_cut, whole(0))
+        if a.feasible and b.feasible:
+            return attempt == 0
+        given, taken = taken, given
+    return False
+
+
+@inline
+def _set_tail(state: State, route: Record, stops: Ints, cut: int, customers: Ints) -> None:
+    truck, legs = state.tables.vehicles[route.vehicle], cut + len(customers) + 1
+    for k in range(len(customers)):
+        stops[cut + 1 + k] = customers[k]
+    route.legs, stops[legs] = legs if legs > 1 else 0, truck.end
 
 
 @kernel

@@ -8,7 +8,7 @@ from moevrp.engine.arrays import Floats, Ints, Record, Records, blank, record, w
 from moevrp.engine.encoding.decoder import NO_VEHICLE
 from moevrp.engine.evaluation.measures import MEASURE_COUNT
 from moevrp.engine.evaluation.stops import is_depot
-from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.evaluation.tables import MIXED_LOADS, TIME_LIMITS, Tables
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.segments import SEGMENT
 
@@ -16,10 +16,11 @@ NO_ROUTE = whole(-1)
 
 # A route: the `load` of its heaviest trip, and the `overload` in that; sums of the surrogate's
 # `length` and `haul`; its `km`; minutes `driving` at cruising speed, `hurried` at top speed, and
-# `handling`; the `timing` part of its `estimate`; and its true `cost` when last kept. `counted` is
-# the type that it holds a vehicle of, or NO_VEHICLE. A slot is free if its route has no `legs`.
+# `handling`; its earliest `finish`; the `timing` part of its `estimate`; and its true `cost` when
+# last kept. `counted` is the type that it holds a vehicle of, or NO_VEHICLE. A slot is free if its
+# route has no `legs`.
 ROUTE = record(
-    "load overload length haul km driving hurried handling timing estimate cost",
+    "load overload length haul km driving hurried handling finish timing estimate cost",
     "vehicle legs trips feasible counted touched",
 )
 
@@ -33,16 +34,32 @@ GAP = record(
 )
 
 # What an inexact surrogate adds: a gap's own `haul` and cruising `minutes`, the haul that its trip
-# has `hauled` up to it, and the sums of ROUTE up to it.
+# has `hauled` up to it and has `to_haul` after it, and the sums of ROUTE up to it.
 DETAIL = record(
-    "haul minutes hauled length_before haul_before driving_before hurried_before handling_before"
+    "haul minutes hauled to_haul"
+    " length_before haul_before driving_before hurried_before handling_before"
 )
+
+# What pickups and further units add, in each unit. On the gap, some deliveries are still `onboard`
+# and some goods are already `picked`. The trip's load is at most `peak_before` up to the gap, and
+# `peak_after` from it on.
+LOAD = record("onboard picked peak_before peak_after")
+
+# What release times and limits on duration add, at top speed. On leaving the stop before the gap,
+# the tour has `spent` minutes without waiting, and can `start` that late at most; likewise its
+# trip. From the stop after it, the tour takes `rest` more and cannot end before `finish`, and the
+# rest of the trip has this `release`.
+SPAN = record("spent start trip_spent trip_start rest finish release")
 
 # `slots` routes have ever been used, and `tours` are now. `touched` were changed in this step,
 # which moved the estimate by `change` and `saved` that many stops. `absent` customers wait to be
 # inserted, and `left_out` did so when the step began. `overloaded` routes carry too much, and the
-# step has added `overload` to their excess.
-TALLY = record("change overload", "slots tours max_tours touched saved absent left_out overloaded")
+# step has added `overload` to their excess. It has `recalled` optional customers who were skipped,
+# and left `unserved` more in all, for `skip_cost` more money and a `penalty` under its weights.
+TALLY = record(
+    "change overload penalty skip_cost unserved",
+    "slots tours max_tours touched saved absent left_out overloaded recalled",
+)
 
 # A touched route's `slot`, and what it was when the step began.
 UNDO = record(ints="slot vehicle legs first_saved")
@@ -56,12 +73,16 @@ class Solution(NamedTuple):
     measures: Floats  # [route, measure] when last kept
     gaps: Records  # [gap_number] of GAP; a customer is absent if its own gap has NO_ROUTE
     details: Records  # [gap_number] of DETAIL
+    loads: Records  # [gap_number, unit] of LOAD, if the instance needs them
+    peaks: Floats  # [route, unit] likewise: the most on board
+    spans: Records  # [gap_number] of SPAN, likewise
     heads: Records  # [gap_number] of SEGMENT: the stops before the gap
     tails: Records  # [gap_number] of SEGMENT: the stops after it
     used: Ints  # [vehicle]
     multi_trip: bool  # some vehicle may reload
     absent: Ints
     left_out: Ints
+    recalled: Ints
     tally: Record  # a TALLY
     touched: Records  # of UNDO
     saved: Ints  # the stops that the touched routes had
@@ -69,7 +90,7 @@ class Solution(NamedTuple):
 
 def make_solution(tables: Tables, longest: int) -> Solution:
     """Allocate empty routes of up to `longest` stops."""
-    size, types = len(tables.nodes), len(tables.vehicles)
+    size, types, units = len(tables.nodes), len(tables.vehicles), len(tables.capacities)
     slots = int(min(size, tables.vehicles["count"].sum() + 1))
     routes, gaps = np.zeros(slots + types, ROUTE), np.zeros(2 * size + types, GAP)
     routes["counted"], gaps["route"] = NO_VEHICLE, NO_ROUTE
@@ -80,12 +101,16 @@ def make_solution(tables: Tables, longest: int) -> Solution:
         measures=np.zeros((slots, MEASURE_COUNT)),
         gaps=gaps,
         details=np.zeros(len(gaps), DETAIL),
+        loads=np.zeros((len(gaps) * bool(tables.features & MIXED_LOADS), units), LOAD),
+        peaks=np.zeros((len(routes), units)),
+        spans=np.zeros(len(gaps) * bool(tables.features & TIME_LIMITS), SPAN),
         heads=np.zeros(len(gaps), SEGMENT),
         tails=np.zeros(len(gaps), SEGMENT),
         used=np.zeros(types, np.int64),
         multi_trip=bool(tables.vehicles["max_trips"].max() > 1),
         absent=np.zeros(size, np.int64),
         left_out=np.zeros(size, np.int64),
+        recalled=np.zeros(size, np.int64),
         tally=blank(TALLY),
         touched=np.zeros(slots, UNDO),
         saved=np.zeros(2 * (size + slots), np.int64),

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from moevrp.engine.arrays import Floats, Ints, Record, Records, blank, record
 from moevrp.engine.encoding.genome import Layout
-from moevrp.engine.evaluation.measures import MEASURE_COUNT
+from moevrp.engine.evaluation.measures import LONGEST, MEASURE_COUNT
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.lns.moves import Moves
 from moevrp.engine.lns.neighbourhood import Neighbourhood
@@ -15,11 +15,11 @@ from moevrp.engine.lns.solution import Solution, make_solution
 from moevrp.engine.lns.surrogate import Surrogate, make_surrogate
 from moevrp.engine.rng import Rng, seeded
 from moevrp.engine.scheduling.workspace import Workspace, longest_tour, make_workspace
-from moevrp.model.features import PAPERS, Support
-from moevrp.model.measures import SUMS
+from moevrp.model.features import FLEETS, FLEETS_MEASURES, PAPERS, PAPERS_MEASURES, Support
 
-# Insertions are refused on load, time, work and range, and a step is priced by what it changes.
-SUPPORT = Support("the memetic search", PAPERS, SUMS)
+# Insertions are refused on the limits that it knows, and a step is priced by what it changes.
+# So `longest`, which is no sum, has no weight here: the caller turns that into a limit.
+SUPPORT = Support("the memetic search", PAPERS | FLEETS, PAPERS_MEASURES | FLEETS_MEASURES)
 POOL_SLOTS = 1024
 CACHE_BITS = 17  # the route cache has at most 2 ** this slots
 
@@ -67,6 +67,7 @@ class Archive(NamedTuple):
     """The plans to hand back: the best, then others that nothing known dominates, then the last."""
 
     objectives: Ints  # [objective] positions among the measures
+    by_longest: bool  # one of them is `longest`
     known: Floats  # [point, objective] the front that the caller already has
     plans: NDArray[np.int32]  # [plan, item]
     values: Floats  # [plan, objective]; the first row is scratch
@@ -155,6 +156,7 @@ def make_state(
         trial=Trial(np.zeros(slots), np.zeros((slots, MEASURE_COUNT)), np.zeros(MEASURE_COUNT)),
         archive=Archive(
             objectives=objectives,
+            by_longest=LONGEST in objectives,
             known=np.array(known, float, order="C"),
             plans=np.zeros((plans + moves.wanders, 3 * size), np.int32),
             values=np.zeros((plans, len(objectives))),

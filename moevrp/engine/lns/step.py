@@ -2,6 +2,7 @@
 
 import math
 
+from moevrp.engine.evaluation.tables import OPTIONAL
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.archive import BEST, offer_plan, store_plan
 from moevrp.engine.lns.bookkeeping import keep_step, undo_step
@@ -35,7 +36,7 @@ def step(state: State, threshold: float) -> None:
         if uniform(rng) < moves.retype:
             retype(state)
     change = math.inf
-    if recreate(state, careful, limit):
+    if recreate(state, careful, limit, _draw_eagerness(state)):
         if mixed_fleet and uniform(rng) > moves.retype:
             economise(state)
         progress = shortfall(state) < short or _absences(state) < absences
@@ -88,6 +89,14 @@ def _absences(state: State) -> int:
     for k in range(state.solution.tally.absent):
         total += 1 + state.absences[state.solution.absent[k]]
     return total
+
+
+@inline
+def _draw_eagerness(state: State) -> float:
+    """Optional customers who are far out only pay together, so some steps take them at a loss."""
+    if not state.tables.features & OPTIONAL or uniform(state.rng) > state.moves.eager:
+        return 1.0
+    return state.moves.eagerness ** uniform(state.rng)
 
 
 @inline

@@ -12,20 +12,21 @@ import numpy as np
 from moevrp.engine.arrays import Floats, Ints, Record, Records, record
 from moevrp.engine.evaluation.legs import period_of
 from moevrp.engine.evaluation.measures import weighted
+from moevrp.engine.evaluation.prices import skip_prices, unit_weights
 from moevrp.engine.evaluation.stops import handling_time
-from moevrp.engine.evaluation.tables import NEVER, Tables
+from moevrp.engine.evaluation.tables import NEVER, TOUR_LIMITS, Tables
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.neighbourhood import NO_ARC, Neighbourhood
 from moevrp.engine.lns.segments import Segment
 from moevrp.engine.scheduling.workspace import Workspace
-from moevrp.model.features import PAPERS, Feature, Support
+from moevrp.model.features import FLEETS, PAPERS, Feature, Support
 from moevrp.model.measures import MEASURES
 
 # Taking the estimate for the true cost and check. Without it, the scheduler has the last word.
 EXACT = Support(
     "the exact surrogate",
-    PAPERS & ~Feature.PARALLEL_ROADS,
-    frozenset({"distance", "vehicles"}),
+    (PAPERS | FLEETS) & ~Feature.PARALLEL_ROADS,
+    frozenset({"distance", "vehicles", "unserved", "cost", "total_cost", "fuel", "energy", "co2"}),
 )
 
 # By vehicle type, the cost of a unit of `length`, of a unit of load times `haul`, of a tour
@@ -44,6 +45,8 @@ class Surrogate(NamedTuple):
     cruise: Floats
     opens: Floats  # [node] hard windows, narrowed to soft ones that carry a price
     closes: Floats
+    penalties: Floats  # [node] for leaving it out; infinite if it must be served
+    by_arc: bool  # the arc tables are its own, and not just the km
     exact: bool  # the estimate is the true cost and check, so nothing needs scheduling
     timed: bool  # the cost depends on the timetable
     free_start: bool  # leaving the depot late costs nothing
@@ -61,14 +64,17 @@ def make_surrogate(
         closes = np.clip(nodes["soft_due"], opens, closes)
     by_period = tables.limit.shape[1] > 1 or tables.emission.shape[1] > 1
     km, layers = neighbourhood.km, len(tables.periods) - 1 if by_period else 1
-    length, haul, cruise = (
-        km[None] if neighbourhood.uniform else np.empty((layers, *km.shape)) for _ in range(3)
-    )
     counted = {*weighted(workspace.weights), *(MEASURES[measure] for measure in objectives)}
-    steady = neighbourhood.uniform and not (neighbourhood.varying or workspace.limited)
-    can_hurry = (len(tables.levels) > 1 or len(tables.km) > 1) and (closes < NEVER).any()
+    plain = counted <= _plain_measures(tables)
+    steady = km.max() < NO_ARC and not (neighbourhood.varying or workspace.limited)
+    exact = bool(plain and steady and EXACT.covers(tables.features, counted))
+    by_arc = not (neighbourhood.uniform or exact)
+    length, haul, cruise = (np.empty((layers, *km.shape)) if by_arc else km[None] for _ in range(3))
+    deadlines = min(closes.min(), tables.vehicles["closes"].min()) < NEVER
+    deadlines |= bool(tables.features & TOUR_LIMITS)
+    can_hurry = (len(tables.levels) > 1 or len(tables.km) > 1) and deadlines
     time_costs = weight.duration or weight.earliness or weight.lateness or tables.period_cost.any()
-    time_binds = workspace.limited or layers > 1 or (can_hurry and not counted <= EXACT.measures)
+    time_binds = workspace.limited or layers > 1 or (can_hurry and not plain)
     return Surrogate(
         rates=np.zeros(len(tables.vehicles), RATE),
         length=length,
@@ -76,10 +82,24 @@ def make_surrogate(
         cruise=cruise,
         opens=opens,
         closes=closes,
-        exact=bool(steady and EXACT.covers(tables.features, counted) and km.max() < NO_ARC),
+        penalties=skip_prices(tables, weight),
+        by_arc=by_arc,
+        exact=exact,
         timed=bool(time_costs or time_binds),
         free_start=bool(tables.depot_wait and (tables.from_departure or not weight.duration)),
     )
+
+
+def _plain_measures(tables: Tables) -> set[str]:
+    """The measures that follow from the vehicle types, their km and the customers left out."""
+    fuels, uses = tables.fuels, {"distance", "vehicles", "unserved"}
+    burns = fuels["per_km"] + fuels["per_hour"] + fuels["per_tonne_km"] + fuels["drag"] > 0
+    if not burns.any():
+        uses |= {"fuel", "energy"} if tables.emission.any() else {"fuel", "energy", "co2"}
+    if not (tables.toll.any() or tables.period_cost.any() or (burns * fuels["price"]).any()):
+        uses.add("cost")  # which, among unit weights, is the money that is paid out directly
+    units = unit_weights(tables, np.eye(len(MEASURES)))
+    return {name for name, row in zip(MEASURES, units, strict=True) if uses >= set(weighted(row))}
 
 
 @inline
@@ -90,11 +110,17 @@ def visit(tables: Tables, surrogate: Surrogate, vehicle: int, node: int) -> Segm
 
 
 @inline
-def depot_visits(tables: Tables, surrogate: Surrogate, vehicle: int) -> tuple[Segment, Segment]:
-    """The segments of a tour's first and last stop."""
-    loading, opens, closes, _ = visit(tables, surrogate, vehicle, tables.vehicles[vehicle].depot)
-    start = Segment(loading, opens, closes if surrogate.free_start else opens, 0.0)
-    return start, Segment(0.0, opens, closes, 0.0)
+def depot_visits(
+    tables: Tables, surrogate: Surrogate, vehicle: int, release: float
+) -> tuple[Segment, Segment]:
+    """The segments of a tour's first and last stop, given the release of its first trip."""
+    truck = tables.vehicles[vehicle]
+    opens = max(truck.opens, release)
+    start = Segment(truck.load_time, opens, max(opens, truck.closes), 0.0)
+    if not surrogate.free_start:
+        idle = 0.0 if tables.from_departure else opens - truck.opens
+        start = Segment(idle + truck.load_time, opens - idle, opens - idle, 0.0)
+    return start, Segment(0.0, tables.nodes[truck.end].ready, truck.closes, 0.0)
 
 
 @inline
@@ -120,7 +146,7 @@ def timing_cost(tables: Tables, rate: Record, vehicle: int, tour: Segment, work:
     """What the timetable of a whole route is estimated to cost."""
     truck, minutes = tables.vehicles[vehicle], tour.duration - tour.warp
     cost = rate.minute * minutes + rate.warp * tour.warp
-    cost += rate.hurry * max(0.0, work - truck.max_work - tour.warp)
+    cost += rate.hurry * max(0.0, work - min(truck.max_work, truck.max_duration) - tour.warp)
     if rate.charge:
         earliest, latest = tour.earliest + truck.load_time, tour.latest + truck.load_time
         cost += rate.charge * _charges(tables, vehicle, earliest, latest, minutes - truck.load_time)

@@ -4,8 +4,14 @@ import math
 
 from moevrp.engine.arrays import Ints
 from moevrp.engine.evaluation.legs import grade, in_period, litres_per_km, on_arc, travel_minutes
-from moevrp.engine.evaluation.loads import gross_tonnes, holds, load_before
-from moevrp.engine.evaluation.stops import fuels_sold, handling_time, is_depot, refuelling
+from moevrp.engine.evaluation.loads import gross_tonnes, load_after, trip_excess, trip_load
+from moevrp.engine.evaluation.stops import (
+    fuels_sold,
+    handling_time,
+    is_depot,
+    refuelling,
+    trip_release,
+)
 from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
 from moevrp.engine.evaluation.timing import (
     JUST_BEFORE,
@@ -13,8 +19,10 @@ from moevrp.engine.evaluation.timing import (
     earliest_arrival,
     latest_departure,
 )
+from moevrp.engine.evaluation.tours import TOLERATED
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.scheduling.workspace import Workspace
+from moevrp.model.limits import NO_LENGTH
 
 
 @inline
@@ -26,38 +34,50 @@ def _slowest_level(tables: Tables, workspace: Workspace, vehicle: int) -> int:
 
 
 @kernel
-def bound_stops(tables: Tables, workspace: Workspace, vehicle: int, stops: Ints) -> bool:
+def bound_stops(
+    tables: Tables, workspace: Workspace, vehicle: int, stops: Ints, tracked: bool
+) -> bool:
     """Fill in `workspace.stops` for a route. False if it surely cannot be driven."""
-    truck, last, time = tables.vehicles[vehicle], len(stops) - 1, -math.inf
+    truck, last, time = tables.vehicles[vehicle], len(stops) - 1, tables.vehicles[vehicle].opens
+    load, trips = 0.0, 0
     for k in range(last + 1):
         stop, node = workspace.stops[k], tables.nodes[stops[k]]
-        stop.earliest, stop.busy = max(time, node.ready), handling_time(truck, node)
-        if stop.earliest > node.due + SLACK:
+        due = truck.closes if k == last else node.due if k else NEVER
+        if max(time, node.ready) > due + SLACK or not tables.allowed[vehicle, stops[k]]:
             return False
+        stop.opens, stop.latest, load = node.ready, due, load_after(node, load)
+        if node.depot and k < last:
+            stop.opens = max(node.ready, trip_release(tables, stops, k + 1))
+            load, trips = trip_load(tables, stops, k + 1), trips + 1
+            if trip_excess(tables, vehicle, stops, k + 1, load) > SLACK:
+                return False
+        stop.earliest, stop.busy, stop.load = (
+            max(time, stop.opens),
+            handling_time(truck, node),
+            load,
+        )
         if k < last:
             time = earliest_arrival(tables, stops[k], stops[k + 1], stop.earliest + stop.busy)
 
-    end = workspace.stops[last]
-    end.load, end.anchors, end.latest = 0.0, 0, tables.nodes[stops[last]].due
-    end.safe = end.latest
+    first, end = workspace.stops[0], workspace.stops[last]
+    end.anchors, end.rest, end.rest_km, end.finish = 0, 0.0, 0.0, end.opens
+    end.safe, end.safe_work = -NEVER if tracked else end.latest, truck.max_work
     for criterion in range(len(workspace.criteria)):
         if workspace.criteria[criterion].duration > 0:
             end.safe = -NEVER
-    end.most_work = end.safe_work = truck.max_work
-    trips = 0
     for k in range(last - 1, -1, -1):
         stop, after, i, j = workspace.stops[k], workspace.stops[k + 1], stops[k], stops[k + 1]
-        stop.load = load_before(tables, j, after.load)
-        trips += is_depot(tables, j)
         leave_by = latest_departure(tables, i, j, after.latest)
-        stop.latest = min(tables.nodes[i].due, leave_by - stop.busy)
+        stop.latest = min(stop.latest, leave_by - stop.busy)
         _bound_usage(tables, workspace, vehicle, k, i, j)
         stop.anchors = 0
         if workspace.waits or workspace.looks_ahead:
             _find_anchors(tables, workspace, vehicle, stops, k, leave_by)
-        if not holds(truck, stop.load):
-            return False
-    return trips <= truck.max_trips and workspace.stops[0].most_work >= -SLACK
+    elapsed = max(
+        first.rest, end.earliest - (first.latest if tables.depot_wait else first.earliest)
+    )
+    excess = max(first.rest - truck.max_work, first.rest_km - truck.max_distance)
+    return trips <= truck.max_trips and max(excess, elapsed - truck.max_duration) <= TOLERATED
 
 
 @inline
@@ -68,6 +88,7 @@ def _bound_usage(
     stop, after, safe_litres = workspace.stops[k], workspace.stops[k + 1], workspace.safe_litres
     node, truck = tables.nodes[i], tables.vehicles[vehicle]
     slowest, least, most = tables.levels[_slowest_level(tables, workspace, vehicle)], math.inf, 0.0
+    stop.rest_km = math.inf
     for fuel in range(truck.fuels):
         safe_litres[k, fuel] = math.inf
     for road in range(len(tables.km)):
@@ -78,7 +99,14 @@ def _bound_usage(
         for period in range(len(tables.periods) - 1):
             limit = in_period(tables.limit, road, i, j, period)
             low, high = min(low, limit, slowest), max(high, min(limit, tables.levels[-1]))
-        least, most = min(least, travel_minutes(km, high)), max(most, travel_minutes(km, low))
+        quickest, dullest = travel_minutes(km, high), travel_minutes(km, low)
+        if km <= NO_LENGTH:
+            quickest = math.inf
+            for period in range(len(tables.periods) - 1):
+                minutes = in_period(tables.standing, road, i, j, period)
+                quickest, dullest = min(quickest, minutes), max(dullest, minutes)
+        least, most = min(least, quickest), max(most, dullest)
+        stop.rest_km = min(stop.rest_km, km + after.rest_km)
         for fuel in range(truck.fuels if workspace.limited else 0):
             tank, climb = tables.fuels[vehicle, fuel], on_arc(tables.climb, road, i, j)
             weight = gross_tonnes(tables, truck, stop.load) * grade(tank, climb)
@@ -88,10 +116,10 @@ def _bound_usage(
     most += stop.busy
     if workspace.limited:
         most += refuelling(tables, vehicle, i, fuels_sold(tables, vehicle, i))[0]
-    stop.most_work, stop.safe_work = after.most_work - least - stop.busy, after.safe_work - most
-    stop.safe = node.ready
+    stop.rest, stop.safe_work = after.rest + least + stop.busy, after.safe_work - most
+    stop.finish, stop.safe = max(after.finish, stop.opens + stop.rest), stop.opens
     if len(tables.periods) == 2:
-        stop.safe = max(node.ready, min(node.due, node.soft_due, after.safe - most))
+        stop.safe = max(stop.opens, min(node.due, node.soft_due, after.safe - most))
 
 
 @inline
@@ -111,7 +139,7 @@ def _target(tables: Tables, workspace: Workspace, k: int, node: int, number: int
     """The times at which reaching stop k changes what follows: windows, anchors, boundaries."""
     stop, anchor = workspace.stops[k], number - _WINDOW_TARGETS
     if anchor < 0:
-        return (stop.latest, tables.nodes[node].soft_due, tables.nodes[node].ready)[number]
+        return (stop.latest, tables.nodes[node].soft_due, stop.opens)[number]
     if anchor < stop.anchors:
         return workspace.anchors[k, anchor] - stop.busy
     return tables.periods[1 + anchor - stop.anchors]

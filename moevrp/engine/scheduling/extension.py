@@ -22,10 +22,11 @@ from moevrp.engine.evaluation.stops import (
     refuelling,
     service_start,
 )
-from moevrp.engine.evaluation.tables import SLACK, Tables
+from moevrp.engine.evaluation.tables import NEVER, SLACK, TOUR_LIMITS, Tables
+from moevrp.engine.evaluation.timing import JUST_BEFORE
 from moevrp.engine.jit import inline
 from moevrp.engine.scheduling.labels import admit, worth_waiting_until
-from moevrp.engine.scheduling.workspace import Workspace
+from moevrp.engine.scheduling.workspace import KM, MINUS_START, SPENT, Workspace
 
 
 class Hop(NamedTuple):
@@ -37,14 +38,15 @@ class Hop(NamedTuple):
     to: int
     last: bool  # it ends the tour
     width: int  # the most labels kept at its end
+    tracked: bool  # labels are told apart by what they use of the limits on the whole tour
 
 
 @inline
 def extend_label(tables: Tables, workspace: Workspace, hop: Hop, label: int) -> None:
     """Try each refuelling at a label's stop, and each time to leave it."""
     stop, vehicle, wanted = workspace.stops[hop.k], hop.vehicle, 0
-    for fuel in range(min(tables.vehicles[vehicle].fuels, workspace.litres.shape[1])):
-        if workspace.litres[label, fuel] > workspace.safe_litres[hop.k, fuel]:
+    for fuel in range(min(tables.vehicles[vehicle].fuels, workspace.tanks)):
+        if workspace.usage[label, fuel] > workspace.safe_litres[hop.k, fuel]:
             wanted |= fuels_sold(tables, vehicle, hop.origin) & 1 << fuel
     may_wait = workspace.waits if hop.k else tables.depot_wait or tables.flow
     anchors = stop.anchors if may_wait else 0
@@ -85,7 +87,7 @@ def _try_ways(
                     if not crosses or starts[resume] >= after.latest:
                         break
                 capped = not tables.flow and speed >= in_period(tables.limit, road, i, j, period)
-                if capped or not (workspace.hurries or arrival > after.safe):
+                if capped or not (workspace.hurries or hop.tracked or arrival > after.safe):
                     break
 
 
@@ -110,7 +112,7 @@ def _complete(tables: Tables, workspace: Workspace, hop: Hop, depart: float) -> 
         return drive.arrival, False
     minutes, fees = refuelling(tables, hop.vehicle, hop.origin, new.refuel)
     busy, first = stop.busy + minutes, hop.k == 0
-    new.time = max(drive.arrival, target.ready)
+    new.time = max(drive.arrival, after.opens)
     still_paid = not hop.last and new.time < tables.periods[drive.paid + 1] - SLACK
     new.paid = drive.paid if still_paid else NO_PERIOD
     new.wait = depart if depart > old.time + busy else -math.inf
@@ -130,18 +132,21 @@ def _complete(tables: Tables, workspace: Workspace, hop: Hop, depart: float) -> 
         cost += at_stop - weight.duration * head_start
         new.key += cost + weight.duration * clock
         workspace.costs[after.end, number] = cost + weight.duration * clock if hop.last else cost
-    return drive.arrival, not workspace.limited or _use_up(tables, workspace, hop, drive, busy)
+    fits = not workspace.limited or _use_up(tables, workspace, hop, drive, busy)
+    if tables.features & TOUR_LIMITS:
+        fits &= _track(tables, workspace, hop, drive, depart, busy)
+    return drive.arrival, fits
 
 
 @inline
 def _use_up(tables: Tables, workspace: Workspace, hop: Hop, drive: Drive, busy: float) -> bool:
     """Give the new label its work and litres. False if it exceeds a limit on them."""
-    after, litres = workspace.stops[hop.k + 1], workspace.litres
+    after, litres = workspace.stops[hop.k + 1], workspace.usage
     new = workspace.labels[after.end]
     work = workspace.labels[new.parent].work + busy + drive.minutes
     new.work = max(work, after.safe_work)
-    fits = work <= after.most_work + 5 * SLACK
-    for fuel in range(litres.shape[1]):
+    fits = work + after.rest <= tables.vehicles[hop.vehicle].max_work + 5 * SLACK
+    for fuel in range(workspace.tanks):
         burnt = 0.0 if is_filled(tables, hop.origin, new.refuel, fuel) else litres[new.parent, fuel]
         if fuel == new.fuel:
             burnt += drive.litres
@@ -150,3 +155,33 @@ def _use_up(tables: Tables, workspace: Workspace, hop: Hop, drive: Drive, busy: 
         burnt = max(burnt, workspace.safe_litres[hop.k + 1, fuel])
         litres[after.end, fuel] = burnt if matters else 0.0
     return fits
+
+
+@inline
+def _track(
+    tables: Tables, workspace: Workspace, hop: Hop, drive: Drive, depart: float, busy: float
+) -> bool:
+    """Give the new label its use of the tour's limits. False if it cannot finish within them.
+
+    A later start shortens the waits on the way. It may be as late as keeps every window, and every
+    leg in its period.
+    """
+    after, truck = workspace.stops[hop.k + 1], tables.vehicles[hop.vehicle]
+    new = workspace.labels[after.end]
+    before, usage = workspace.usage[new.parent], workspace.usage[after.end]
+    usage[KM] = usage[SPENT] = usage[MINUS_START] = 0.0
+    if not hop.tracked:
+        return True
+    km, spent, start = before[KM] + drive.km, before[SPENT] + busy, -before[MINUS_START]
+    if not tables.flow:
+        leave_by = tables.periods[period_of(tables, depart) + 1] - JUST_BEFORE
+        start = min(start, max(depart, leave_by) - spent)
+    spent += drive.minutes
+    start = min(start, after.latest - spent)
+    if not hop.last and truck.max_distance < NEVER:
+        usage[KM] = km
+    if not hop.last and truck.max_duration < NEVER:
+        usage[SPENT], usage[MINUS_START] = spent, -start
+    elapsed = max(spent + after.rest, max(new.time + after.rest, after.finish) - start)
+    in_time = truck.max_duration == NEVER or elapsed <= truck.max_duration + 5 * SLACK
+    return in_time and km + after.rest_km <= truck.max_distance + 5 * SLACK

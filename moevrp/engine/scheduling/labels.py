@@ -15,8 +15,8 @@ def refine(workspace: Workspace) -> None:
     grain.of.clock = grain.of.work = 0.0
     for criterion in range(len(grain.costs)):
         grain.costs[criterion] = 0.0
-    for fuel in range(len(grain.litres)):
-        grain.litres[fuel] = 0.0
+    for resource in range(len(grain.usage)):
+        grain.usage[resource] = 0.0
 
 
 @inline
@@ -33,9 +33,9 @@ def _covers(tables: Tables, workspace: Workspace, vehicle: int, a: int, b: int) 
         return False
     if ours.work > theirs.work + grain.of.work:
         return False
-    litres, costs = workspace.litres, workspace.costs
-    for fuel in range(litres.shape[1]):
-        if litres[a, fuel] > litres[b, fuel] + grain.litres[fuel]:
+    usage, costs = workspace.usage, workspace.costs
+    for resource in range(usage.shape[1]):
+        if usage[a, resource] > usage[b, resource] + grain.usage[resource]:
             return False
     unpaid = _unpaid(tables, vehicle, ours, theirs)
     for criterion in range(costs.shape[1]):
@@ -51,8 +51,8 @@ def _move(workspace: Workspace, source: int, target: int) -> None:
         copy_record(workspace.labels[source], workspace.labels[target])
         for criterion in range(workspace.costs.shape[1]):
             workspace.costs[target, criterion] = workspace.costs[source, criterion]
-        for fuel in range(workspace.litres.shape[1]):
-            workspace.litres[target, fuel] = workspace.litres[source, fuel]
+        for resource in range(workspace.usage.shape[1]):
+            workspace.usage[target, resource] = workspace.usage[source, resource]
 
 
 @inline
@@ -89,13 +89,13 @@ def _coarser(grain: float, values: Floats, stop: Record, width: int) -> float:
 
 @kernel
 def _coarsen(tables: Tables, workspace: Workspace, vehicle: int, stop: Record, width: int) -> None:
-    grain, costs, litres = workspace.grain, workspace.costs, workspace.litres
+    grain, costs, usage = workspace.grain, workspace.costs, workspace.usage
     grain.of.clock = _coarser(grain.of.clock, workspace.labels["clock"], stop, width)
     grain.of.work = _coarser(grain.of.work, workspace.labels["work"], stop, width)
     for criterion in range(len(grain.costs)):
         grain.costs[criterion] = _coarser(grain.costs[criterion], costs[:, criterion], stop, width)
-    for fuel in range(len(grain.litres)):
-        grain.litres[fuel] = _coarser(grain.litres[fuel], litres[:, fuel], stop, width)
+    for resource in range(len(grain.usage)):
+        grain.usage[resource] = _coarser(grain.usage[resource], usage[:, resource], stop, width)
     end = stop.first
     for label in range(stop.first, stop.end):
         end = _sift(tables, workspace, vehicle, stop.first, end, label)
@@ -115,8 +115,8 @@ def worth_waiting_until(
             for criterion in range(costs.shape[1]):
                 cost = costs[other, criterion] + unpaid * workspace.criteria[criterion].money
                 better &= cost <= costs[label, criterion]
-            for fuel in range(workspace.litres.shape[1]):
-                better &= workspace.litres[other, fuel] <= workspace.litres[label, fuel]
+            for resource in range(workspace.usage.shape[1]):
+                better &= workspace.usage[other, resource] <= workspace.usage[label, resource]
             if better:
                 until = theirs.time
     return until

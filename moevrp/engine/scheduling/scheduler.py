@@ -10,14 +10,14 @@ from moevrp.engine.arrays import Ints, whole
 from moevrp.engine.evaluation.legs import NO_PERIOD
 from moevrp.engine.evaluation.measures import weighted_sum
 from moevrp.engine.evaluation.prices import litre_cost
-from moevrp.engine.evaluation.tables import Tables
+from moevrp.engine.evaluation.tables import NEVER, TOUR_LIMITS, Tables
 from moevrp.engine.evaluation.tours import drive_tour
-from moevrp.engine.jit import kernel
+from moevrp.engine.jit import inline, kernel
 from moevrp.engine.scheduling.bounds import bound_stops
 from moevrp.engine.scheduling.extension import Hop, extend_label
 from moevrp.engine.scheduling.labels import refine
 from moevrp.engine.scheduling.speed_optimisation import cheapest_speed, optimise_speeds
-from moevrp.engine.scheduling.workspace import Workspace
+from moevrp.engine.scheduling.workspace import MINUS_START, Workspace
 
 
 @kernel
@@ -28,18 +28,32 @@ def schedule_tour(
 
     Returns its weighted cost, or infinity. The workspace's `legs` and `measures` then describe it.
     """
+    bounded = is_bounded(tables, vehicle)
     if workspace.solves_speeds:
         criterion = workspace.criteria[0]
         litre = max(litre_cost(criterion, tables.fuels[vehicle, 0]), 1e-300)
         cruise = cheapest_speed(tables, vehicle, 60 * criterion.duration / litre)
         optimise_speeds(tables, vehicle, stops, cruise, workspace.legs)
         cost = cost_of_legs(tables, workspace, vehicle, len(stops) - 1)
-        if cost < math.inf or not workspace.limited:
+        if cost < math.inf or not (workspace.limited or bounded):
             return cost
-    if not label_tour(tables, workspace, vehicle, stops, width):
-        return math.inf
-    unwind(workspace, stops, whole(0))
-    return cost_of_legs(tables, workspace, vehicle, len(stops) - 1)
+    for tracked in range(
+        1 + bounded
+    ):  # limits on the whole tour rarely bind, and are slow to track
+        if not label_tour(tables, workspace, vehicle, stops, width, tracked > 0):
+            break
+        unwind(workspace, stops, whole(0))
+        cost = cost_of_legs(tables, workspace, vehicle, len(stops) - 1)
+        if cost < math.inf:
+            return cost
+    return math.inf
+
+
+@inline
+def is_bounded(tables: Tables, vehicle: int) -> bool:
+    """Whether a vehicle has a limit on the duration or the distance of its whole tour."""
+    truck = tables.vehicles[vehicle]
+    return min(truck.max_duration, truck.max_distance) < NEVER and tables.features & TOUR_LIMITS > 0
 
 
 @kernel
@@ -51,19 +65,26 @@ def cost_of_legs(tables: Tables, workspace: Workspace, vehicle: int, count: int)
 
 
 @kernel
-def label_tour(tables: Tables, workspace: Workspace, vehicle: int, stops: Ints, width: int) -> int:
-    """Label a route, and return how many non-dominated schedules `unwind` can now read."""
-    if not bound_stops(tables, workspace, vehicle, stops):
+def label_tour(
+    tables: Tables, workspace: Workspace, vehicle: int, stops: Ints, width: int, tracked: bool
+) -> int:
+    """Label a route, and return how many non-dominated schedules `unwind` can now read.
+
+    Unless they are `tracked`, these may exceed the limits on the whole tour.
+    """
+    if not bound_stops(tables, workspace, vehicle, stops, tracked):
         return 0
     stop, origin, legs = workspace.stops[0], workspace.labels[0], len(stops) - 1
     stop.first, stop.end = 0, 1
     origin.time, origin.work, origin.paid = stop.earliest, 0.0, NO_PERIOD
     for criterion in range(workspace.costs.shape[1]):
         workspace.costs[0, criterion] = 0.0
-    for fuel in range(workspace.litres.shape[1]):
-        workspace.litres[0, fuel] = 0.0
+    for resource in range(workspace.usage.shape[1]):
+        workspace.usage[0, resource] = 0.0
+    if tracked:
+        workspace.usage[0, MINUS_START] = -(stop.latest if tables.depot_wait else stop.earliest)
     for k in range(legs):
-        hop = Hop(vehicle, k, stops[k], stops[k + 1], k + 1 == legs, width)
+        hop = Hop(vehicle, k, stops[k], stops[k + 1], k + 1 == legs, width, tracked)
         after = workspace.stops[k + 1]
         after.first = after.end = stop.end
         refine(workspace)

@@ -7,7 +7,13 @@ from moevrp.engine.evaluation.measures import copy_measures
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.evaluation.tours import drive_tour, rush
 from moevrp.engine.jit import by_reference, copy_record, entry
-from moevrp.engine.scheduling.scheduler import cost_of_legs, label_tour, schedule_tour, unwind
+from moevrp.engine.scheduling.scheduler import (
+    cost_of_legs,
+    is_bounded,
+    label_tour,
+    schedule_tour,
+    unwind,
+)
 from moevrp.engine.scheduling.speed_optimisation import cheapest_speed, optimise_speeds
 from moevrp.engine.scheduling.workspace import Workspace
 
@@ -30,7 +36,7 @@ def list_schedules(
     single, slowest = len(workspace.criteria) == 1, cheapest_speed(tables, vehicle, 0.0)
     tries = 1 if single else width
     if not (single or workspace.solves_speeds):
-        tries = label_tour(tables, workspace, vehicle, stops, width)
+        tries = label_tour(tables, workspace, vehicle, stops, width, is_bounded(tables, vehicle))
     for number in range(tries):
         if single:
             cost = schedule_tour(tables, workspace, vehicle, stops, width)

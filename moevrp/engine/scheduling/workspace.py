@@ -6,27 +6,34 @@ import numpy as np
 
 from moevrp.engine.arrays import Floats, Ints, Record, Records, blank, record
 from moevrp.engine.evaluation.legs import litres_per_km
-from moevrp.engine.evaluation.measures import MEASURE_COUNT, weighted
+from moevrp.engine.evaluation.measures import MEASURE_COUNT, as_weights, weighted
 from moevrp.engine.evaluation.prices import as_criteria, unit_weights
-from moevrp.engine.evaluation.tables import NEVER, Tables
+from moevrp.engine.evaluation.tables import NEVER, TOUR_LIMITS, Tables
 from moevrp.engine.evaluation.tours import LEG
-from moevrp.model.features import PAPERS, PAPERS_MEASURES, Feature, Support
+from moevrp.model.features import FLEETS, FLEETS_MEASURES, PAPERS, PAPERS_MEASURES, Feature, Support
 
 WIDEST = 64  # the most labels kept at a stop
 
 # Leaving out the speeds and waits that cannot pay. Without it, all of them are tried.
-PRUNING = Support("the scheduler's pruning", PAPERS, PAPERS_MEASURES)
+PRUNING = Support("the scheduler's pruning", PAPERS | FLEETS, PAPERS_MEASURES | FLEETS_MEASURES)
 # Solving for continuous speeds. Without it, they are searched on levels.
 SPEED_OPTIMISATION = Support(
     "speed optimisation",
-    PAPERS & ~(Feature.PARALLEL_ROADS | Feature.SEVERAL_FUELS | Feature.PERIODS),
-    PAPERS_MEASURES,
+    (PAPERS | FLEETS) & ~(Feature.PARALLEL_ROADS | Feature.SEVERAL_FUELS | Feature.PERIODS),
+    PAPERS_MEASURES | FLEETS_MEASURES,
 )
 
 # One stop of the tour being scheduled. `load` is on board when leaving. Service starts from
-# `earliest` to `latest`, and up to `safe` being earlier gains nothing. Work done on arrival may
-# reach `most_work`, and is no concern up to `safe_work`. Its labels are `first` up to `end`.
-STOP = record("load busy earliest latest safe most_work safe_work", "first end anchors")
+# `earliest` to `latest`, and never before it `opens`; up to `safe`, being earlier gains nothing.
+# From then on the tour takes at least `rest` minutes and `rest_km`, and cannot end before `finish`.
+# Work done on arrival is no concern up to `safe_work`. Its labels are `first` up to `end`.
+STOP = record(
+    "load busy opens earliest latest safe rest rest_km finish safe_work", "first end anchors"
+)
+
+# What a label has used of the limits on a whole tour, in the columns after those of the tanks:
+# its km, its minutes without waiting, and the latest start that keeps it the same, negated.
+KM, SPENT, MINUS_START = range(-3, 0)
 
 # One way to reach a stop. Service can start at `time`. `clock` and `work` are the time and the
 # work done, as far as they matter, and `key` is the sum of its criteria. Then come the choices
@@ -39,7 +46,7 @@ class Grain(NamedTuple):
 
     of: Record  # `clock` and `work`
     costs: Floats  # [criterion]
-    litres: Floats  # [fuel]
+    usage: Floats  # [resource]
 
 
 class Workspace(NamedTuple):
@@ -53,12 +60,13 @@ class Workspace(NamedTuple):
     looks_ahead: bool  # the best time to leave a stop can hinge on later stops
     solves_speeds: bool  # continuous speeds can be solved for, with no labels
     limited: bool  # some vehicle has a limit on work or fuel
+    tanks: int  # how many of the resources are tanks: none, or one for each fuel
     stops: Records  # [stop] of STOP
     safe_litres: Floats  # [stop, fuel] burnt since filling that are no concern
     anchors: Floats  # [stop, anchor] times worth waiting for
     labels: Records  # [label] of LABEL
     costs: Floats  # [label, criterion] so far
-    litres: Floats  # [label, fuel] burnt since filling; no columns if no tank is limited
+    usage: Floats  # [label, resource] litres burnt since filling, then any limits of the tour
     grain: Grain
     legs: Records  # [leg] of LEG: the schedule found
     burnt: Floats  # [fuel]
@@ -78,8 +86,9 @@ def make_workspace(tables: Tables, weights: Floats, stops: int = 0) -> Workspace
 
     One row of weights gives each tour's best schedule, and several its front of schedules.
     """
-    weights = np.ascontiguousarray(np.atleast_2d(weights), float)
+    weights = as_weights(weights)
     criteria, nodes = as_criteria(unit_weights(tables, weights)), tables.nodes
+    criteria["duration"] += criteria["longest"]  # which are the same for one tour
     stops, fuels = stops or longest_tour(tables), tables.fuels.shape[1]
     tanks = bool((tables.fuels["tank"] < NEVER).any())
     work = bool((tables.vehicles["max_work"] < NEVER).any())
@@ -91,7 +100,8 @@ def make_workspace(tables: Tables, weights: Floats, stops: int = 0) -> Workspace
     needs = tables.features, weighted(weights)
     general = not PRUNING.covers(*needs)
     solvable = tables.continuous and tables.limit.size == 1 and SPEED_OPTIMISATION.covers(*needs)
-    labels, tracked = stops * (WIDEST + 2), fuels if tanks else 0
+    labels = stops * (WIDEST + 2)
+    resources = fuels * tanks - KM * bool(tables.features & TOUR_LIMITS)
     return Workspace(
         criteria=criteria,
         weights=weights,
@@ -101,13 +111,14 @@ def make_workspace(tables: Tables, weights: Floats, stops: int = 0) -> Workspace
         looks_ahead=bool(general or early or late_start or (tables.flow and period_matters)),
         solves_speeds=bool(solvable and not (early or late or late_start)),
         limited=tanks or work,
+        tanks=fuels * tanks,
         stops=np.zeros(stops, STOP),
         safe_litres=np.zeros((stops, fuels)),
         anchors=np.empty((stops, 2 * WIDEST)),
         labels=np.empty(labels, LABEL),
         costs=np.empty((labels, len(weights))),
-        litres=np.empty((labels, tracked)),
-        grain=Grain(blank(_GRAIN), np.zeros(len(weights)), np.zeros(tracked)),
+        usage=np.zeros((labels, resources)),
+        grain=Grain(blank(_GRAIN), np.zeros(len(weights)), np.zeros(resources)),
         legs=np.zeros(stops, LEG),
         burnt=np.zeros(fuels),
         measures=np.zeros(MEASURE_COUNT),
@@ -120,7 +131,7 @@ _GRAIN = record("clock work")
 def _periods_differ(tables: Tables, criteria: Records, tanks: bool) -> bool:
     """Whether the period in which a leg is driven can change more than its arrival."""
     speed_burns = any(tables.fuels[rate].any() for rate in ("per_hour", "drag"))
-    fuel_counts = tanks or any(criteria[use].any() for use in ("fuel", "co2", "money"))
+    fuel_counts = tanks or any(criteria[use].any() for use in ("fuel", "energy", "co2", "money"))
     return bool(
         (speed_burns and fuel_counts)
         or (criteria["co2"].any() and tables.emission.any())

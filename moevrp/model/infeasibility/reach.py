@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from moevrp.model.depots import DEPOT, depot_nodes
+from moevrp.model.depots import end_of, start_of
 from moevrp.model.instance import Instance
+from moevrp.model.parts import Vehicle
 
 Floats = NDArray[np.float64]
 AFFORDABLE = 50_000_000  # arcs times periods, for a shortest-path search in each period
@@ -32,14 +33,15 @@ def shortest_paths(lengths: Floats, sources: Sequence[int]) -> Floats:
 
 
 class DirectReach:
-    """Straight from the depot and back, on the best road at the best hour.
+    """Straight from a vehicle's depot and on to its end, on the best road at the best hour.
 
     A detour can be shorter, so these are no bounds. They take linear time, and a customer who
     passes on them also passes on the true bounds. Each method returns (there, back) by node.
     """
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, vehicle: Vehicle) -> None:
+        self.instance, self.start, end = instance, start_of(vehicle), end_of(vehicle)
+        self.is_open, self.end = end is None, self.start if end is None else end
         self._early: dict[int, Floats] = {}
 
     def _lengths(self, road: int) -> Floats:
@@ -47,10 +49,10 @@ class DirectReach:
         if table is not None:
             return self._select(np.broadcast_to(table, (size, size))).copy()
         points = np.array([(node.x, node.y) for node in self.instance.nodes], dtype=float)
-        return np.tile(np.hypot(*(points - points[DEPOT]).T), (2, 1))
+        return np.hypot(*(points[:, None] - points[[self.start, self.end]]).T)
 
     def _select(self, table: Floats) -> Floats:
-        return np.stack([table[..., DEPOT, :], table[..., :, DEPOT]], axis=-2)
+        return np.stack([table[..., self.start, :], table[..., :, self.end]], axis=-2)
 
     def _best_road(self, timed: bool, periods: int | None = None) -> Floats:
         best = None
@@ -60,10 +62,20 @@ class DirectReach:
                 limit = np.array([math.inf]) if road.speed is None else np.atleast_1d(road.speed)
                 limit = (self._select(limit) if limit.ndim == 3 else limit)[:periods].max(axis=0)
                 cost *= 60 / np.clip(limit, 1e-9, top_speed(self.instance))
+                if road.minutes is not None:
+                    least = np.atleast_1d(road.minutes)
+                    least = (self._select(least) if least.ndim == 3 else least)[:periods].min(
+                        axis=0
+                    )
+                    np.maximum(cost, least, out=cost)
             best = cost if best is None else np.fmin(best, cost, out=best)
         assert best is not None
         best[np.isnan(best)] = math.inf
         return best
+
+    def _homeward(self, both_ways: Floats) -> Floats:
+        """An open tour has no way back."""
+        return np.stack([both_ways[0], np.zeros(both_ways.shape[1])]) if self.is_open else both_ways
 
     @cached_property
     def _km(self) -> Floats:
@@ -72,7 +84,7 @@ class DirectReach:
     @cached_property
     def minutes(self) -> Floats:
         """The driving time from and to the depot."""
-        return self._best_road(timed=True)
+        return self._homeward(self._best_road(timed=True))
 
     def minutes_before(self, deadline: float) -> Floats:
         """The driving time from the depot alone, in the periods that start before a deadline."""
@@ -88,20 +100,20 @@ class DirectReach:
         return costs[0]
 
     def km(self, stations: tuple[int, ...] = ()) -> Floats:
-        """The distance from and to the depot or, if nearer, one of the stations."""
-        return self._km
+        """The distance from the depot and to the end or, if nearer, one of the stations."""
+        return self._homeward(self._km)
 
     @cached_property
     def leg_km(self) -> Floats:
         """The length of the single legs into and out of a node."""
-        return self._km
+        return self._homeward(self._km)
 
 
 class BestReach(DirectReach):
     """The true lower bounds, over all detours. They take quadratic time."""
 
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: Instance, vehicle: Vehicle) -> None:
+        super().__init__(instance, vehicle)
         self._known: dict[tuple[int, ...], Floats] = {}
 
     def _lengths(self, road: int) -> Floats:
@@ -111,22 +123,22 @@ class BestReach(DirectReach):
         return table
 
     def _outward(self, costs: Floats) -> Floats:
-        return shortest_paths(costs, depot_nodes(self.instance))
+        return shortest_paths(costs, [self.start])
 
     @cached_property
     def minutes(self) -> Floats:
-        return _both_ways(self._best_road(timed=True), depot_nodes(self.instance))
+        return self._both_ways(self._best_road(timed=True), ())
 
     def km(self, stations: tuple[int, ...] = ()) -> Floats:
         if stations not in self._known:
-            self._known[stations] = _both_ways(self._km, (*depot_nodes(self.instance), *stations))
+            self._known[stations] = self._both_ways(self._km, stations)
         return self._known[stations]
 
     @cached_property
     def leg_km(self) -> Floats:
         np.fill_diagonal(self._km, math.inf)
-        return np.stack([self._km.min(axis=0), self._km.min(axis=1)])
+        return self._homeward(np.stack([self._km.min(axis=0), self._km.min(axis=1)]))
 
-
-def _both_ways(lengths: Floats, sources: Sequence[int]) -> Floats:
-    return np.stack([shortest_paths(lengths, sources), shortest_paths(lengths.T, sources)])
+    def _both_ways(self, lengths: Floats, stations: Sequence[int]) -> Floats:
+        there = shortest_paths(lengths, [self.start, *stations])
+        return self._homeward(np.stack([there, shortest_paths(lengths.T, [self.end, *stations])]))

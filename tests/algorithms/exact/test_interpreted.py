@@ -10,7 +10,7 @@ import pytest
 
 from moevrp.algorithms.exact.formulation import objective_rates
 from moevrp.algorithms.exact.routes.rules import free_timing
-from moevrp.engine.evaluation.tables import pack
+from moevrp.engine.evaluation.packing import pack
 from moevrp.problems.catalogue import generate
 
 PROGRAM = """

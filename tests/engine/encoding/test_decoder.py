@@ -10,13 +10,13 @@ def in_order(measures):
     return [measures[name] for name in moevrp.MEASURES]
 
 
-def test_engine_and_replay_agree_on_any_genome_of_any_mix(wild):
-    drivable = [drivable_genomes(wild, seed) for seed in range(80)]
+def test_engine_and_replay_agree_on_any_genome_of_any_mix(any_mix):
+    drivable = [drivable_genomes(any_mix, seed) for seed in range(80)]
     assert np.count_nonzero(drivable) >= 20
 
 
-def drivable_genomes(wild, seed):
-    problem, rng = RoutingProblem(wild(seed)), np.random.default_rng(seed)
+def drivable_genomes(any_mix, seed):
+    problem, rng = RoutingProblem(any_mix(seed)), np.random.default_rng(seed)
     anything = rng.uniform(problem.xl, problem.xu, (10, problem.n_var))
     genomes = np.concatenate([random_genomes(problem, 20, rng), anything, [problem.xl, problem.xu]])
     all_measures, violations = problem.measure(genomes)
@@ -29,12 +29,12 @@ def drivable_genomes(wild, seed):
     return (violations == 0).sum()
 
 
-def test_plans_found_for_any_mix_replay_and_survive_being_written_back(wild):
-    assert sum(bool(plans_found(wild, seed)) for seed in range(80)) >= 40
+def test_plans_found_for_any_mix_replay_and_survive_being_written_back(any_mix):
+    assert sum(bool(plans_found(any_mix, seed)) for seed in range(80)) >= 40
 
 
-def plans_found(wild, seed):
-    instance, rng = wild(seed), np.random.default_rng(seed)
+def plans_found(any_mix, seed):
+    instance, rng = any_mix(seed), np.random.default_rng(seed)
     objectives = rng.choice(moevrp.MEASURES, 1 + seed % 4, replace=False).tolist()
     problem = RoutingProblem(instance, objectives)
     method = moevrp.algorithms.NSGA2(steps=150)

@@ -3,7 +3,7 @@
 import numpy as np
 
 import moevrp
-from moevrp.engine.lns import appraisal, bookkeeping, fitting, insertion
+from moevrp.engine.lns import bookkeeping, fitting, insertion, resources
 from moevrp.engine.scheduling import workspace
 
 
@@ -64,11 +64,11 @@ def ways_to_build(stops):
             continue
         first, last = k == 1, k == len(stops) - 2
         if stops[k - 1] or stops[k + 1] or (first and last):
-            yield customer, stops[:k] + stops[k + 1 :], (k - 1, appraisal.NO_RELOAD)
+            yield customer, stops[:k] + stops[k + 1 :], (k - 1, resources.NO_RELOAD)
         if not stops[k - 1] and not first:
-            yield customer, stops[: k - 1] + stops[k + 1 :], (k - 2, appraisal.RELOAD_BEFORE)
+            yield customer, stops[: k - 1] + stops[k + 1 :], (k - 2, resources.RELOAD_BEFORE)
         if not stops[k + 1] and not last:
-            yield customer, stops[:k] + stops[k + 2 :], (k - 1, appraisal.RELOAD_AFTER)
+            yield customer, stops[:k] + stops[k + 2 :], (k - 1, resources.RELOAD_AFTER)
 
 
 def test_every_insertion_that_gives_a_drivable_route_is_offered(wild, new_state, interpreted):
@@ -97,5 +97,5 @@ def test_every_insertion_that_gives_a_drivable_route_is_offered(wild, new_state,
                 picks = state.scratch.picks[: state.status.picks]
                 assert way in picks[["position", "reload"]].tolist(), (seed, stops, customer)
                 offered[way[1]] += 1
-    assert offered[appraisal.NO_RELOAD] >= 200
+    assert offered[resources.NO_RELOAD] >= 200
     assert offered.min() >= 20

@@ -68,7 +68,7 @@ def started(request, new_state, interpreted):
     state, problem = new_state(instance, measure, **moves)
     genome = random_genomes(problem, 1, np.random.default_rng(0))[0]
     with interpreted():
-        improve.start(state, genome, visiting_orders(problem.tables, genome))
+        improve.start(state, genome, visiting_orders(problem.tables, problem.layout, genome))
         check_invariants(state, instance)
         yield state, problem
 
@@ -84,7 +84,7 @@ def test_ruin_sets_customers_aside_and_recreate_puts_them_back(started):
         touched = state.solution.touched["slot"][: state.solution.tally.touched]
         assert all(routes_of(state)[slot] == before[slot] for slot in before.keys() - {*touched})
         removed = len(absent_of(state))
-        assert recreate.recreate(state, False, np.inf)
+        assert recreate.recreate(state, False, np.inf, 1.0)
         check_invariants(state, problem.instance)
         assert len(absent_of(state)) < removed
         change = state.solution.routes["estimate"].sum() - estimate
@@ -99,7 +99,7 @@ def test_undo_restores_the_routes_and_their_estimates(started, limit):
     for _ in range(15):
         ruin.ruin(state)
         if limit is not None:
-            recreate.recreate(state, False, limit)
+            recreate.recreate(state, False, limit, 1.0)
         bookkeeping.undo_step(state)
         check_invariants(state, problem.instance)
         assert (routes_of(state), absent_of(state)) == before[:2]
@@ -120,7 +120,7 @@ def test_steps_keep_the_true_cost_and_the_best_plan(started):
     assert state.status.best < first
     genome = problem.layout.lower.copy()
     archive.write_plan(state, archive.BEST, genome)
-    written = visiting_orders(state.tables, genome).tolist()
+    written = visiting_orders(state.tables, state.layout, genome).tolist()
     assert written == [stop for _, stops in routes_of(state).values() for stop in stops if stop]
 
 
@@ -144,7 +144,7 @@ def test_steps_pass_through_overloads_but_remember_no_such_plan(new_state, inter
     state, problem = new_state(instance, "distance", removed=4, allowance=10)
     genome, overloaded = random_genomes(problem, 1, np.random.default_rng(0))[0], 0
     with interpreted():
-        improve.start(state, genome, visiting_orders(problem.tables, genome))
+        improve.start(state, genome, visiting_orders(problem.tables, problem.layout, genome))
         for _ in range(40):
             overloads.adjust_fine(state, 0.5)
             step.step(state, 0.0)
@@ -164,7 +164,9 @@ def test_the_plan_that_compiled_steps_hand_back_is_the_one_that_interpreted_ones
         state, problem = new_state(wild(seed, 4), seed=seed, cold=0.01, width=2, final_width=2)
         state = state._replace(moves=state.moves._replace(steps=4))
         genome = random_genomes(problem, 1, np.random.default_rng(seed))
-        improve.improve(state, genome[0].copy(), visiting_orders(state.tables, genome[0]), genome)
+        improve.improve(
+            state, genome[0].copy(), visiting_orders(state.tables, state.layout, genome[0]), genome
+        )
         return genome
 
     for seed in (0, 1, 2, 4, 6):

@@ -15,11 +15,11 @@ def offer_at_random(seed, width):
         label = workspace.labels[stop.end]
         label.clock, label.work, label.key, label.paid = row[0], row[1], row[2:4].sum(), -1
         label.parent = len(offered)
-        workspace.costs[stop.end], workspace.litres[stop.end] = row[2:4], row[4:]
+        workspace.costs[stop.end], workspace.usage[stop.end] = row[2:4], row[4:]
         offered.append(row)
         labels.admit(tables, workspace, 0, stop, width)
         own = workspace.labels[: stop.end]
-        parts = own["clock"], own["work"], workspace.costs[: stop.end], workspace.litres[: stop.end]
+        parts = own["clock"], own["work"], workspace.costs[: stop.end], workspace.usage[: stop.end]
         kept = np.column_stack(parts)
         assert (kept == np.array(offered)[own["parent"]]).all(), "a label was torn apart"
         yield np.array(offered), kept

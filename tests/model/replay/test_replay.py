@@ -33,6 +33,7 @@ def test_measures_match_a_hand_calculation():
     assert trace.measures == pytest.approx(
         {"distance": 60, "duration": 70, "fuel": 9 + 6, "co2": 45, "vehicles": 1, "earliness": 0}
         | {"lateness": 5, "cost": 7 + 30 + 35 + 5, "total_cost": 81.5}
+        | {"energy": 0, "longest": 70, "unserved": 0}
     )
     assert trace.tours[0].emissions["load"] == pytest.approx(9)
     assert [leg.tanks["diesel"] for leg in trace.tours[0].legs] == pytest.approx([11, 5])

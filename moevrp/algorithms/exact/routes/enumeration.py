@@ -25,6 +25,8 @@ from moevrp.algorithms.exact.routes.segments import extend_segment
 from moevrp.algorithms.exact.routes.steps import extend_step
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.legs import Way
+from moevrp.engine.evaluation.measures import COST, UNSERVED
+from moevrp.engine.evaluation.stops import is_depot
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.jit import by_reference, entry
 from moevrp.model.instance import Instance
@@ -45,7 +47,7 @@ class Tours:
     """The columns of the set-partitioning problem."""
 
     served: Ints  # [tour]: bit j for customer j
-    vehicle: Ints  # [tour]
+    vehicle: Ints  # [tour]; one past the last type stands for leaving a customer out
     values: Floats  # [tour, objective]
     last: Ints  # [tour]: its last label in its vehicle's tree
     trees: list[_Tree]
@@ -54,8 +56,8 @@ class Tours:
     def tour(self, column: int, instance: Instance, tables: Tables) -> Tour:
         """Spell out one tour, from its end backwards."""
         vehicle = int(self.vehicle[column])
-        tree, depot = self.trees[vehicle], int(tables.vehicles[vehicle].depot)
-        label, to, ready_by, legs = self.last[column], depot, math.inf, []
+        tree, truck = self.trees[vehicle], tables.vehicles[vehicle]
+        label, to, ready_by, legs = self.last[column], int(truck.end), math.inf, []
         while label != ROOT:
             parent, values = tree.labels[label].parent, tree.values[label]
             origin = int(tree.labels[parent].state % NODES)
@@ -64,12 +66,14 @@ class Tours:
             if tree.sloped:
                 timing = segments.timing(tables, values, way, ready_by)
             else:
-                timing = Timing(values[steps.DEPART])
+                finish = tree.values[self.last[column], steps.READY]
+                timing = steps.timing(tree.rules, tree.values[parent], values, origin, finish)
             if parent == ROOT and not tables.depot_wait and tables.flow:
-                timing = _from_gate(timing, tables.nodes[depot].ready + tree.rules.loading[depot])
-            legs.append(make_leg(instance, way, choice.refuel, timing))
+                timing = _from_gate(timing, truck.opens + truck.load_time)
+            if to != tables.open_end:
+                legs.append(make_leg(instance, way, choice.refuel, timing))
             label, to, ready_by = parent, origin, timing.depart - tree.rules.loading[origin]
-        return Tour(instance.vehicles[vehicle].name, tuple(reversed(legs)))
+        return Tour(instance.vehicles[vehicle].name, tuple(reversed(legs)), int(truck.depot))
 
 
 def _from_gate(timing: Timing, gate: float) -> Timing:
@@ -81,7 +85,8 @@ def _from_gate(timing: Timing, gate: float) -> Timing:
 def enumerate_tours(tables: Tables, rates: Floats, memory: float, halt: Ints) -> Tours | None:
     """Enumerate within `memory` bytes, or raise TooLargeError. None if halted."""
     if len(tables.nodes) > NODES:
-        raise TooLargeError(f"route enumeration takes at most {NODES - 1} customers")
+        most = NODES - len(tables.nodes) + len(tables.customers)
+        raise TooLargeError(f"route enumeration takes at most {most} customers")
     parts, trees, sloped = [], [], bool(free_timing(tables, rates))
     objectives = [VALUE] if sloped else [steps.objective_pair(k).light for k in range(len(rates))]
     least = least_sizes(tables, rates)  # labels count in these, since their tolerances are absolute
@@ -101,6 +106,9 @@ def enumerate_tours(tables: Tables, rates: Floats, memory: float, halt: Ints) ->
         memory -= tree.labels.nbytes + tree.values.nbytes
         values, last = pool.values[whole[:, None], objectives], np.searchsorted(kept, whole)
         parts.append((labels["served"][whole], np.full(len(whole), vehicle), values, last))
+    optional = np.flatnonzero(np.isfinite(tables.nodes.skip_cost))
+    values = np.outer(tables.nodes.skip_cost[optional], rates[:, COST]) + rates[:, UNSERVED]
+    parts.append((1 << optional, 0 * optional + len(trees), values / least, 0 * optional))
     served, vehicles, values, last = (np.concatenate(part) for part in zip(*parts, strict=True))
     return Tours(served, vehicles, values * least, last, trees, least)
 
@@ -121,7 +129,9 @@ def extend_labels(
         pool.counters[EFFORT] += 10 * len(tables.nodes)
         for target in range(len(targets)):
             hop = Hop(label, origin.state % NODES, targets[target])
-            if origin.served >> hop.to & 1:
+            if origin.served >> hop.to & 1 or (
+                hop.to == tables.open_end and is_depot(tables, hop.origin)
+            ):
                 continue
             if pool.sloped:
                 extend_segment(tables, rules, pool, hop)
@@ -132,15 +142,19 @@ def extend_labels(
 
 def _grow(tables: Tables, rules: Rules, pool: Pool, halt: Ints) -> None:
     """Extend all labels with k customers to k + 1, for k = 0, 1, ..."""
-    first, before, home = ROOT, 0, np.array([tables.vehicles[rules.vehicle].depot])
+    first, before, truck = ROOT, 0, tables.vehicles[rules.vehicle]
+    customers = tables.customers[tables.allowed[rules.vehicle, tables.customers]]
+    reloads = bool(
+        truck.depot != truck.end and truck.max_trips > 1
+    )  # and may then drive to its end empty
     while size := int(pool.counters[SIZE]) - first:
-        if first != ROOT:
-            _extend(tables, rules, next_round(pool, size), first, home, halt)
+        for depot in ([truck.depot] * reloads + [truck.end]) * (first != ROOT):
+            _extend(tables, rules, next_round(pool, size), first, np.array([depot]), halt)
         following = int(pool.counters[SIZE])
         # Growth slows from one length to the next, but hardly by a factor of three.
         expected = size * size / before / 3 if before > 1 else 0
         if following + expected <= len(pool.labels):
-            _extend(tables, rules, next_round(pool, 8 * size), first, tables.customers, halt)
+            _extend(tables, rules, next_round(pool, 8 * size), first, customers, halt)
         if pool.counters[FULL] or following + expected > len(pool.labels):
             raise TooLargeError(f"route enumeration would need over {len(pool.labels):,} labels")
         first, before = following, size

@@ -7,8 +7,8 @@ from moevrp.algorithms.exact.routes.rules import Rules
 from moevrp.engine.arrays import whole
 from moevrp.engine.evaluation.legs import Way
 from moevrp.engine.evaluation.stops import is_depot
-from moevrp.engine.evaluation.tables import Tables
-from moevrp.engine.jit import inline
+from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
+from moevrp.engine.jit import inline, rule
 
 NODES = 63  # a label's state is its node + NODES * trips finished
 FINISHED = whole(-1)  # the state of a whole tour
@@ -32,9 +32,29 @@ class Choice(NamedTuple):
 
 
 def start_at_depot(tables: Tables, rules: Rules, pool: Pool) -> float:
-    """Put the root label at the vehicle's depot, and return the time at which that opens."""
-    depot = pool.labels["state"][ROOT] = tables.vehicles[rules.vehicle].depot
-    return float(tables.nodes[depot].ready)
+    """Put the root label at the vehicle's depot, and return the time at which it can start."""
+    pool.labels["state"][ROOT] = tables.vehicles[rules.vehicle].depot
+    return float(tables.vehicles[rules.vehicle].opens)
+
+
+@rule
+def limit_columns(rules: Rules) -> int:
+    """How many columns a label needs for `use_up`: one for each further unit, and one for km."""
+    return rules.units + (rules.most_km < NEVER)
+
+
+@inline
+def use_up(tables: Tables, rules: Rules, pool: Pool, hop: Hop, km: float, first: int) -> bool:
+    """Draft the further loads and the km, from column `first` on. False if one is too much."""
+    old, new, fits = pool.values[hop.label], pool.draft, True
+    for unit in range(rules.units):
+        load = old[first + unit] + tables.demands[1 + unit, hop.to]
+        new[first + unit] = 0.0 if is_depot(tables, hop.to) else load
+        fits &= load <= tables.capacities[1 + unit, rules.vehicle] + SLACK
+    if rules.most_km < NEVER:
+        new[first + rules.units] = old[first + rules.units] + km
+        fits &= new[first + rules.units] <= rules.most_km + SLACK
+    return fits
 
 
 @inline
@@ -58,8 +78,8 @@ def offer_stop(tables: Tables, rules: Rules, pool: Pool, hop: Hop, choice: int) 
     parent = pool.labels[hop.label]
     served, trips = parent.served, parent.state // NODES
     if is_depot(tables, hop.to):
-        trips += 1
-        if trips >= tables.vehicles[rules.vehicle].max_trips:
+        trips, truck = trips + 1, tables.vehicles[rules.vehicle]
+        if trips >= truck.max_trips or hop.to != truck.depot:
             return
     else:
         served |= 1 << hop.to

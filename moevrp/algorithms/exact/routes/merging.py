@@ -99,8 +99,9 @@ class Merger:
         self.served = np.zeros_like(tours.served)
         for rank, customer in enumerate(_chain(tables)):
             self.served |= (tours.served >> customer & 1) << rank
-        self.counts = tables.vehicles.count
-        scarce = (self.counts < partition.instance.customers) | tables.use_all
+        counts = tables.vehicles.count
+        scarce = np.append((counts < partition.instance.customers) | tables.use_all, False)
+        self.counts = np.append(counts, 0)  # the last is for leaving a customer out
         self.units = np.cumprod(np.r_[1, np.where(scarce, self.counts + 1, 1)[:-1]]) * scarce
 
     @staticmethod

@@ -50,14 +50,15 @@ class Partition:
         self._upper = np.r_[np.ones(customers), counts]
         # Tours are rivals if they have the same customers and vehicle type.
         sets = np.unique(tours.served, return_inverse=True)[1]
-        self._rivals = np.unique(sets * len(counts) + tours.vehicle, return_inverse=True)[1]
+        self._rivals = np.unique(sets * (len(counts) + 1) + tours.vehicle, return_inverse=True)[1]
         self._optima = np.zeros(tours.values.shape[1])  # each objective's optimum, once known
         self._floors: dict[int, Relaxation] = {}  # each objective's relaxation
         self._priced = np.flatnonzero(np.bitwise_count(tours.served) == 1)
 
     def plan(self, point: Point) -> Plan:
         """The plan behind a point."""
-        return Plan(tuple(self.tours.tour(c, self.instance, self.tables) for c in point.solution))
+        driven = point.solution[self.tours.vehicle[point.solution] < len(self.tables.vehicles)]
+        return Plan(tuple(self.tours.tour(c, self.instance, self.tables) for c in driven))
 
     def point(self, columns: Ints) -> Point:
         """The point of a choice of tours."""

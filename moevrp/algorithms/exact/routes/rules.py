@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from moevrp.algorithms.exact.formulation import horizon, measures_in, quickest_minutes
-from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.arrays import Floats, Ints, Record, Records
 from moevrp.engine.evaluation.measures import COST, DURATION, EARLINESS, LATENESS
 from moevrp.engine.evaluation.prices import as_criteria
 from moevrp.engine.evaluation.stops import handling_time, is_depot, sells
 from moevrp.engine.evaluation.tables import NEVER, Tables
-from moevrp.model.depots import DEPOT
-from moevrp.model.features import PAPERS, PAPERS_MEASURES, Support
+from moevrp.model.features import FLEETS, PAPERS, PAPERS_MEASURES, Feature, Support
 
-SUPPORT = Support("route enumeration", PAPERS, PAPERS_MEASURES)
+# A label is built forwards, so it cannot know a trip's release, nor the room left after a pickup.
+SUPPORT = Support(
+    "route enumeration",
+    (PAPERS | FLEETS) & ~(Feature.PICKUPS | Feature.RELEASE_TIMES),
+    PAPERS_MEASURES | {"energy", "unserved"},
+)
 MOST_FUELS = 8
 MOST_FLOW_PERIODS = 8  # every subset of the periods is tried for each leg
 
@@ -26,8 +30,11 @@ class Rules(NamedTuple):
     criteria: Records  # [objective] of CRITERION
     serving: Floats  # [node]: minutes of handling that a label at a customer has behind it
     loading: Floats  # [node]: minutes of handling that a label at a depot has before it
-    latest: Floats  # [node]: the last start of service from which the depot can be reached
+    latest: Floats  # [node]: the last start of service from which the end can be reached
     most_load: float  # of one trip
+    units: int  # how many further units of load are tracked
+    most_km: float  # NEVER if they are not tracked
+    most_minutes: float  # from a first loading that can be put off; NEVER likewise
     tanks: int  # how many are tracked: none, or one for each fuel
     refills: Ints  # [node]: a bit for each limited tank that can be filled there
     settled: float  # from this time on, being later changes nothing but the duration
@@ -40,32 +47,39 @@ def rules_for(tables: Tables, rates: Floats, vehicle: int) -> Rules:
     """Work out which resources matter for one vehicle type."""
     truck, nodes, numbers = tables.vehicles[vehicle], tables.nodes, np.arange(len(tables.nodes))
     handling, at_depot = handling_time(truck, nodes), is_depot(tables, numbers)
-    serving, homeward = np.where(at_depot, 0.0, handling), quickest_minutes(tables)[1]
+    serving, homeward = np.where(at_depot, 0.0, handling), quickest_minutes(tables, vehicle)[1]
     limited = np.flatnonzero(tables.fuels[vehicle].tank < NEVER)
+    closes, most_minutes = truck.closes, truck.max_duration
+    if most_minutes < NEVER and not tables.depot_wait:
+        closes, most_minutes = min(closes, truck.opens + most_minutes), NEVER
+    deadline = closes < truck.closes or most_minutes < NEVER
     return Rules(
         vehicle=vehicle,
         criteria=as_criteria(rates),
         serving=serving,
         loading=np.where(at_depot, handling, 0.0),
-        latest=np.minimum(nodes.due, nodes[truck.depot].due - serving - homeward),
+        latest=np.minimum(nodes.due, closes - serving - homeward),
         most_load=float(min(truck.capacity, nodes.demand.sum())),
+        units=len(tables.capacities) - 1,
+        most_km=float(truck.max_distance),
+        most_minutes=float(most_minutes),
         tanks=int(truck.fuels) if len(limited) else 0,
         refills=sells(tables, vehicle, limited, numbers[:, None]) @ (1 << limited),
-        settled=_settled(tables, rates),
+        settled=NEVER if deadline else _settled(tables, rates, truck),
         charged=bool(rates[:, COST].any() and tables.period_cost[vehicle].any()),
         pace=np.zeros(len(tables.periods)),
         price=np.zeros(len(tables.periods)),
     )
 
 
-def _settled(tables: Tables, rates: Floats) -> float:
+def _settled(tables: Tables, rates: Floats, truck: Record) -> float:
     nodes = tables.nodes
     deadlines = np.append(nodes.due, nodes.soft_due if rates[:, LATENESS].any() else [])
-    if deadlines.min() <= horizon(tables):
+    if min(deadlines.min(), truck.closes) <= horizon(tables):
         return NEVER
     if len(tables.periods) == 2 and not rates[:, DURATION].any():
-        return float(nodes[DEPOT].ready)
-    return float(max(tables.periods[-2], nodes.ready.max()))
+        return float(truck.opens)
+    return float(max(tables.periods[-2], nodes.ready.max(), truck.opens))
 
 
 def free_timing(tables: Tables, rates: Floats) -> str | None:
@@ -85,8 +99,15 @@ def obstacle(tables: Tables, objectives: Sequence[str], rates: Floats) -> str | 
         return f"it does not cover {', '.join(lacking)}"
     if tables.fuels.shape[1] > MOST_FUELS:
         return f"a vehicle has more than {MOST_FUELS} fuels"
+    trucks, nodes = tables.vehicles, tables.nodes
+    if tables.use_all and ((trucks.end != trucks.depot) & (trucks.end != tables.open_end)).any():
+        return "all vehicles are used, and some could drive to another depot with no customer"
     if not (reason := free_timing(tables, rates)):
-        return None
+        late = rates[:, LATENESS].any() and (nodes.soft_due < nodes.due).any()
+        postponed = tables.depot_wait and (trucks.max_duration < NEVER).any()
+        return "lateness counts and there are duration limits" if late and postponed else None
+    if tables.standing.any():
+        return f"{reason} and the travel times include an arc of 0 km"
     if len(rates) > 1:
         return f"{reason} and there is more than one objective"
     if (tables.fuels.tank < NEVER).any():

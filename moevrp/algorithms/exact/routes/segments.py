@@ -5,8 +5,9 @@ further cost after that. Once the periods in which a leg is driven are chosen, t
 program, and at a vertex of that program the vehicle has time to spare in at most one of them. Each
 such case maps a segment to a segment.
 
-Work is counted at the best speed of a leg's periods, which may understate it. So the cheapest plan
-is a lower bound, and the optimum if it keeps `max_work`.
+Work is counted at the best speed of a leg's periods, which may understate it, and a limit on the
+duration from a free departure is left out. So the cheapest plan is a lower bound, and the optimum
+if it keeps `max_work` and `max_duration`.
 """
 
 import math
@@ -18,9 +19,11 @@ from moevrp.algorithms.exact.formulation import Timing, horizon, pauses_between
 from moevrp.algorithms.exact.routes.labels import (
     FINISHED,
     Hop,
+    limit_columns,
     offer_stop,
     pack_choice,
     start_at_depot,
+    use_up,
 )
 from moevrp.algorithms.exact.routes.pool import (
     FROM,
@@ -34,7 +37,7 @@ from moevrp.algorithms.exact.routes.pool import (
     offer,
 )
 from moevrp.algorithms.exact.routes.rules import Rules
-from moevrp.engine.arrays import Floats
+from moevrp.engine.arrays import Floats, whole
 from moevrp.engine.evaluation.legs import (
     NO_PERIOD,
     SHORTEST_PART,
@@ -59,9 +62,9 @@ from moevrp.engine.jit import inline, kernel
 # How the label's last leg is driven: in which periods (a bit each), and which has time to spare.
 # For an arrival up to LAST_ARRIVAL it leaves at DEPART + DEPART_SLOPE * arrival.
 USED, SPARE, DEPART, DEPART_SLOPE, LAST_ARRIVAL, FIRST_START, LAST_START = range(7)
-# The compared columns, which the segment follows. HAUL is what one more unit of load on this trip
-# would have cost so far.
-MINUS_ROOM, WORK, MINUS_PAID, HAUL, BEFORE_SEGMENT = range(7, 12)
+# The compared columns, which those of `use_up` and then the segment follow. HAUL is what one more
+# unit of load on this trip would have cost so far.
+MINUS_ROOM, WORK, MINUS_PAID, HAUL, LIMITS = range(7, 12)
 TINY = 1e-9
 
 
@@ -88,7 +91,8 @@ class Line(NamedTuple):
 
 def first_label(tables: Tables, rules: Rules, memory: float) -> Pool:
     """A pool that holds a vehicle at the depot."""
-    pool = new_pool(BEFORE_SEGMENT + len(SEGMENT), MINUS_ROOM, memory)._replace(sloped=True)
+    pool = new_pool(LIMITS + limit_columns(rules) + len(SEGMENT), MINUS_ROOM, memory)
+    pool = pool._replace(sloped=True)
     root, opening = pool.values[ROOT], start_at_depot(tables, rules, pool)
     root[[MINUS_ROOM, MINUS_PAID, FROM, UNTIL]] = -rules.most_load, -NO_PERIOD, opening, opening
     if tables.from_departure and tables.depot_wait and (wage := rules.criteria[0].duration):
@@ -147,7 +151,7 @@ def _price_periods(tables: Tables, rules: Rules, way: Way) -> float:
         speed = min(way.speed, in_period(tables.limit, road, i, j, period))
         tabulated = in_period(tables.emission, road, i, j, period) * truck.co2_factor
         minutes = travel_minutes(1.0, speed)
-        unfuelled_km = Drive(minutes, 1.0, minutes, 0.0, tabulated, 0.0, period)
+        unfuelled_km = Drive(minutes, 1.0, minutes, 0.0, False, tabulated, truck.km_cost, period)
         burning = per_litre * litres_per_km(fuel, speed, weight)
         rules.pace[period] = travel_km(1.0, speed)
         rules.price[period] = drive_cost(criterion, unfuelled_km) + burning
@@ -205,8 +209,8 @@ def _drive(tables: Tables, rules: Rules, pool: Pool, leg: Crossing, departures: 
         _serve(tables, rules, pool, leg, arrivals)
         return
     for period in range(first + 1, last):
-        whole = (used >> period & 1) * (periods[period + 1] - periods[period]) * pace[period]
-        km, cost = km - whole, cost + whole * price[period]
+        driven = (used >> period & 1) * (periods[period + 1] - periods[period]) * pace[period]
+        km, cost = km - driven, cost + driven * price[period]
     room = (periods[last + 1] - begin) * pace[last]
 
     # Drive to the end of the first period, and finish in the last as soon as possible.
@@ -271,12 +275,16 @@ def _offer(tables: Tables, rules: Rules, pool: Pool, leg: Crossing, starts: Line
     new[VALUE], new[SLOPE], new[WORK] = cost, slope, leg.work if truck.max_work < NEVER else 0.0
     still_paid = rules.charged and leg.paid >= period_of(tables, low + busy)
     new[MINUS_PAID] = -(leg.paid if still_paid else NO_PERIOD)
+    if not use_up(tables, rules, pool, hop, leg.km, whole(LIMITS)):
+        return
     offer_stop(tables, rules, pool, hop, leg.choice)
-    if not is_depot(tables, hop.to):
+    if hop.to != truck.end:
         return
     end = high if slope + criterion.duration < -1e-12 else low
-    cost += slope * (end - low) + criterion.duration * (end - tables.nodes[truck.depot].ready)
+    cost += slope * (end - low) + criterion.duration * (end - truck.opens)
     new[VALUE] = cost + tour_cost(criterion, truck)
     new[FIRST_START] = new[LAST_START] = end
     new[WORK] = new[MINUS_PAID] = new[FROM] = new[UNTIL] = new[SLOPE] = 0.0
+    for column in range(LIMITS, LIMITS + limit_columns(rules)):
+        new[column] = 0.0
     offer(pool, pool.labels[hop.label].served, FINISHED, hop.label, leg.choice)

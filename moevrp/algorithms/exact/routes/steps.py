@@ -8,15 +8,19 @@ delivered on this trip, and if the most is. To be no worse at both ends is to be
 import math
 from typing import NamedTuple
 
+from moevrp.algorithms.exact.formulation import Timing
 from moevrp.algorithms.exact.routes.labels import (
     FINISHED,
     Hop,
+    limit_columns,
     offer_stop,
     pack_choice,
     start_at_depot,
+    use_up,
 )
 from moevrp.algorithms.exact.routes.pool import ROOT, Pool, new_pool, offer
 from moevrp.algorithms.exact.routes.rules import Rules
+from moevrp.engine.arrays import Floats
 from moevrp.engine.evaluation.legs import (
     NO_PERIOD,
     Departure,
@@ -29,12 +33,16 @@ from moevrp.engine.evaluation.legs import (
 from moevrp.engine.evaluation.prices import drive_cost, tour_cost
 from moevrp.engine.evaluation.stops import is_depot, is_filled, lateness, refuelling
 from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
+from moevrp.engine.evaluation.timing import JUST_BEFORE
 from moevrp.engine.jit import inline, kernel, rule
 
 # A label's columns. Those from TIME on are compared, so the load that the trip can still take and
 # the last period paid for are negated. TIME stops at `Rules.settled`, and the objectives hold the
-# duration beyond that. From PAIRS on come the pairs for objectives, then for tanks.
+# duration beyond that. From PAIRS on come the pairs for objectives, then for tanks, then the
+# columns of `use_up`. Under a limit on duration, the last two are the minutes SPENT without
+# waiting, and the latest start that keeps each window and leaves each leg in its period, negated.
 DEPART, READY, LOAD, TIME, MINUS_ROOM, WORK, MINUS_PAID, PAIRS = range(8)
+SPENT, MINUS_START = -2, -1
 
 
 class Pair(NamedTuple):
@@ -60,6 +68,11 @@ def objective_pair(objective: int) -> Pair:
     return Pair(light, light + 1)
 
 
+@rule
+def _after_pairs(rules: Rules) -> int:
+    return PAIRS + 2 * (len(rules.criteria) + rules.tanks)
+
+
 @inline
 def _tank_pair(rules: Rules, tank: int) -> Pair:
     return objective_pair(len(rules.criteria) + tank)
@@ -67,10 +80,20 @@ def _tank_pair(rules: Rules, tank: int) -> Pair:
 
 def first_label(tables: Tables, rules: Rules, memory: float) -> Pool:
     """A pool that holds a vehicle at the depot as it opens."""
-    pool = new_pool(PAIRS + 2 * (len(rules.criteria) + rules.tanks), TIME, memory)
+    timed = rules.most_minutes < NEVER
+    pool = new_pool(_after_pairs(rules) + limit_columns(rules) + 2 * timed, TIME, memory)
+    pool.values[ROOT, MINUS_START] = -NEVER * timed
     opening = start_at_depot(tables, rules, pool)
     pool.values[ROOT, [READY, MINUS_ROOM, MINUS_PAID]] = opening, -rules.most_load, -NO_PERIOD
     return pool
+
+
+def timing(rules: Rules, parent: Floats, label: Floats, origin: int, finish: float) -> Timing:
+    """When a label's last leg is driven, on a tour that is put off just enough for its limit."""
+    if rules.most_minutes == NEVER:
+        return Timing(label[DEPART])
+    start = finish - rules.most_minutes
+    return Timing(max(label[DEPART], start + parent[SPENT] + rules.loading[origin]))
 
 
 @kernel
@@ -114,14 +137,14 @@ def _try_stops(tables: Tables, rules: Rules, pool: Pool, step: Step) -> None:
             continue
         choice = pack_choice(tables, rules, step.way, step.level, refuel)
         offer_stop(tables, rules, pool, hop, choice)
-        if is_depot(tables, hop.to):
+        if hop.to == tables.vehicles[rules.vehicle].end:
             _finish(tables, rules, pool)
             offer(pool, pool.labels[hop.label].served, FINISHED, hop.label, choice)
 
 
 @inline
 def _drive(tables: Tables, rules: Rules, pool: Pool, step: Step) -> bool:
-    """Draft the label on arrival. False if the tank runs dry."""
+    """Draft the label on arrival. False if it is late, or exceeds a limit."""
     old, new, way = pool.values[step.hop.label], pool.draft, step.way
     demand, tank = tables.nodes[way.to].demand, tables.fuels[way.vehicle, way.fuel].tank
     # The further load that the heavy end of each pair allows for is the same for all rivals.
@@ -147,6 +170,18 @@ def _drive(tables: Tables, rules: Rules, pool: Pool, step: Step) -> bool:
     new[MINUS_ROOM] = old[MINUS_ROOM] + demand
     still_paid = rules.charged and drive.paid >= period_of(tables, drive.arrival)
     new[MINUS_PAID] = -(drive.paid if still_paid else NO_PERIOD)
+    if drive.arrival > rules.latest[way.to] + SLACK:
+        return False
+    if not use_up(tables, rules, pool, step.hop, drive.km, _after_pairs(rules)):
+        return False
+    if rules.most_minutes < NEVER:
+        spent = old[SPENT] + rules.loading[way.origin]
+        leave_by = max(
+            step.depart, tables.periods[period_of(tables, step.depart) + 1] - JUST_BEFORE
+        )
+        new[SPENT] = spent + drive.minutes
+        start = min(leave_by - spent, rules.latest[way.to] - new[SPENT])
+        new[MINUS_START] = max(old[MINUS_START], -start)
     if rules.tanks:
         pair, full = _tank_pair(rules, way.fuel), tank + SLACK
         least, most = new[pair.light], new[pair.heavy]
@@ -159,7 +194,7 @@ def _drive(tables: Tables, rules: Rules, pool: Pool, step: Step) -> bool:
 
 @inline
 def _serve(tables: Tables, rules: Rules, pool: Pool, hop: Hop, refuel: int) -> bool:
-    """Advance the draft to the end of its stop. False if that is too much work."""
+    """Advance the draft to the end of its stop. False if that is too much work or time."""
     new, node, truck = pool.draft, tables.nodes[hop.to], tables.vehicles[rules.vehicle]
     minutes, fees = refuelling(tables, rules.vehicle, hop.to, refuel)
     start, busy = max(new[READY], node.ready), rules.serving[hop.to] + minutes
@@ -177,6 +212,10 @@ def _serve(tables: Tables, rules: Rules, pool: Pool, hop: Hop, refuel: int) -> b
         new[pair.heavy] += more
     if is_depot(tables, hop.to):
         new[LOAD], new[MINUS_ROOM] = 0.0, -rules.most_load
+    if rules.most_minutes < NEVER:
+        new[SPENT] += busy
+        if max(new[SPENT], new[READY] + new[MINUS_START]) > rules.most_minutes + SLACK:
+            return False
     new[WORK] = new[WORK] + busy if truck.max_work < NEVER else 0.0
     return new[WORK] <= truck.max_work + SLACK
 
@@ -185,8 +224,10 @@ def _serve(tables: Tables, rules: Rules, pool: Pool, hop: Hop, refuel: int) -> b
 def _finish(tables: Tables, rules: Rules, pool: Pool) -> None:
     """Turn a draft at the depot into a whole tour, which competes on its objectives alone."""
     new, truck = pool.draft, tables.vehicles[rules.vehicle]
-    uncounted = new[TIME] - tables.nodes[truck.depot].ready
+    uncounted = new[TIME] - truck.opens
     new[TIME] = new[WORK] = new[MINUS_PAID] = 0.0
+    for column in range(_after_pairs(rules), len(new)):
+        new[column] = 0.0
     for objective in range(len(rules.criteria)):
         criterion, pair = rules.criteria[objective], objective_pair(objective)
         new[pair.light] += criterion.duration * uncounted + tour_cost(criterion, truck)
