@@ -1,21 +1,31 @@
-"""Three lines on what was understood of an instance, in which a misread file shows at a glance."""
+"""A few lines on what was understood of an instance, in which a misread file shows at a glance."""
 
 import math
 
 import numpy as np
 
-from moevrp.model.depots import DEPOT, customer_nodes, customers_of, working_day
+from moevrp.model.depots import (
+    customer_nodes,
+    customers_of,
+    depot_nodes,
+    end_of,
+    start_of,
+    working_day,
+)
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Vehicle
-from moevrp.results.formatting import clock, counted, listing, printable
+from moevrp.model.replay.loads import amounts
+from moevrp.results.formatting import clock, counted, hours, listing, node_names, printable
+from moevrp.results.loads import has_pickup, other_units
 
 SAMPLE = 100  # customers whose legs stand for all
-TYPES_SHOWN = 4
+TYPES_SHOWN = DEPOTS_SHOWN = 4
 
 
 def overview(instance: Instance) -> str:
-    """The customers and their day, the legs and the demand, and the fleet."""
-    return "\n".join(map(printable, (_customers(instance), _work(instance), _fleet(instance))))
+    """The customers and their day, the legs and the demand, the fleet, and any depots and terms."""
+    lines = (part(instance) for part in (_customers, _work, _fleet, _depots, _terms))
+    return "\n".join(map(printable, filter(None, lines)))
 
 
 def _customers(instance: Instance) -> str:
@@ -33,16 +43,43 @@ def _customers(instance: Instance) -> str:
 
 
 def _work(instance: Instance) -> str:
-    total = sum(node.demand for node in customers_of(instance))
-    demand = f"{_figure(total * instance.kg_per_unit)} kg"
-    if instance.kg_per_unit != 1:
-        demand = f"{_figure(total)} units ({demand})"
     ranks = np.unique(np.linspace(1, instance.customers, SAMPLE).round().astype(int))
     stops = np.array(customer_nodes(instance))[ranks - 1]
-    km = np.fmin.reduce([_km_from(instance, road, stops) for road in range(len(instance.roads))])
-    km[range(len(stops)), stops] = math.nan
-    nearest, home = _typical(np.fmin.reduce(km, axis=1)), _typical(km[:, DEPOT])
-    return f"Typical leg: {nearest} to the nearest stop, {home} to the depot. Demand: {demand}."
+    tables = {"km": [_km_from(instance, road, stops) for road in range(len(instance.roads))]}
+    if timed := [road.minutes for road in instance.roads if road.minutes is not None]:
+        tables["min"] = [_minutes_from(instance, table, stops) for table in timed]
+    depots, nearest, home = list(depot_nodes(instance)), [], []
+    for unit, by_road in tables.items():
+        legs = np.fmin.reduce(by_road)
+        legs[range(len(stops)), stops] = math.nan
+        nearest.append(_typical(np.fmin.reduce(legs, axis=1), unit))
+        home.append(_typical(np.fmin.reduce(legs[:, depots], axis=1), unit))
+    text = (
+        f"Typical leg: {listing(nearest)} to the nearest stop, "
+        f"{listing(home)} to the {'nearest ' * (len(depots) > 1)}depot. "
+        f"Demand: {_goods(instance, picked_up=False)}."
+    )
+    if any(map(has_pickup, instance.nodes)):
+        text += f" Pickups: {_goods(instance, picked_up=True)}."
+    return text
+
+
+def _goods(instance: Instance, picked_up: bool) -> str:
+    total, *others = (
+        sum(amounts(node, unit)[picked_up] for node in customers_of(instance))
+        for unit in (None, *other_units(instance))
+    )
+    weight = f"{_figure(total * instance.kg_per_unit)} kg"
+    if instance.kg_per_unit != 1:
+        weight = f"{_figure(total)} units ({weight})"
+    pairs = zip(others, other_units(instance), strict=True)
+    return listing([weight, *(f"{_figure(amount)} {unit}" for amount, unit in pairs if amount)])
+
+
+def _minutes_from(instance: Instance, table: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Some rows of a road's travel times in the first period."""
+    first = table[0] if table.ndim else table
+    return np.broadcast_to(first, (len(instance.nodes),) * 2)[stops]
 
 
 def _km_from(instance: Instance, road: int, stops: np.ndarray) -> np.ndarray:
@@ -53,27 +90,63 @@ def _km_from(instance: Instance, road: int, stops: np.ndarray) -> np.ndarray:
     return np.abs(points[stops, None] - points)
 
 
-def _typical(km: np.ndarray) -> str:
-    km = km[~np.isnan(km)]
-    return f"{_figure(float(np.median(km)))} km" if len(km) else "no road"
+def _typical(legs: np.ndarray, unit: str) -> str:
+    legs = legs[~np.isnan(legs)]
+    return f"{_figure(float(np.median(legs)))} {unit}" if len(legs) else "no road"
 
 
 def _fleet(instance: Instance) -> str:
     unit = "kg" if instance.kg_per_unit == 1 else "units"
-    types = [_vehicle(vehicle, unit) for vehicle in instance.vehicles[:TYPES_SHOWN]]
+    types = [_vehicle(instance, vehicle, unit) for vehicle in instance.vehicles[:TYPES_SHOWN]]
     if more := len(instance.vehicles) - len(types):
         types.append(counted(more, "more type"))
-    pace = "the speed of traffic"
+    timed = all(road.minutes is not None for road in instance.roads)
+    pace = "the given travel times" if timed else "the speed of traffic"
     if speeds := instance.speed_levels or instance.speed_range:
         pace = " to ".join(map(_figure, sorted({min(speeds), max(speeds)}))) + " km/h"
     unlimited = all(vehicle.count is None for vehicle in instance.vehicles)
     return f"Fleet ({instance.model}): {'any number of ' * unlimited}{listing(types)}, at {pace}."
 
 
-def _vehicle(vehicle: Vehicle, unit: str) -> str:
+def _vehicle(instance: Instance, vehicle: Vehicle, unit: str) -> str:
     count = "" if vehicle.count is None else f"{vehicle.count:,} "
-    load = f"{_figure(vehicle.capacity)} {unit}" if vehicle.capacity < math.inf else "any load"
-    return f"{count}{vehicle.name} ({load})"
+    capacities = [(unit, vehicle.capacity), *vehicle.other_capacity.items()]
+    facts = [f"{_figure(most)} {name}" for name, most in capacities if most < math.inf]
+    facts = facts or ["any load"]
+    names, end = node_names(instance), end_of(vehicle)
+    if len(depot_nodes(instance)) > 1:
+        facts.append(f"from {names[start_of(vehicle)]}")
+    if end != start_of(vehicle):
+        facts.append("open tours" if end is None else f"to {names[end]}")
+    if vehicle.shift != (0, math.inf):
+        facts.append(f"shift {hours(vehicle.shift)}")
+    limits = {"min": vehicle.max_duration, "km": vehicle.max_distance}
+    facts += [f"at most {_figure(most)} {name}" for name, most in limits.items() if most < math.inf]
+    return f"{count}{vehicle.name} ({', '.join(facts)})"
+
+
+def _depots(instance: Instance) -> str:
+    if len(depots := depot_nodes(instance)) == 1:
+        return ""
+    names = node_names(instance)
+    shown = [f"{names[k]} ({hours(instance.nodes[k].window)})" for k in depots[:DEPOTS_SHOWN]]
+    if more := len(depots) - len(shown):
+        shown.append(f"{more:,} more")
+    return f"Depots: {listing(shown)}."
+
+
+def _terms(instance: Instance) -> str:
+    customers = customers_of(instance)
+    counts = {
+        "may be left out": sum(node.skip_cost is not None for node in customers),
+        "with a release time": sum(node.release > 0 for node in customers),
+        "closed to some vehicles": sum(
+            node.vehicles is not None and len(set(node.vehicles)) < len(instance.vehicles)
+            for node in customers
+        ),
+    }
+    terms = [f"{count:,} {words}" for words, count in counts.items() if count]
+    return f"Customers: {', '.join(terms)}." if terms else ""
 
 
 def _figure(value: float) -> str:

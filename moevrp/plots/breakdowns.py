@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from moevrp.model.errors import InputError
 from moevrp.plots import canvas
-from moevrp.plots.subject import PlanLike, plan_name
+from moevrp.plots.subject import NO_TOURS, PlanLike, plan_name
 from moevrp.results import tradeoffs
 from moevrp.results.formatting import amount, decimals, noun
 from moevrp.results.result import Result
@@ -21,6 +21,8 @@ _SOURCES = {
     "fixed": "vehicles (fixed)",
     "periods": "period charges",
     "refuelling": "refuelling fees",
+    "per km": "cost per km",
+    "skipped": "customers left out",
     "carbon": "carbon price",
     "base": "base rate per km",
     "engine": "engine running",
@@ -38,7 +40,10 @@ def sources(result: Result, measure: str) -> dict[str, list[float]]:
     CO2 that has a single physical source is split by fuel instead, or else by vehicle type.
     """
     data = result.dataset
-    names = [_SOURCES.get(name, name) for name in data[f"{measure}_source"].values.tolist()]
+    words = _SOURCES
+    if data["energy"].any():
+        words = words | {"fuel": "fuel and electricity" if data["fuel"].any() else "electricity"}
+    names = [words.get(name, name) for name in data[f"{measure}_source"].values.tolist()]
     parts = _nonzero(names, data[f"{measure}_by_source"].values.T)
     for by, pattern in (("fuel", "running on {}"), ("vehicle", "{} vehicles")):
         if measure == "co2" and len(parts) == 1:
@@ -77,7 +82,7 @@ def breakdown(
 def _bars(ax: Axes, result: Result, measure: str, numbers: list[int], rows: int) -> None:
     parts = sorted(sources(result, measure).items(), key=lambda part: -part[1][numbers[0]])
     if not parts:
-        canvas.notice(ax, NOTHING[measure])
+        canvas.notice(ax, NOTHING[measure] if result.plans[numbers[0]].tours else NO_TOURS)
         return
     total, height = TOTALS[measure], 0.76 / max(len(numbers), 1.4)
     places = min(decimals([max(column) for _, column in parts]), 1 + (max(parts[0][1]) < 100))
@@ -92,6 +97,7 @@ def _bars(ax: Axes, result: Result, measure: str, numbers: list[int], rows: int)
     ax.set_yticks(range(len(parts)), [canvas.literal(name, 28) for name, _ in parts])
     ax.set_ylim(max(rows, 2) - 0.4, -0.6)
     ax.margins(x=0.16)
+    ax.set_xlim(left=0)
     ax.grid(False, axis="y")
     ax.tick_params(axis="y", length=0)
     canvas.measure_axis(ax.xaxis, total, 5)

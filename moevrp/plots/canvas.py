@@ -17,6 +17,7 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from moevrp.formats.atomic import atomic
 from moevrp.model.errors import InputError
+from moevrp.model.measures import DEFINITIONS
 from moevrp.results.formatting import heading, printable
 
 # Okabe and Ito's palette, then colours from Paul Tol's muted one. Both are colour-blind safe.
@@ -86,7 +87,7 @@ def panels(ax: Axes, rows: int, columns: int, cells: Sequence[tuple[int, int]]) 
 def measure_axis(axis: Any, measure: str, ticks: int = 6) -> None:
     """Give an x or y axis a measure's name and unit, and ticks that need no offset."""
     axis.set_label_text(subscripted(heading(measure)))
-    whole = measure == "vehicles"
+    whole = bool(DEFINITIONS[measure].counts)
     steps = [1, 2, 5, 10]
     axis.set_major_locator(MaxNLocator(ticks, steps=steps, integer=whole, min_n_ticks=2 - whole))
     axis.set_major_formatter(ScalarFormatter(useOffset=False))

@@ -9,17 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from moevrp.model.depots import depot_nodes, working_day
-from moevrp.model.measures import MEASURES
+from moevrp.model.depots import depot_nodes
+from moevrp.model.measures import DEFINITIONS, MEASURES
 from moevrp.model.plan import Plan, Tour
 from moevrp.model.replay.plans import replay
 from moevrp.plots import breakdowns, canvas, timetables
 from moevrp.plots.layout import layout
 from moevrp.plots.pens import dash, pens
 from moevrp.plots.route_map import CROWDED, NAMED_UP_TO
-from moevrp.plots.subject import uses_clock
+from moevrp.plots.subject import opening, uses_clock
 from moevrp.results import tradeoffs
-from moevrp.results.formatting import decimals, heading, node_name, road_name
+from moevrp.results.dataset import skipped_in
+from moevrp.results.formatting import decimals, heading, node_names, road_name
+from moevrp.results.loads import goods, has_pickup
 from moevrp.results.result import Result
 
 Json = dict[str, Any]
@@ -34,6 +36,7 @@ STYLE = {
     "namedNodes": NAMED_UP_TO,
     "crowded": CROWDED,
     "headings": [[name, canvas.subscripted(heading(name))] for name in MEASURES],
+    "counts": [name for name, measure in DEFINITIONS.items() if measure.counts],
 }
 
 
@@ -53,14 +56,17 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
             for m in MEASURES
         },
         "series": [_series(label, r, budget // len(results)) for label, r in results.items()],
-        "names": [node_name(instance, k) for k in range(len(instance.nodes))],
+        "names": node_names(instance),
+        "goods": [goods(instance, node) for node in instance.nodes],
+        "pickups": [int(has_pickup(node)) for node in instance.nodes],
+        "skipCosts": [node.skip_cost for node in instance.nodes],
         "depots": depot_nodes(instance),
         "points": places.points.round(6).tolist(),
         "axes": places.labels,
         "aspect": places.aspect,
         "layoutNote": places.note,
         "clock": uses_clock(instance),
-        "opening": working_day(instance)[0],
+        "opening": opening(instance),
         "periods": instance.periods,
         "periodLabels": timetables.period_labels(instance),
         "roads": [road_name(instance, k) for k in range(len(instance.roads))],
@@ -76,6 +82,7 @@ def _series(label: str, result: Result, budget: int) -> Json:
         "label": label,
         "base": base,
         "baseName": tradeoffs.superlative(tradeoffs.cost_measure(result)),
+        "relevant": tradeoffs.relevant(result),
         "knee": tradeoffs.knee(result),
         "plans": [
             {
@@ -83,6 +90,7 @@ def _series(label: str, result: Result, budget: int) -> Json:
                 "mark": marks.get(k, ""),
                 "words": canvas.subscripted(tradeoffs.difference(result, k, base, telling)),
                 "tours": kept.get(k),
+                "skipped": list(skipped_in(result.dataset, k)) if k in kept else None,
             }
             for k, plan in enumerate(result.plans)
         ],
@@ -148,6 +156,7 @@ def _tours(result: Result, tours: dict[Tour, tuple[int, int, int]]) -> Iterator[
             "km": [round(leg.km, 1) for leg in trace.legs],
             "arrival": [round(leg.arrival, 1) for leg in trace.legs],
             "start": [round(leg.start, 1) for leg in trace.legs],
+            "finish": round(trace.legs[-1].finish, 1),
             "refuel": {
                 k: " and ".join(leg.refuel) for k, leg in enumerate(tour.legs) if leg.refuel
             },

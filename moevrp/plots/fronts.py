@@ -63,7 +63,7 @@ def front(
     `measures`. Three or four give a scatter matrix, whose first panel is returned.
     """
     scene = _scene(fronts, instance)
-    names = check_objectives(measures or scene.objectives)
+    names = _axes(fronts, measures or scene.objectives)
     if len(names) > 2:
         return _matrix(scene, names, ax)
     crowded = sum(not one.reference for one in scene.series) > 1
@@ -90,7 +90,7 @@ def parallel(
 ) -> Axes:
     """Draw fronts in parallel coordinates: one line a plan, with the best values at the bottom."""
     scene = _scene(fronts, instance)
-    names = check_objectives(measures or scene.objectives)
+    names = _axes(fronts, measures or scene.objectives)
     if len(names) == 1:
         names = (*names, _companion(scene, names[0]))
     ax = canvas.axes(ax, 3.8 + 1.1 * len(names), 4.2)
@@ -124,6 +124,12 @@ def parallel(
     canvas.legend(ax, entries)
     canvas.titled(ax, literal(scene.name))
     return ax
+
+
+def _axes(fronts: Fronts, measures: str | Sequence[str]) -> tuple[str, ...]:
+    if isinstance(fronts, xr.Dataset):
+        return runs.stored_measures(fronts, measures)
+    return check_objectives(measures)
 
 
 def _matrix(scene: _Scene, names: Sequence[str], ax: Axes | None) -> Axes:

@@ -1,6 +1,8 @@
 """Where to draw the nodes: at their coordinates or, lacking any, where the distances put them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,8 +36,12 @@ def layout(instance: Instance) -> Layout:
     if np.isfinite(plane).all():
         unit = "km" if _in_km(instance, plane) else "the file's units"
         return Layout(plane, (f"x ({unit})", f"y ({unit})"))
-    note = "positions estimated from the distances"
-    return Layout(_scaling(_distances(instance)), ("x (km)", "y (km)"), 1, note)
+    unit, source = "km", "distances"
+    apart = _distances(instance.km(road) for road in range(len(instance.roads)))
+    if not apart.max() > 1e-3 and (times := _travel_times(instance)):
+        unit, source, apart = "min", "travel times", _distances(times)
+    note = f"positions estimated from the {source}"
+    return Layout(_scaling(apart), (f"x ({unit})", f"y ({unit})"), 1, note)
 
 
 def _in_km(instance: Instance, points: NDArray[np.float64]) -> bool:
@@ -49,11 +55,16 @@ def _in_km(instance: Instance, points: NDArray[np.float64]) -> bool:
     return bool(0.9 * straight <= np.nansum(roads) <= 1.5 * straight)
 
 
-def _distances(instance: Instance) -> NDArray[np.float64]:
-    """Symmetric km by the shortest road, through other nodes where no road joins a pair."""
-    km = instance.km()
-    for road in range(1, len(instance.roads)):
-        km = np.fmin(km, instance.km(road))
+def _travel_times(instance: Instance) -> list[NDArray[np.float64]]:
+    """The first period's minutes [i][j] of each road that states them."""
+    apart = 1 - np.eye(len(instance.nodes))
+    tables = (road.minutes for road in instance.roads if road.minutes is not None)
+    return [apart * (table[0] if table.ndim else table) for table in tables]
+
+
+def _distances(roads: Iterable[NDArray[np.float64]]) -> NDArray[np.float64]:
+    """Symmetric lengths by the shortest road, through other nodes where no road joins a pair."""
+    km = reduce(np.fmin, roads)
     km = np.fmin(km, km.T)
     if np.isnan(km).any() and len(km) <= _LARGEST_DETOUR_SEARCH:
         from scipy.sparse.csgraph import shortest_path

@@ -15,10 +15,11 @@ from matplotlib.axes import Axes
 
 from moevrp._version import __version__
 from moevrp.formats.atomic import atomic
+from moevrp.model.depots import depot_nodes
 from moevrp.model.errors import InputError
 from moevrp.plots import canvas, explorer, fronts, runs, studies
 from moevrp.results import printing
-from moevrp.results.formatting import STATUS, counted, noun
+from moevrp.results.formatting import STATUS, counted, lowest_of
 from moevrp.results.indicators import INDICATORS, NORMALISATION
 from moevrp.results.result import Result, load
 
@@ -60,6 +61,8 @@ def _result_page(result: Result) -> Page:
         f"{counted(len(result), 'plan')} by {result.algorithm}",
         STATUS.get(result.status, result.status),
     ]
+    if (depots := len(depot_nodes(instance))) > 1:
+        facts.insert(2, counted(depots, "depot"))
     if "seconds" in settings:
         facts.append(
             f"{settings['seconds']:.1f} s" + ", interrupted" * bool(settings.get("interrupted"))
@@ -100,7 +103,7 @@ def _indicators(result: Result) -> printing.Listing | None:
     gaps = dict(zip(result.objectives, data["end_gap"].values, strict=True))
     gaps[data["gap"].attrs["measure"]] = float(data["gap"])
     for name, gap in gaps.items():
-        values[f"Gap in the lowest {noun(name)}"] = f"{gap:.2f}%" if np.isfinite(gap) else "none"
+        values[f"Gap in the {lowest_of(name)}"] = f"{gap:.2f}%" if np.isfinite(gap) else "none"
     title = f"Against the {runs.reference_label(result)}"
     return _pairs(title, "Indicator", values)._replace(note=NORMALISATION)
 

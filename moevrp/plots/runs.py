@@ -1,10 +1,13 @@
 """Finding the runs to draw in a study."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from moevrp.model.errors import InputError
+from moevrp.model.measures import check_objectives
 from moevrp.results.result import Result
 
 
@@ -21,6 +24,18 @@ def one_instance(study: xr.Dataset, instance: str | None) -> xr.Dataset:
 def objectives(case: xr.Dataset) -> tuple[str, ...]:
     """The objectives of one instance of a study."""
     return tuple(case["objectives"].item().split(","))
+
+
+def stored_measures(study: xr.Dataset, measures: str | Sequence[str]) -> tuple[str, ...]:
+    """One to four names of measures, none of them newer than the study or the sweep."""
+    names = check_objectives(measures)
+    for name in names:
+        if name not in study["measure"].values:
+            raise InputError(
+                f"measures: this file was written before {name} was a measure. The results in its "
+                "folder runs have it: draw those, or repeat the command."
+            )
+    return names
 
 
 def median_runs(case: xr.Dataset) -> dict[str, xr.Dataset]:

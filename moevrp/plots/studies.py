@@ -10,7 +10,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from moevrp.model.errors import InputError
-from moevrp.model.measures import check_objectives
 from moevrp.plots import canvas, runs
 from moevrp.plots.canvas import INK, MUTED, literal
 from moevrp.results.formatting import counted, noun
@@ -118,7 +117,7 @@ def attainment(
     of stochastic multiobjective optimizers".
     """
     case = runs.one_instance(study, instance)
-    names = check_objectives(measures) if measures else runs.objectives(case)[:2]
+    names = runs.stored_measures(case, measures) if measures else runs.objectives(case)[:2]
     if len(names) != 2:
         raise InputError(f"measures: attainment surfaces need two, not {', '.join(names)}")
     ax = canvas.axes(ax, 7.4, 4.4)

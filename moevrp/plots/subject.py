@@ -1,31 +1,33 @@
 """What the figures of one plan share: finding the plan and its tours, titles, and the time axis."""
 
+import textwrap
 from collections.abc import Sequence
 from numbers import Integral
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from moevrp.model.depots import working_day
+from moevrp.model.depots import hours_of
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
 from moevrp.plots.canvas import literal, subscripted
 from moevrp.results import tradeoffs
-from moevrp.results.formatting import amount, clock, noun
+from moevrp.results.dataset import skipped_in
+from moevrp.results.formatting import amount, clock, left_out, node_names, noun
 from moevrp.results.result import Result
 from moevrp.results.selection import Choice
 
 PlanLike = int | Plan | Choice | None
+NO_TOURS = "This plan has no tours: it leaves every customer out."
 
 
 def tour_numbers(plan: Plan, tours: Sequence[int] | None) -> list[int]:
     """These tours of a plan, checked, or else all of them."""
     for tour in tours or ():
         if not isinstance(tour, Integral) or not 0 <= tour < len(plan.tours):
-            raise InputError(
-                f"tour: {tour!r} is not in this plan; its tours run from 0 to {len(plan.tours) - 1}"
-            )
+            has = f"its tours run from 0 to {len(plan.tours) - 1}" if plan.tours else "it has none"
+            raise InputError(f"tour: {tour!r} is not in this plan; {has}")
     return list(dict.fromkeys(tours or range(len(plan.tours))))
 
 
@@ -35,16 +37,26 @@ def plan_name(result: Result, number: int) -> str:
     return f"plan {number}" + (f" ({mark})" if mark else "")
 
 
-def plan_title(result: Result, number: int) -> str:
-    """Two lines: which plan this is, and its objective values."""
+def plan_title(result: Result, number: int, remark: str = "") -> str:
+    """A line each: which plan this is, its objective values, and any customers left out."""
     measures = result.plans[number].measures
     values = ", ".join(f"{noun(m)} {amount(m, measures[m])}" for m in result.objectives)
-    return f"{literal(result.instance.name)}, {plan_name(result, number)}\n{subscripted(values)}"
+    lines = [f"{literal(result.instance.name)}, {plan_name(result, number)}"]
+    lines += textwrap.wrap(subscripted(values) + remark, 80)
+    if skipped := skipped_in(result.dataset, number):
+        names = [literal(name, 16) for name in node_names(result.instance)]
+        lines.append(f"left out: {left_out(skipped, names, 3)}")
+    return "\n".join(lines)
+
+
+def opening(instance: Instance) -> float:
+    """The first minute at which any vehicle can load."""
+    return min(hours_of(instance, vehicle)[0] for vehicle in instance.vehicles)
 
 
 def uses_clock(instance: Instance) -> bool:
     """Whether times read as the time of day: a day that starts at 0 is counted in minutes."""
-    return working_day(instance)[0] > 0
+    return opening(instance) > 0
 
 
 def time_axis(ax: Axes, instance: Instance, begin: float, end: float) -> None:

@@ -9,20 +9,22 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from moevrp.model.errors import InputError
-from moevrp.model.measures import DEFINITIONS, MONEY, check_objectives
-from moevrp.plots import canvas
+from moevrp.model.measures import DEFINITIONS, MONEY
+from moevrp.plots import canvas, runs
 from moevrp.plots.canvas import ACCENT, literal
-from moevrp.results.formatting import noun
+from moevrp.results.formatting import lowest_of
 
 _UNITS = {
-    "min": "service window soft_window refuel_time max_work load_time periods",
+    "min": "service window soft_window refuel_time max_work load_time periods release shift "
+    "max_duration minutes",
     "km/h": "speed speed_levels speed_range",
-    "km": "km x y",
+    "km": "km x y max_distance",
     "kg": "curb_weight kg_per_unit",
-    "units of demand": "demand capacity",
+    "units of demand": "demand pickup capacity",
     "min per unit": "unload_time",
     "L": "tank",
-    MONEY: "fixed_cost period_cost toll refuel",
+    MONEY: "fixed_cost period_cost toll refuel skip_cost",
+    f"{MONEY}/km": "km_cost",
     f"{MONEY}/L": "price",
     "kg/L": "co2",
     "kg/km": "co2_per_km",
@@ -44,7 +46,7 @@ def sensitivity(
     """
     if "parameter" not in sweep.attrs:
         raise InputError("this figure needs a sweep from `sweep`")
-    names = check_objectives(measures or sweep.attrs["objectives"])
+    names = runs.stored_measures(sweep, measures or sweep.attrs["objectives"])
     parameter = sweep.attrs["parameter"]
     values = sweep[parameter].values
     numeric = np.issubdtype(values.dtype, np.number) and np.isfinite(values).all()
@@ -63,7 +65,7 @@ def sensitivity(
             panel.set_xticks(x, labels, rotation=25 * long, ha="right" if long else "center")
         panel.update_datalim([(x.min(), 0), (x.max(), 0)], updatey=False)
         panel.margins(0.06, 0.12)
-    panels[-1].set_xlabel(_parameter_label(parameter, sweep.attrs.get("mode")))
+    panels[-1].set_xlabel(_parameter_label(sweep))
     ax.figure.align_ylabels(panels)
     canvas.titled(ax, f"{literal(sweep.attrs['instance'])}: sensitivity to {literal(parameter)}")
     return ax
@@ -74,7 +76,7 @@ def _curves(
 ) -> list[tuple[Artist, str]]:
     best, cheapest = (sweep[part].sel(measure=name).values for part in ("best", "cheapest"))
     (line,) = ax.plot(x, best, marker="o", linestyle=joined, color=canvas.colour(0), zorder=3)
-    entries: list[tuple[Artist, str]] = [(line, canvas.subscripted(f"lowest {noun(name)}"))]
+    entries: list[tuple[Artist, str]] = [(line, canvas.subscripted(lowest_of(name)))]
     priced = (sweep["best"].sel(measure="total_cost") > 0).any()
     if priced and not np.allclose(best, cheapest, rtol=1e-3, equal_nan=True):
         dashed = joined.replace("-", "--")
@@ -89,9 +91,18 @@ def _curves(
     return entries
 
 
-def _parameter_label(parameter: str, mode: str | None) -> str:
-    if mode == "factor":
+def _parameter_label(sweep: xr.Dataset) -> str:
+    parameter = sweep.attrs["parameter"]
+    if sweep.attrs.get("mode") == "factor":
         return f"{literal(parameter)} (multiple of the instance's value)"
     fields = [parameter, *reversed(parameter.split("."))]
     unit = next((_UNIT_OF[field] for field in fields if field in _UNIT_OF), None)
+    if unit and "L" in unit:
+        unit = " or ".join(unit.replace("L", one) for one in _fuel_units(sweep))
     return literal(parameter) + (f" ({unit})" if unit else "")
+
+
+def _fuel_units(sweep: xr.Dataset) -> list[str]:
+    """Litres, kWh or both, by what the plans use: a sweep does not keep its instance."""
+    used = sweep["measure"].values[(sweep["front"] > 0).any([sweep.attrs["parameter"], "point"])]
+    return [DEFINITIONS[name].unit for name in ("fuel", "energy") if name in used] or ["L"]

@@ -1,5 +1,6 @@
 """The timetable of one plan: a row for each stop, and time running to the right."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -11,15 +12,15 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from moevrp.model.depots import is_depot, working_day
+from moevrp.model.depots import depot_nodes, hours_of, is_depot, working_day
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Tour
 from moevrp.model.replay.plans import replay
 from moevrp.model.replay.trace import TourTrace
 from moevrp.plots import canvas
 from moevrp.plots.canvas import INK, MUTED, literal
-from moevrp.plots.subject import PlanLike, plan_title, time_axis, tour_numbers
-from moevrp.results.formatting import node_name
+from moevrp.plots.subject import NO_TOURS, PlanLike, opening, plan_title, time_axis, tour_numbers
+from moevrp.results.formatting import node_names
 from moevrp.results.result import Result
 from moevrp.results.selection import plan_number
 
@@ -27,6 +28,8 @@ from moevrp.results.selection import plan_number
 BARS = {
     "time window": ("#DCE6EF", 0.8),
     "soft window": ("#A9C9E4", 0.8),
+    "shift": ("#BFE3D0", 0.5),
+    "goods not released": ("#8A919E", 0.3),
     "waiting": ("#E69F00", 0.3),
     "loading": ("#009E73", 0.62),
     "service": (INK, 0.62),
@@ -48,12 +51,16 @@ def timetable(
 ) -> Axes:
     """Draw when a plan (by default the knee) drives, waits, serves and refuels.
 
-    Bands are the time windows, and dashed lines the traffic periods. Without `tours`, as many as
-    fit a page are drawn, and the title says so if that is not all.
+    Bands are the time windows, the shifts and the time until a trip's goods are released, and
+    dashed lines the traffic periods. Without `tours`, as many as fit a page are drawn, and the
+    title says so if that is not all.
     """
     number = plan_number(result, plan)
     instance, whole = result.instance, result.plans[number]
-    shown = tour_numbers(whole, tours)
+    if not (shown := tour_numbers(whole, tours)):
+        ax = canvas.notice(canvas.axes(ax, 8.4, 3), NO_TOURS)
+        canvas.titled(ax, plan_title(result, number))
+        return ax
     firsts = [0, *accumulate(len(whole.tours[t].legs) + 2 for t in shown)]
     if not tours:
         shown = shown[: max(1, int(np.searchsorted(firsts[1:], MOST_ROWS, side="right")))]
@@ -69,15 +76,14 @@ def timetable(
 
     ax = canvas.axes(ax, 8.4, float(np.clip(1.7 + 0.17 * firsts[-1], 3, max(12, firsts[-1] / 30))))
     ax.grid(False)
-    begin = working_day(instance)[0]
-    end = max(traces[t].legs[-1].start for t in shown)
+    begin, end = opening(instance), max(traces[t].legs[-1].finish for t in shown)
     entries = _draw(ax, marks, end + (end - begin) + 1, firsts[-1])
     time_axis(ax, instance, begin, end)
     entries += _periods(ax, instance)
     _rows(ax, instance, {t: whole.tours[t] for t in shown}, firsts)
     canvas.legend(ax, entries)
     part = f"; {len(shown)} of {len(whole.tours)} tours" if len(shown) < len(whole.tours) else ""
-    canvas.titled(ax, plan_title(result, number) + part, 20 if len(instance.periods) > 1 else 8)
+    canvas.titled(ax, plan_title(result, number, part), 20 if len(instance.periods) > 1 else 8)
     return ax
 
 
@@ -88,17 +94,24 @@ def has_windows(instance: Instance) -> bool:
 
 
 def tour_marks(instance: Instance, tour: Tour, trace: TourTrace) -> Iterator[Mark]:
-    """What a tour does and when. Row 0 is the depot, and row k the end of its k-th leg."""
+    """What a tour does and when. Row 0 is its depot, and row k the end of its k-th leg."""
     vehicle = next(v for v in instance.vehicles if v.name == tour.vehicle)
-    opening = working_day(instance)[0]
-    free = opening if instance.duration_from == "opening" else trace.legs[0].depart
-    yield "time window", *working_day(instance), 0, 0
+    ready = hours_of(instance, vehicle)[0]
+    free = ready if instance.duration_from == "opening" else trace.legs[0].depart
+    releases: dict[int, float] = defaultdict(float)
+    for done in trace.legs:
+        releases[done.trip] = max(releases[done.trip], instance.nodes[done.to].release)
+    yield "time window", *instance.nodes[trace.legs[0].origin].window, 0, 0
+    if vehicle.shift != (0, math.inf):
+        yield "shift", *vehicle.shift, 0, 0
     for row, (leg, done) in enumerate(zip(tour.legs, trace.legs, strict=True), 1):
         node = instance.nodes[leg.to]
         loading = done.depart - (vehicle.load_time if is_depot(instance, done.origin) else 0)
         refuelling = done.finish - len(leg.refuel) * node.refuel_time
+        release = releases.pop(done.trip, ready)
         spans = [
-            ("waiting", free, loading, row - 1),
+            ("goods not released", ready, release, row - 1),
+            ("waiting", max(free, release), loading, row - 1),
             ("loading", loading, done.depart, row - 1),
             ("waiting", done.arrival, done.start, row),
             ("service", done.start, refuelling, row),
@@ -117,7 +130,7 @@ def tour_marks(instance: Instance, tour: Tour, trace: TourTrace) -> Iterator[Mar
                 yield "waiting", pause, resume, reached, reached
                 time, height = resume, reached
         yield "driving", time, done.arrival, height, row
-        free = done.finish
+        free = ready = done.finish
 
 
 def _draw(
@@ -172,26 +185,24 @@ def period_labels(instance: Instance) -> list[str]:
 def _rows(ax: Axes, instance: Instance, tours: dict[int, Tour], firsts: Sequence[int]) -> None:
     """Name each stop where there is room, and each tour."""
     named = firsts[-1] <= NAMED_ROWS
+    names = [literal(name, 24) for name in node_names(instance)]
+    if len(depots := depot_nodes(instance)) == 1:
+        names[depots[0]] = "depot"
     ticks, labels = [], []
     for (number, tour), first in zip(tours.items(), firsts, strict=False):
         name = f"tour {number}, {literal(tour.vehicle, 14)}"
         if named:
             ticks += [float(first + row) for row in range(len(tour.legs) + 1)]
-            labels += [f"{name}:  depot"]
-            labels += [
-                "depot" if is_depot(instance, n) else literal(node_name(instance, n), 24)
-                for n in tour.stops
-            ]
+            labels += [f"{name}:  {names[tour.depot]}", *(names[node] for node in tour.stops)]
+            labels[-1] += "" if tour.stops[-1] in depots else " (open end)"
         else:
             ticks.append(first + len(tour.legs) / 2)
-            labels.append(name)
+            labels.append(name + f", {names[tour.depot]}" * (len(depots) > 1))
         if first:
             ax.axhline(first - 1, color=MUTED, linewidth=0.4)
     ax.set_yticks(ticks, labels)
     ax.tick_params(axis="y", length=0, labelsize=8 if len(tours) < 50 else 6.5)
-    for label in ax.get_yticklabels():
-        label.set_fontweight(
-            "bold" if named and label.get_text().endswith(":  depot") else "normal"
-        )
+    for tick, label in zip(ticks, ax.get_yticklabels(), strict=True):
+        label.set_fontweight("bold" if named and tick in firsts else "normal")
     ax.set_ylim(firsts[-1] - 1, -1)
     ax.set_ylabel("Stops, in order" if named else "Tours, with a row for each stop")

@@ -13,10 +13,12 @@ import numpy as np
 import xarray as xr
 
 from moevrp.algorithms.protocol import Proof, Snapshot
+from moevrp.model.depots import start_of
 from moevrp.model.features import PAPERS_MEASURES
 from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES, UNITS
 from moevrp.model.plan import Leg, Plan, Tour
+from moevrp.model.replay.driver import COSTS, EMISSIONS
 from moevrp.model.replay.plans import replay_all
 from moevrp.model.replay.trace import Trace
 
@@ -36,6 +38,7 @@ _DRIVEN = {
     "speed": ("km/h", "mean speed in motion"),
     "load": ("units of demand", "load on board"),
     "litres": ("L", "fuel burnt"),
+    "energy": ("kWh", "electricity used"),
     "co2": ("kg", "CO2 emitted"),
 }
 _CHOSEN = {
@@ -49,18 +52,28 @@ _CHOSEN = {
 
 
 def check_whole(dataset: xr.Dataset) -> None:
-    """Raise KeyError for a variable that every version has stored and this Dataset lacks."""
+    """Raise KeyError for a variable that a Dataset of any version has, once it is upgraded."""
     legs = [f"leg_{name}" for name in _DRIVEN | _CHOSEN]
-    for name in (*sorted(PAPERS_MEASURES), "cost_by_source", "co2_by_source", *legs):
+    skips = _skips([])
+    for name in (*sorted(PAPERS_MEASURES), "cost_by_source", "co2_by_source", *legs, *skips):
         if name not in dataset:
             raise KeyError(name)
+
+
+def upgraded(dataset: xr.Dataset) -> xr.Dataset:
+    """Add the variables that format 1 lacks. It had no electricity and left no customer out."""
+    if dataset.attrs["format"] != "moevrp-result/1":
+        return dataset
+    km, (unit, meaning) = dataset["leg_km"], _DRIVEN["energy"]
+    energy = (km.dims, 0 * km.values, {"long_name": meaning, "units": unit})
+    return dataset.assign(_skips([]) | {"leg_energy": energy})
 
 
 def with_later_measures(dataset: xr.Dataset, instance: Instance) -> xr.Dataset:
     """Add the measures that did not exist when a Dataset was stored, by replaying its plans."""
     if not (lacking := [name for name in MEASURES if name not in dataset]):
         return dataset
-    traces = replay_all(instance, plans_in(dataset))
+    traces = replay_all(instance, plans_in(dataset, instance))
     return dataset.assign(_measures(lacking, traces))
 
 
@@ -90,17 +103,25 @@ def to_dataset(
         "objective": list(objectives),
         "vehicle_type": [vehicle.name for vehicle in instance.vehicles],
         "fuel_type": np.array(fuel_names(instance), dtype=str),
+        "cost_source": np.array([*COSTS, "skipped"], dtype=str),
+        "co2_source": np.array(EMISSIONS, dtype=str),
     }
-    variables = _measures(MEASURES, plans)
-    for name, part, unit in (("cost", "costs", UNITS["cost"]), ("co2", "emissions", UNITS["co2"])):
-        tours = [[getattr(tour, part) for tour in trace.tours] for trace in traces]
-        sources = list(dict.fromkeys(key for shares in tours for one in shares for key in one))
-        totals = [[sum(one.get(key, 0.0) for one in shares) for key in sources] for shares in tours]
-        coords[f"{name}_source"] = np.array(sources, dtype=str)
-        variables[f"{name}_by_source"] = (("plan", f"{name}_source"), totals, {"units": unit})
-    variables |= _schedule(instance, plans, traces) | _events(instance, plans)
+    variables = _measures(MEASURES, plans) | _sources(traces)
+    variables |= _schedule(instance, plans, traces) | _events(instance, plans) | _skips(traces)
     variables |= _history(history, len(objectives)) | _proofs(proofs)
     return xr.Dataset(variables, coords)
+
+
+def _sources(traces: Sequence[Trace]) -> Variables:
+    costs, emissions = [], []
+    for trace in traces:
+        driven = [sum((tour.costs[key] for tour in trace.tours), 0.0) for key in COSTS]
+        costs.append([*driven, sum(trace.skipped.values(), 0.0)])
+        emissions.append([sum((t.emissions[key] for t in trace.tours), 0.0) for key in EMISSIONS])
+    return {
+        "cost_by_source": (("plan", "cost_source"), costs, {"units": UNITS["cost"]}),
+        "co2_by_source": (("plan", "co2_source"), emissions, {"units": UNITS["co2"]}),
+    }
 
 
 def _schedule(instance: Instance, plans: Sequence[Plan], traces: Sequence[Trace]) -> Variables:
@@ -109,7 +130,7 @@ def _schedule(instance: Instance, plans: Sequence[Plan], traces: Sequence[Trace]
     driven = attrgetter(*_DRIVEN)
     columns = _DRIVEN | _CHOSEN
     longest = max(sum(len(tour.legs) for tour in plan.tours) for plan in plans)
-    table = np.full((len(plans), longest, len(columns)), np.nan)
+    table = np.full((len(plans), max(longest, 1), len(columns)), np.nan)
     for p, (plan, trace) in enumerate(zip(plans, traces, strict=True)):
         rows = [
             (
@@ -157,6 +178,17 @@ def _events(instance: Instance, plans: Sequence[Plan]) -> Variables:
     }
 
 
+def _skips(traces: Sequence[Trace]) -> Variables:
+    """A row for each customer that a plan leaves out."""
+    rows = [(p, *skip) for p, trace in enumerate(traces) for skip in trace.skipped.items()]
+    plan, node, cost = np.array(rows, dtype=float).reshape(-1, 3).T
+    return {
+        "skip_plan": ("skip", plan.astype(np.int32)),
+        "skip_node": ("skip", node.astype(np.int32)),
+        "skip_cost": ("skip", cost, {"units": UNITS["cost"]}),
+    }
+
+
 def _history(history: Sequence[Snapshot], objectives: int) -> Variables:
     widest = max((len(snapshot.front) for snapshot in history), default=0)
     fronts = np.full((len(history), widest, objectives), np.nan)
@@ -186,9 +218,10 @@ def _rows(dataset: xr.Dataset, prefix: str, names: str) -> list[tuple[Any, ...]]
     return list(zip(*columns, strict=True))
 
 
-def plans_in(dataset: xr.Dataset) -> tuple[Plan, ...]:
+def plans_in(dataset: xr.Dataset, instance: Instance) -> tuple[Plan, ...]:
     """Return the plans that `to_dataset` was given."""
     vehicles = dataset["vehicle_type"].values.tolist()
+    depots = [start_of(vehicle) for vehicle in instance.vehicles]
     fuels = dataset["fuel_type"].values.tolist()
     refuels: dict[tuple[int, int], tuple[str, ...]] = {}
     for p, k, fuel in _rows(dataset, "refuel_", "plan leg fuel"):
@@ -216,12 +249,19 @@ def plans_in(dataset: xr.Dataset) -> tuple[Plan, ...]:
         one = dataset.isel(plan=p)
         runs = groupby(enumerate(_rows(one, "leg_", names)), key=lambda item: item[1][:2])
         tours = tuple(
-            Tour(vehicles[vehicle], tuple(leg(p, k, row) for k, row in rows))
+            Tour(vehicles[vehicle], tuple(leg(p, k, row) for k, row in rows), depots[vehicle])
             for (tour, vehicle), rows in runs
             if tour >= 0
         )
         plans.append(Plan(tours, {name: float(one[name]) for name in MEASURES if name in one}))
     return tuple(plans)
+
+
+def skipped_in(dataset: xr.Dataset, plan: int) -> dict[int, float]:
+    """Return the cost of each customer that a plan leaves out, by node."""
+    own = dataset["skip_plan"].values == plan
+    nodes, costs = (dataset[name].values[own].tolist() for name in ("skip_node", "skip_cost"))
+    return dict(zip(nodes, costs, strict=True))
 
 
 def history_in(dataset: xr.Dataset) -> tuple[Snapshot, ...]:

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -12,70 +11,33 @@ from typing import Any
 from moevrp.formats.atomic import atomic
 from moevrp.formats.cells import safe_cell
 from moevrp.formats.plans_json import write_plans
-from moevrp.model.depots import DEPOT, depot_nodes, is_depot
+from moevrp.model.depots import depot_nodes, is_depot
 from moevrp.model.errors import InputError
+from moevrp.model.features import PAPERS_MEASURES
 from moevrp.model.geography import Position, cut_at_antimeridian
 from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES
-from moevrp.model.plan import Leg, Plan
+from moevrp.model.plan import Plan
 from moevrp.model.replay.plans import replay
-from moevrp.model.replay.trace import LegTrace
-from moevrp.results.formatting import clock, node_name, road_name
+from moevrp.results.formatting import node_names
 from moevrp.results.result import Result
+from moevrp.results.sheet import Row, stop_rows
 from moevrp.results.tradeoffs import landmarks
 
-Row = dict[str, Any]
+_OF_PLANS_ONLY = ("longest", "unserved")
 
 
 def write_front(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write one row a plan: its number, the objectives, the other measures and any proof."""
+    """Write one row a plan: its number, the objectives, the other measures and any proof.
+
+    Spreadsheets count on the places of the columns, so the later measures follow the note.
+    """
     proofs = [str(name) for name in result.dataset.data_vars if str(name).startswith("proof_")]
-    columns = list(dict.fromkeys([*result.objectives, *MEASURES, *proofs]))
+    first = [name for name in MEASURES if name in PAPERS_MEASURES]
+    columns = list(dict.fromkeys([*result.objectives, *first, *proofs, "note", *MEASURES]))
     marks = landmarks(result)
-    rows = result.dataset[columns].to_dataframe().reset_index().to_dict("records")
-    _write(path, _csv([row | {"note": marks.get(row["plan"], "")} for row in rows]))
-
-
-def stop_rows(instance: Instance, plan: Plan) -> list[Row]:
-    """One row a stop: how to get there, what to do there and when to leave."""
-    rows = []
-    for number, (tour, trace) in enumerate(
-        zip(plan.tours, replay(instance, plan).tours, strict=True)
-    ):
-        arrivals = [None, *zip(tour.legs, trace.legs, strict=True)]
-        for stop, (came, goes) in enumerate(zip(arrivals, [*trace.legs, None], strict=True)):
-            place = {"tour": number, "vehicle": tour.vehicle, "stop": stop}
-            rows.append(place | _stop(instance, came, goes))
-    return rows
-
-
-def _stop(instance: Instance, came: tuple[Leg, LegTrace] | None, goes: LegTrace | None) -> Row:
-    leg, done = came or (None, None)
-    at = leg.to if leg else DEPOT
-    node, served = instance.nodes[at], not is_depot(instance, at)
-    opens, closes = node.window
-    return {
-        "node": at,
-        "name": node_name(instance, at),
-        "arrive": done and clock(done.arrival),
-        "start": clock(done.start) if done and served else None,
-        "leave": goes and clock(goes.depart),
-        "opens": clock(opens),
-        "closes": clock(closes) if math.isfinite(closes) else None,
-        "deliver": node.demand if served else None,
-        "load_on_leaving": goes and round(goes.load, 6),
-        "refuel": " and ".join(leg.refuel) if leg else "",
-        "km_to_here": done and round(done.km, 3),
-        "speed_kmh": done and round(done.speed, 1),
-        "road": leg and road_name(instance, leg.road),
-        "fuel": done and done.fuel,
-        "litres": done and round(done.litres, 3),
-        "co2_kg": done and round(done.co2, 3),
-        "pauses": leg and ", ".join(f"{clock(a)} to {clock(b)}" for a, b in leg.pauses),
-        "arrive_min": done and round(done.arrival, 2),
-        "start_min": round(done.start, 2) if done and served else None,
-        "leave_min": goes and round(goes.depart, 2),
-    }
+    table = result.dataset.assign(note=("plan", [marks.get(k, "") for k in range(len(result))]))
+    _write(path, _csv(table[columns].to_dataframe().reset_index().to_dict("records")))
 
 
 def _sheet(instance: Instance, plan: Plan) -> str:
@@ -94,10 +56,8 @@ def _csv(rows: Sequence[Row]) -> str:
 
 def _vrplib(instance: Instance, plan: Plan) -> str:
     """One route a vehicle, with the depot between trips. By convention the cost is the distance."""
-    routes = [
-        f"Route #{number}: {' '.join(map(str, tour.stops[:-1]))}\n"
-        for number, tour in enumerate(plan.tours, 1)
-    ]
+    stops = [t.stops[:-1] if is_depot(instance, t.stops[-1]) else t.stops for t in plan.tours]
+    routes = [f"Route #{k}: {' '.join(map(str, route))}\n" for k, route in enumerate(stops, 1)]
     return f"{''.join(routes)}Cost {round(plan.measures['distance'], 3):.12g}\n"
 
 
@@ -118,18 +78,21 @@ def _geojson(instance: Instance, plan: Plan) -> str:
 
 
 def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tuple[str, Any, Row]]:
-    """A line for each tour, and a point for the depot and for each customer."""
-    for number, (tour, trace) in enumerate(
-        zip(plan.tours, replay(instance, plan).tours, strict=True)
-    ):
-        facts = {"tour": number, "vehicle": tour.vehicle, **trace.measures}
-        parts = cut_at_antimeridian([at[node] for node in [DEPOT, *tour.stops]])  # RFC 7946, 3.1.9
+    """A line for each tour, and a point for each depot and each customer, served or not."""
+    names = node_names(instance)
+    for number, trace in enumerate(replay(instance, plan).tours):
+        nodes = [trace.legs[0].origin, *(leg.to for leg in trace.legs)]
+        facts = {"tour": number, "vehicle": trace.vehicle}
+        facts |= {m: value for m, value in trace.measures.items() if m not in _OF_PLANS_ONLY}
+        facts |= {"from": names[nodes[0]], "to": names[nodes[-1]]}
+        facts |= {"open": not is_depot(instance, nodes[-1])}
+        parts = cut_at_antimeridian([at[node] for node in nodes])  # RFC 7946, 3.1.9
         if len(parts) == 1:
             yield "LineString", parts[0], facts
         else:
             yield "MultiLineString", parts, facts
     for depot in depot_nodes(instance):
-        yield "Point", at[depot], {"node": depot, "name": node_name(instance, depot)}
+        yield "Point", at[depot], {"node": depot, "name": names[depot], "kind": "depot"}
     for row in stop_rows(instance, plan):
         if not is_depot(instance, row["node"]):
             yield "Point", at[row["node"]], row

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from moevrp.model.depots import is_depot
+from moevrp.model.depots import depot_nodes
 from moevrp.model.instance import Instance
 from moevrp.model.measures import DEFINITIONS, UNITS
 
@@ -14,11 +14,18 @@ STATUS = {
     "grid": "each point proven, on a grid",
     "unproven": "not proven",
 }
+_NOUNS = {"co2": "CO2", "longest": "time on the longest tour", "unserved": "unserved customers"}
+_HEADINGS = {"longest": "longest tour"}
 
 
 def noun(measure: str) -> str:
     """A measure's name inside a sentence."""
-    return measure.replace("_", " ").replace("co2", "CO2")
+    return _NOUNS.get(measure, measure.replace("_", " "))
+
+
+def lowest_of(measure: str) -> str:
+    """The best value of a measure, inside a sentence: "lowest cost"."""
+    return f"lowest {'number of ' * bool(DEFINITIONS[measure].counts)}{noun(measure)}"
 
 
 def unit(measure: str) -> str:
@@ -28,7 +35,7 @@ def unit(measure: str) -> str:
 
 def heading(measure: str) -> str:
     """A measure's name and unit, for a column or an axis: "Total cost (currency)"."""
-    name = noun(measure)
+    name = _HEADINGS.get(measure) or noun(measure)
     return name[0].upper() + name[1:] + (f" ({unit(measure)})" if unit(measure) else "")
 
 
@@ -72,14 +79,22 @@ def clock(minutes: float) -> str:
     return f"{'-' if minutes < -0.5 else ''}{hours:02}:{rest:02}"
 
 
+def hours(window: tuple[float, float]) -> str:
+    """A window or a shift: "08:00 to 17:00", or "from 08:00" if it has no end."""
+    opens, closes = window
+    return f"{clock(opens)} to {clock(closes)}" if closes < math.inf else f"from {clock(opens)}"
+
+
 def printable(name: str) -> str:
     """A name from a user's file, with a space for each control character."""
     return "".join(c if c.isprintable() else " " for c in name)
 
 
-def node_name(instance: Instance, node: int) -> str:
-    """A node's name, or else its number."""
-    return instance.nodes[node].name or ("depot" if is_depot(instance, node) else str(node))
+def node_names(instance: Instance) -> list[str]:
+    """Each node's name, or else its number. A depot without a name is "depot", or "depot 3"."""
+    depots = depot_nodes(instance)
+    unnamed = {k: f"depot {k}" if len(depots) > 1 else "depot" for k in depots}
+    return [node.name or unnamed.get(k, str(k)) for k, node in enumerate(instance.nodes)]
 
 
 def stop_labels(instance: Instance) -> list[str]:
@@ -89,6 +104,14 @@ def stop_labels(instance: Instance) -> list[str]:
         (node.name if uses[node.name] == 1 else f"{node.name} ({k})") if node.name else str(k)
         for k, node in enumerate(instance.nodes)
     ]
+
+
+def left_out(skipped: Mapping[int, float], names: Sequence[str], most: int) -> str:
+    """Who is left out, if there are at most `most`, or else how many; and what that costs."""
+    who = listing([names[node] for node in skipped])
+    if len(skipped) > most:
+        who = counted(len(skipped), "customer")
+    return f"{who}, at a cost of {amount('cost', sum(skipped.values()))}"
 
 
 def road_name(instance: Instance, road: int) -> str:

@@ -164,8 +164,8 @@ def hypervolume_ratios(fronts: Iterable[Points], reference: Points) -> Points:
 
 
 def measures_of(plans: Sequence[Plan]) -> Points:
-    """The table [plan, measure] of all the measures."""
-    rows = [[plan.measures[name] for name in MEASURES] for plan in plans]
+    """The table [plan, measure] of all the measures, with NaN for any that a plan lacks."""
+    rows = [[plan.measures.get(name, math.nan) for name in MEASURES] for plan in plans]
     return np.array(rows, dtype=float).reshape(-1, len(MEASURES))
 
 
@@ -211,7 +211,11 @@ def _names(objectives: str | Iterable[str] | None, *fronts: FrontLike) -> tuple[
 def _columns(front: FrontLike, names: Sequence[str], role: str) -> dict[str, Points]:
     """Every measure that is known of a front, by name. Unnamed columns are f1, f2, ..."""
     if hasattr(front, "plans"):
-        return dict(zip(MEASURES, measures_of(front.plans).T, strict=True))
+        columns = zip(MEASURES, measures_of(front.plans).T, strict=True)
+        known = {name: column for name, column in columns if not np.isnan(column).any()}
+        if lacking := [name for name in names if name not in known]:
+            raise InputError(f"{role}: its plans do not state {lacking[0]}")
+        return known
     try:
         points = np.asarray(front, dtype=float)
     except (TypeError, ValueError) as error:

@@ -40,7 +40,7 @@ class Listing(NamedTuple):
             min_width=min(len(self.title), 78),
         )
         for column in self.header:
-            name = Text(column.replace(" (", "\n("))
+            name = Text(column.replace(" (", "\n(").replace(" customers", "\ncustomers"))
             table.add_column(name, justify="left" if column in _WORDS else "right", overflow="fold")
         for cells in self.rows:
             table.add_row(*map(Text, cells))
@@ -71,6 +71,8 @@ def front_listing(result: Front, rows: int = 12) -> Listing:
     shown = _spread(len(result), rows, marks)
     extras = [tradeoffs.cost_measure(result), tradeoffs.emission_measure(result), "vehicles"]
     measures = list(dict.fromkeys(filter(None, [*result.objectives, *extras])))[:5]
+    if result.dataset["unserved"].any() and "unserved" not in measures:
+        measures[4:] = ["unserved"]
     columns = {"Plan": [str(k) for k in shown]}
     columns |= {heading(m): _cells(result.dataset[m].values[shown]) for m in measures}
     if "proof_status" in result.dataset:

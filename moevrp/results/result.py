@@ -17,14 +17,15 @@ from rich.table import Table
 
 from moevrp._version import __version__
 from moevrp.algorithms.protocol import Proof, Snapshot
+from moevrp.model.depots import start_of
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.model.measures import check_objectives
-from moevrp.model.plan import Plan
+from moevrp.model.plan import Plan, Tour
 from moevrp.model.replay.plans import replay
 from moevrp.model.replay.trace import Trace
 from moevrp.results import result_file
-from moevrp.results.dataset import check_whole, plans_in, to_dataset, with_later_measures
+from moevrp.results.dataset import check_whole, plans_in, to_dataset, upgraded, with_later_measures
 from moevrp.results.front import Front
 from moevrp.results.indicators import indicators
 from moevrp.results.printing import front_listing
@@ -64,8 +65,12 @@ class Result(Front):
         for number, trace in enumerate(replayed):
             if trace.violations:
                 raise InputError(f"plan {number} breaks a rule: {trace.violations[0].message}")
+        depots = {vehicle.name: start_of(vehicle) for vehicle in instance.vehicles}
         plans = [
-            Plan(plan.tours, trace.measures | plan.measures)
+            Plan(
+                tuple(Tour(tour.vehicle, tour.legs, depots[tour.vehicle]) for tour in plan.tours),
+                trace.measures | plan.measures,
+            )
             for plan, trace in zip(plans, replayed, strict=True)
         ]
         order = sorted(range(len(plans)), key=lambda k: [plans[k].measures[m] for m in names])
@@ -146,10 +151,10 @@ def load(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{file}: no such file. Give a result.nc, or the folder that holds one.")
     try:
         dataset, instance = result_file.read(file)
-        check_whole(dataset)
+        check_whole(dataset := upgraded(dataset))
         dataset = with_later_measures(dataset, instance)
         objectives = check_objectives(dataset["objective"].values.tolist())
-        result = Result(instance, objectives, plans_in(dataset), dataset)
+        result = Result(instance, objectives, plans_in(dataset, instance), dataset)
         _ = result.status, result.notes, result.settings, result.seed, result.history
     except Exception as error:  # HDF5 reports damage with nearly every kind of exception
         if isinstance(error, InputError) and str(error).startswith(str(file)):

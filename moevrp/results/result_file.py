@@ -15,7 +15,7 @@ from moevrp.model.errors import located
 from moevrp.model.instance import Instance
 from moevrp.model.versions import check_format
 
-FORMAT = "moevrp-result/1"
+FORMAT = "moevrp-result/2"
 _TABLE_DIMS = {0: (), 1: ("period",), 2: ("origin", "to"), 3: ("period", "origin", "to")}
 
 

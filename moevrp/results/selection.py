@@ -11,14 +11,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InfeasibleError, InputError
 from moevrp.model.measures import DEFINITIONS, check_objectives
 from moevrp.model.plan import Plan
 from moevrp.results import exports, tradeoffs
-from moevrp.results.formatting import amount, listing, noun, printable, stop_labels
+from moevrp.results.dataset import skipped_in
+from moevrp.results.formatting import (
+    amount,
+    left_out,
+    listing,
+    lowest_of,
+    noun,
+    printable,
+    stop_labels,
+)
 from moevrp.results.printing import Listing
 from moevrp.results.result import Result
+from moevrp.results.sheet import stop_rows
+
+NAMED_SKIPS = 30  # customers left out; past this, a choice prints only their number
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +51,11 @@ class Choice:
         return self.plan.measures
 
     @property
+    def skipped(self) -> dict[int, float]:
+        """The cost of each customer that the plan leaves out, by node."""
+        return skipped_in(self.result.dataset, self.number)
+
+    @property
     def tradeoff(self) -> str:
         """A sentence that sets the plan against the cheapest one."""
         base = tradeoffs.cheapest(self.result)
@@ -52,8 +68,9 @@ class Choice:
         return f"Against the {name} plan ({base}): {words}."
 
     def stops(self) -> pd.DataFrame:
-        """Return the drivers' sheet: one row a stop."""
-        return pd.DataFrame(exports.stop_rows(self.result.instance, self.plan))
+        """Return the drivers' sheet: one row a stop, then one for each customer left out."""
+        sheet = pd.DataFrame(stop_rows(self.result.instance, self.plan))
+        return sheet.astype({"tour": "Int64", "stop": "Int64"}) if self.skipped else sheet
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Export by suffix: .csv (stop by stop), .sol (VRPLIB), .geojson or .json (plans)."""
@@ -66,15 +83,19 @@ class Choice:
         """The plan's tours. A plan alone knows its stops only by number."""
         labels = stop_labels(self.result.instance)
         rows = [
-            (str(number), tour.vehicle, arrow.join(labels[node] for node in [DEPOT, *tour.stops]))
+            (str(number), tour.vehicle, arrow.join(labels[k] for k in [tour.depot, *tour.stops]))
             for number, tour in enumerate(self.plan.tours)
         ]
-        return Listing(str(self.plan).partition("\n")[0], ("tour", "vehicle", "stops"), rows)
+        shown = {m: self.measures[m] for m in tradeoffs.relevant(self.result) if m != "unserved"}
+        title = str(Plan(self.plan.tours, shown)).partition("\n")[0]
+        note = f"Left out: {left_out(self.skipped, labels, NAMED_SKIPS)}." if self.skipped else ""
+        return Listing(title, ("tour", "vehicle", "stops"), rows, note)
 
     def __repr__(self) -> str:
         tours = self._tours(" > ")
         routes = (f"  tour {number}, {vehicle}: {stops}" for number, vehicle, stops in tours.rows)
-        return "\n".join(map(printable, [*self._heading().splitlines(), tours.title, *routes]))
+        lines = [*self._heading().splitlines(), tours.title, *routes, tours.note]
+        return "\n".join(map(printable, filter(None, lines)))
 
     def _repr_html_(self) -> str:
         heading = escape(self._heading()).replace("\n", "</b><br>")
@@ -126,9 +147,7 @@ def pick(
     else:
         measure = _measure("minimise", minimise) if minimise else tradeoffs.cost_measure(result)
         scores = result.dataset[measure].values
-        reason = (
-            f"the lowest {noun(measure)}" if minimise else f"the {tradeoffs.superlative(measure)}"
-        )
+        reason = f"the {lowest_of(measure) if minimise else tradeoffs.superlative(measure)}"
     if limits:
         reason += f"{',' if given else ''} with {_limits(limits)}"
     if carbon_price is not None and not result.dataset["cost"].any():
@@ -142,9 +161,10 @@ def plan_number(result: Result, plan: int | Plan | Choice | None) -> int:
         return tradeoffs.knee(result)
     if isinstance(plan, Choice | Plan):
         wanted = plan.plan if isinstance(plan, Choice) else plan
-        if wanted not in result.plans:
+        tours = [one.tours for one in result.plans]  # a plan from a file may lack some measures
+        if wanted.tours not in tours:
             raise InputError("plan: it is not one of this result's plans")
-        return result.plans.index(wanted)
+        return tours.index(wanted.tours)
     if not isinstance(plan, Integral) or not -len(result) <= plan < len(result):
         raise InputError(f"plan: {plan!r} is not a plan; they run from 0 to {len(result) - 1}")
     return int(plan) % len(result)
@@ -156,7 +176,7 @@ def _within(result: Result, limits: Mapping[str, float]) -> NDArray[np.bool_]:
         allowed &= result.dataset[name].values <= limit + 1e-9
     if not allowed.any():
         lowest = [
-            f"the lowest {noun(name)} is {amount(name, float(result.dataset[name].min()))}"
+            f"the {lowest_of(name)} is {amount(name, float(result.dataset[name].min()))}"
             for name in limits
         ]
         raise InfeasibleError(f"no plan on this front has {_limits(limits)}; {listing(lowest)}")

@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from moevrp.model.measures import DEFINITIONS, MONEY, UNITS
+from moevrp.model.measures import DEFINITIONS, MONEY, SUMS, UNITS
 from moevrp.results.formatting import amount, listing, noun, percent
 from moevrp.results.front import Front
 
-_EMISSIONS = ("co2", "fuel")
+_EMISSIONS = ("co2", "fuel", "energy")
 
 
 def cost_measure(result: Front) -> str:
@@ -33,8 +33,17 @@ def _stand_in(result: Front) -> str:
 
 
 def emission_measure(result: Front) -> str | None:
-    """CO2, or fuel where no CO2 is counted, or None where neither is."""
+    """CO2 or, where none is counted, fuel or else electricity. None if there is none of them."""
     return next((name for name in _EMISSIONS if result.dataset[name].any()), None)
+
+
+def relevant(result: Front) -> list[str]:
+    """The objectives and the other measures that say something, in their usual order."""
+    data = result.dataset
+    silent = {name for name in DEFINITIONS if not data[name].any()}
+    if data["vehicles"].max() <= 1:
+        silent.add("longest")  # it is the duration
+    return [name for name in DEFINITIONS if name in result.objectives or name not in silent]
 
 
 def superlative(measure: str) -> str:
@@ -79,6 +88,9 @@ def landmarks(result: Front) -> dict[int, str]:
     marks = [(cheapest(result), superlative(cost_measure(result)))]
     if emission := emission_measure(result):
         marks.append((best(result, result.dataset[emission].values), "greenest"))
+    for name in ("longest", "unserved"):
+        if name in result.objectives and name != cost_measure(result):
+            marks.append((best(result, result.dataset[name].values), superlative(name)))
     if len(result) > 2:
         marks.append((knee(result), "knee"))
     return {k: ", ".join(name for j, name in marks if j == k) for k, _ in marks}
@@ -92,10 +104,15 @@ def difference(result: Front, plan: int, base: int, measures: Sequence[str] = ()
 
 
 def telling(result: Front) -> list[str]:
-    """The measures worth putting in words: the emission, the cost and the other objectives."""
-    emission = emission_measure(result)
-    others = [m for m in result.objectives if m not in _EMISSIONS]
-    return list(dict.fromkeys(filter(None, [emission, cost_measure(result), *others])))
+    """The measures worth putting in words: the emission, the cost and the other objectives.
+
+    One emission speaks for the rest, unless fuel can be traded for electricity. Customers left out
+    are always told, since serving fewer would pass for a saving.
+    """
+    emission, data = emission_measure(result), result.dataset
+    traded = data["fuel"].any() and data["energy"].any()
+    others = [m for m in result.objectives if traded or m not in _EMISSIONS]
+    return list(dict.fromkeys(filter(None, [emission, cost_measure(result), *others, "unserved"])))
 
 
 def describe_change(new: dict[str, float], old: dict[str, float], measures: Sequence[str]) -> str:
@@ -111,8 +128,8 @@ def describe_change(new: dict[str, float], old: dict[str, float], measures: Sequ
             words = f"{count} {'fewer' if change < 0 else 'more'} {thing}{'s' * (count != 1)}"
         else:
             size = percent(change / old[name]) if old[name] > 1e-6 else amount(name, abs(change))
-            what = DEFINITIONS[name].more_of or noun(name)
-            words = f"{size} {'less' if change < 0 else 'more'} {what}"
+            what = name in SUMS and DEFINITIONS[name].more_of
+            words = f"{size} {'less' if change < 0 else 'more'} {what or noun(name)}"
         (gains if change < 0 else losses).append(words)
     return " for ".join(filter(None, [listing(gains), listing(losses)])) or "no difference"
 
@@ -133,7 +150,8 @@ def abatement(result: Front) -> xr.Dataset:
         cost, steps = _stand_in(result), other
     spent, emitted = (result.dataset[name].values[steps] for name in (cost, emission))
     marginal = np.concatenate([[np.nan], np.diff(spent) / -np.diff(emitted)])
-    words = [difference(result, k, steps[0], (emission, cost)) for k in steps[1:]]
+    told = list(dict.fromkeys([emission, cost, "unserved"]))
+    words = [difference(result, k, steps[0], told) for k in steps[1:]]
     return xr.Dataset(
         {
             "saved": ("plan", emitted[0] - emitted, {"units": UNITS[emission]}),

@@ -4,6 +4,7 @@ import pytest
 
 from moevrp import __version__
 from moevrp.cli import COMMANDS, main
+from tests.results.fleet import fleet_result
 
 
 @pytest.fixture
@@ -88,3 +89,10 @@ def test_mistakes_get_a_message_and_an_exit_status(moevrp, arguments, status, wo
     code, output = moevrp(arguments)
     assert code == status
     assert words in output
+
+
+def test_pick_and_plot_take_a_plan_that_leaves_everyone_out(moevrp):
+    fleet_result().save("fleet/result.nc")
+    status, output = moevrp("pick fleet --minimise longest --out plan.csv")
+    assert status == 0 and "Ripon and Goole, at a cost of 315." in output
+    assert moevrp("plot fleet --plan 2")[0] == 0

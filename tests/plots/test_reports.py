@@ -12,8 +12,11 @@ import shutil
 import pytest
 
 from moevrp import plots
+from moevrp.model.plan import Plan
 from moevrp.plots import explorer
 from moevrp.plots.outputs import FILES, write_outputs, write_study_report
+from moevrp.results.result import Result
+from tests.results.fleet import fleet, fleet_result
 
 FLAGS = [
     "--disable-gpu",
@@ -146,3 +149,27 @@ def test_a_studys_report_has_the_plans_of_each_instance_and_algorithm(visit, stu
     assert "by moead" in page.inner_text("#chosen-title")
     assert cells(page, "cost")[0] == "Cost (currency)"
     assert page.evaluate("[...document.images].filter((i) => i.naturalWidth).length") == 6
+
+
+def test_the_page_shows_depots_pickups_open_tours_and_who_is_left_out(visit):
+    page = visit(fleet_result())
+    assert page.locator("#chosen-skipped td").all_inner_texts() == ["Goole", "7.00"]
+    assert page.locator("#chosen-map .strong").all_text_contents() == ["York", "Leeds"]
+    assert "picks up 500 kg and 3 m3" in page.text_content("#chosen-map")
+    assert "open tour ends" in page.inner_text("#map-key")
+    page.keyboard.press("ArrowRight")
+    assert cells(page, "unserved") == ["Unserved customers", "0", "1", "−1"]
+    assert page.inner_text("#chosen-skipped") == "Every customer is served."
+    page.keyboard.press("ArrowRight")
+    assert page.locator("#chosen-map [data-skipped]").count() == 5
+
+
+def test_a_page_without_any_tour_opens(visit):
+    page = visit(Result.build(fleet(), "cost", [Plan(())]))
+    assert page.inner_text("#chosen-timetable") == "This plan has no tours."
+
+
+def test_the_page_leaves_out_what_the_instance_does_not_have(visit, exact_result):
+    page = visit(exact_result("jandaghi-15"))
+    assert page.is_hidden("#skipped-card")
+    assert not cells(page, "energy") and not cells(page, "unserved")

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -5,6 +7,7 @@ import xarray as xr
 from moevrp import plots
 from moevrp.algorithms.protocol import Snapshot
 from moevrp.experiments.sweep import sweep
+from moevrp.formats.study_file import load_study
 from moevrp.model.errors import InputError
 from moevrp.results.result import Result
 
@@ -81,3 +84,12 @@ def test_sensitivity_has_units_and_marks_infeasible_values(reference):
     curve, crosses = ax.lines
     assert curve.get_ydata()[1] == swept["best"].sel(measure="distance")[0]
     assert crosses.get_xdata().tolist() == [1]
+
+
+@pytest.mark.parametrize("name", ["front", "parallel", "attainment", "sensitivity"])
+def test_a_file_of_nine_measures_is_drawn_and_refuses_the_later_ones(name):
+    sample = "sweep-1.nc" if name == "sensitivity" else "study-1.nc"
+    old = load_study(Path(__file__).parents[1] / "experiments" / "samples" / sample)
+    getattr(plots, name)(old, measures="distance,duration")
+    with pytest.raises(InputError, match="written before longest was a measure"):
+        getattr(plots, name)(old, measures="distance,longest")

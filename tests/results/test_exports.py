@@ -10,6 +10,7 @@ from moevrp.model.plan import Leg, Plan, Tour
 from moevrp.results.exports import write_front
 from moevrp.results.result import Result
 from moevrp.results.selection import pick
+from tests.results.fleet import fleet_result
 
 
 @pytest.fixture(scope="module")
@@ -118,3 +119,66 @@ def test_the_front_table_leads_with_the_objectives_at_full_precision(exact_resul
     table = pd.read_csv(tmp_path / "front.csv")
     assert list(table.columns[:3]) == ["plan", "cost", "co2"]
     assert table[["cost", "co2"]].to_numpy() == pytest.approx(result.front, rel=1e-14)
+
+
+def test_the_front_table_keeps_its_columns_and_adds_the_later_measures_last(exact_result, tmp_path):
+    write_front(exact_result("mixed-5"), tmp_path / "front.csv")
+    assert (tmp_path / "front.csv").read_text().splitlines()[0] == (
+        "plan,cost,co2,distance,duration,fuel,vehicles,earliness,lateness,total_cost,note,"
+        "energy,longest,unserved"
+    )
+
+
+def test_the_sheet_keeps_its_columns_and_has_none_that_the_instance_does_not_use(choice):
+    assert ",".join(choice.stops()) == (
+        "tour,vehicle,stop,node,name,arrive,start,leave,opens,closes,deliver,load_on_leaving,"
+        "refuel,km_to_here,speed_kmh,road,fuel,litres,co2_kg,pauses,arrive_min,start_min,"
+        "leave_min,kind"
+    )
+
+
+def test_the_sheet_has_depots_pickups_other_units_and_who_is_left_out():
+    sheet = pick(fleet_result(), plan=0).stops().astype(object)
+    sheet = sheet.where(sheet.notna(), "-").to_dict("list")
+    assert sheet["name"] == [
+        "York",
+        "Mill",
+        "Mill shop",
+        "York",
+        "Leeds",
+        "Otley",
+        "Ripon",
+        "Goole",
+    ]
+    assert sheet["kind"] == [
+        *("depot", "delivery", "pickup", "depot"),
+        *("depot", "delivery and pickup", "delivery", "left out"),
+    ]
+    assert sheet["tour"] == [0, 0, 0, 0, 1, 1, 1, "-"]
+    assert sheet["load_on_leaving"] == [200, 0, 500, "-", 400, 350, "-", "-"]
+    assert sheet["load_on_leaving_m3"][:3] == [1, 0, 3]
+    assert (sheet["pickup"][2], sheet["pickup_m3"][2], sheet["km_to_here"][2]) == (500, 3, 0)
+    assert (sheet["litres"][5], sheet["kwh"][5]) == (0, 3)
+    assert (sheet["release"][1], sheet["shift"][4]) == ("07:00", "08:00 to 12:00")
+    assert (sheet["skip_cost"][7], sheet["deliver"][7]) == (7, "-")
+
+
+def test_geojson_starts_each_tour_at_its_depot_and_has_every_node(tmp_path):
+    pick(fleet_result(), plan=0).save(tmp_path / "plan.geojson")
+    lorry, van, *points = json.loads((tmp_path / "plan.geojson").read_text())["features"]
+    assert van["geometry"]["coordinates"] == [[-1.55, 53.8], [-1.69, 53.9], [-1.52, 54.14]]
+    ends = [[line["properties"][key] for key in ("from", "to", "open")] for line in (lorry, van)]
+    assert ends == [["York", "York", False], ["Leeds", "Ripon", True]]
+    kinds = {point["properties"]["name"]: point["properties"]["kind"] for point in points}
+    assert (len(points), kinds["Leeds"], kinds["Goole"]) == (7, "depot", "left out")
+
+
+def test_an_open_tour_keeps_its_last_customer_in_a_vrplib_solution(tmp_path):
+    pick(fleet_result(), plan=0).save(tmp_path / "plan.sol")
+    assert "Route #2: 4 5\n" in (tmp_path / "plan.sol").read_text()
+
+
+def test_a_plan_without_tours_exports_in_every_format(tmp_path):
+    for suffix in ("csv", "sol", "geojson", "json"):
+        pick(fleet_result(), plan=2).save(tmp_path / f"plan.{suffix}")
+    assert pd.read_csv(tmp_path / "plan.csv")["skip_cost"].tolist() == [100, 100, 100, 8, 7]

@@ -14,6 +14,7 @@ from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Leg, Plan, Tour
 from moevrp.results.result import Result, load
+from tests.results.fleet import fleet, fleet_result
 
 SAMPLE = Path(__file__).parent / "samples" / "result-1.nc"
 
@@ -107,8 +108,45 @@ def test_the_kept_sample_of_format_1_still_loads():
     assert "numba" in json.loads(sample.dataset.attrs["versions"])
 
 
+def test_format_1_keeps_all_that_it_stored_and_gains_what_came_later(tmp_path):
+    sample, stored = load(SAMPLE), xr.load_dataset(SAMPLE)
+    assert all(sample.dataset[name].identical(stored[name]) for name in stored.variables)
+    assert set(sample.dataset) == set(paused_result().dataset)
+    assert [sample.dataset[name].item() for name in MEASURES[9:]] == [0, 105, 0]
+    assert sample.dataset["leg_energy"].values.tolist() == [[0, 0, 0]]
+    sample.save(tmp_path / "result.nc")
+    assert load(tmp_path) == sample
+
+
+def test_the_kept_sample_of_format_2_still_loads():
+    sample = load(SAMPLE.with_name("result-2.nc"))
+    assert sample.dataset.attrs["format"] == "moevrp-result/2"
+    assert (sample.instance, sample.plans) == (fleet(), fleet_result().plans)
+    assert sample.front.tolist() == [[38, 11.2, 1], [40, 16.2, 0], [315, 0, 5]]
+    assert str(sample.plans[0].tours[1]) == "e-van: 3 > 4 > 5"
+
+
+def test_a_real_fleets_result_has_its_depots_electricity_and_skips():
+    result = fleet_result()
+    first, data = result.dataset.sel(plan=0), result.dataset
+    assert [tour.depot for tour in result.plans[0].tours] == [0, 3]
+    assert first["leg_litres"][:5].values == pytest.approx([2, 0, 2, 0, 0])
+    assert first["leg_energy"][:5].values == pytest.approx([0, 0, 0, 3, 3])
+    costs = first["cost_by_source"].to_series()
+    assert costs[costs > 0].to_dict() == {"fixed": 10, "fuel": 11, "per km": 10, "skipped": 7}
+    assert data["cost_by_source"].sum("cost_source").values.tolist() == [38, 40, 315]
+    assert data["skip_plan"].values.tolist() == [0, 2, 2, 2, 2, 2]
+    assert data["skip_node"].values.tolist() == [6, 1, 2, 4, 5, 6]
+
+
+def test_a_result_of_no_tours_saves_and_loads(tmp_path):
+    result = Result.build(fleet(), "cost", [Plan(())])
+    result.save(tmp_path / "result.nc")
+    assert load(tmp_path) == result and load(tmp_path).plans[0].tours == ()
+
+
 @pytest.mark.parametrize(
-    ("stated", "words"), [("moevrp-result/2", "newer version"), ("moevrp-study/1", "expected")]
+    ("stated", "words"), [("moevrp-result/3", "newer version"), ("moevrp-study/1", "expected")]
 )
 def test_another_format_is_refused_by_name(tmp_path, stated, words):
     path = tmp_path / "other.nc"

@@ -5,6 +5,7 @@ const headings = new Map(style.headings);
 const INK = "#222", MUTED = "#6b7280", FAINT = "#e5e7eb", ACCENT = "#d55e00";
 const byId = (id) => document.getElementById(id);
 const colour = (k) => style.colours[k % style.colours.length];
+const isCount = (measure) => style.counts.includes(measure);
 const shorten = (text, limit) => (text.length > limit ? text.slice(0, limit - 1) + "…" : text);
 const extent = (values) =>
   values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);

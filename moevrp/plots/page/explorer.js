@@ -63,10 +63,9 @@ function showShortcuts(series, k) {
 function showMeasures(problem, series, k) {
   const [ours, theirs] = [k, series.base].map((plan) => series.plans[plan].measures);
   const titles = ["Measure", `Plan ${k}`, capital(series.baseName), "Change"];
-  const counted = (m) => problem.objectives.includes(m) || series.plans.some((p) => p.measures[m]);
-  const rows = [...headings].filter(([m]) => counted(m)).map(([m, heading]) => {
+  const rows = [...headings].filter(([m]) => series.relevant.includes(m)).map(([m, heading]) => {
     const change = ours[m] - theirs[m], places = problem.decimals[m], share = Math.abs((100 * change) / theirs[m]);
-    const size = m === "vehicles" || !theirs[m]
+    const size = isCount(m) || !theirs[m]
       ? number(Math.abs(change), places) : `${number(share, share < 0.01 ? 4 : share < 1 ? 2 : 1)}%`;
     const [kind, words] = Math.abs(change) < 1e-5 ? ["", "same"] : change < 0 ? ["better", `−${size}`] : ["worse", `+${size}`];
     const cells = [heading, number(ours[m], places), number(theirs[m], places)].map((v) => html("td", {}, v));
@@ -81,22 +80,27 @@ function showPlans(problem, series, k) {
   const toursOf = (plan) => series.plans[plan].tours?.map((t) => series.tours[t]);
   const sides = [["chosen", k, colour(0)], ["base", series.base, "#9aa1ad"]];
   const both = sides.flatMap(([, plan]) => toursOf(plan) ?? []);
-  const span = [problem.opening, extent(series.tours.map((tour) => tour.start.at(-1)))[1]];
+  const span = [problem.opening, extent(series.tours.map((tour) => tour.finish))[1]];
   const named = problem.names.length + 3 * toursOf(series.base).length <= style.namedRows;
   const width = byId("chosen-map").clientWidth;
   const baseIsDrawn = state.drawn === series;
   state.drawn = series;
   for (const [side, plan, fill] of baseIsDrawn ? sides.slice(0, 1) : sides) {
-    const tours = toursOf(plan);
+    const tours = toursOf(plan), { skipped } = series.plans[plan];
     const absent = (figure) =>
       html("p", { class: "empty" }, `Not in this page. Draw it with: moevrp plot RESULT --figure ${figure} --plan ${plan}`);
-    byId(`${side}-map`).replaceChildren(tours ? drawMap(width, problem, series, tours) : absent("routes"));
+    byId(`${side}-map`).replaceChildren(tours ? drawMap(width, problem, series, tours, skipped) : absent("routes"));
+    byId(`${side}-skipped`).replaceChildren(tours ? drawSkipped(problem, skipped) : absent("routes"));
     byId(`${side}-timetable`).replaceChildren(
-      tours ? drawTimetable(width - (problem.names.length > 250 ? 16 : 0), problem, tours, span, named) : absent("timetable"),
+      !tours ? absent("timetable")
+      : !tours.length ? html("p", { class: "empty" }, "This plan has no tours.")
+      : drawTimetable(width - (problem.names.length > 250 ? 16 : 0), problem, tours, span, named),
     );
     byId(`${side}-sources`).replaceChildren(...drawSources(problem, series, plan, fill));
   }
-  byId("map-key").replaceChildren(...mapKey(problem, series, both));
+  const skips = sides.some(([, plan]) => series.plans[plan].skipped?.length);
+  byId("skipped-card").hidden = !series.plans.some(({ measures }) => measures.unserved);
+  byId("map-key").replaceChildren(...mapKey(problem, series, both, skips));
   byId("timetable-key").replaceChildren(...timetableKey(problem, both));
   const kept = series.plans.flatMap(({ tours }, plan) => (tours ? [plan] : []));
   byId("thinned").hidden = kept.length === series.plans.length;

@@ -21,8 +21,8 @@ function drawFront(box, problem, names, choose) {
   const every = [...fronts.flat(), ...reference];
   const range = (axis) => padded(extent(every.map((point) => point[axis])), 0.08);
   const ticks = (at, axis, spacing) =>
-    at.ticks(spacing).filter(([v]) => names[axis] !== "vehicles" || Number.isInteger(v))
-      .map(([v, label]) => [v, names[axis] === "vehicles" ? number(v, 0) : label]);
+    at.ticks(spacing).filter(([v]) => !isCount(names[axis]) || Number.isInteger(v))
+      .map(([v, label]) => [v, isCount(names[axis]) ? number(v + 0, 0) : label]);
   const y = scale(range(1), height - 38, 8), yTicks = ticks(y, 1, 32);
   const x = scale(range(0), 26 + 6.5 * Math.max(2, ...yTicks.map(([, t]) => t.length)), width - 14);
   const labels = names.map((name) => headings.get(name));

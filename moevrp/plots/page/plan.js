@@ -6,8 +6,16 @@ const dashes = (pattern, width) => pattern.map((length) => length * width).join(
 const depotMark = (x, y) => shape(4, x, y, 7.5, { fill: INK, stroke: "#fff" }, Math.PI / 4);
 const customerMark = (x, y, size) =>
   shape(0, x, y, 3.2 * size, { fill: "#fff", stroke: INK, "stroke-width": size });
+const pickupMark = (x, y, size) =>
+  shape(3, x, y, 5 * size, { fill: "#fff", stroke: INK, "stroke-width": size });
+const openEndMark = (x, y, size) => shape(0, x, y, 8 * size, { fill: "none", stroke: INK, "stroke-width": size });
+function skippedMark(x, y, size) {
+  const r = 4 * size, d = `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`;
+  return svg("path", { d, stroke: ACCENT, "stroke-width": 2 * size, "pointer-events": "bounding-box" });
+}
 const refuelMark = (x, y, size) => shape(4, x, y, 7 * size, { fill: ACCENT, stroke: INK });
 const isDepot = (problem, node) => problem.depots.includes(node);
+const isOpen = (problem, tour) => !isDepot(problem, tour.to.at(-1));
 const customerCount = (problem) => problem.names.length - problem.depots.length;
 
 function mapScales(problem, width) {
@@ -22,7 +30,7 @@ function mapScales(problem, width) {
   ];
 }
 
-function drawMap(width, problem, series, tours) {
+function drawMap(width, problem, series, tours, skipped) {
   const [x, y] = mapScales(problem, width), size = penSize(problem), customers = customerCount(problem);
   const at = problem.points.map(([a, b]) => [x(a), y(b)]);
   const chart = svg("svg", { width, height: y.from + 38, role: "img", "aria-label": "Route map" });
@@ -51,30 +59,47 @@ function drawMap(width, problem, series, tours) {
       }
       if (customers <= style.namedNodes) for (let i = 1; i < 30; i++) ink.push(along(i / 30));
       if (isDepot(problem, to)) return;
-      const mark = (tour.refuel[k] ? refuelMark : customerMark)(x2, y2, size);
+      const mark = (tour.refuel[k] ? refuelMark : problem.pickups[to] ? pickupMark : customerMark)(x2, y2, size);
       stops.append(filled(mark, {}, [svg("title", {}, stopWords(problem, tour, t, k))]));
     });
+    if (isOpen(problem, tour)) group.append(openEndMark(...at[tour.to.at(-1)], size));
   });
+  for (const k of skipped) {
+    const words = `${problem.names[k]}: left out, at a cost of ${number(problem.skipCosts[k], 2)}`;
+    stops.append(filled(skippedMark(...at[k], size), { "data-skipped": k }, [svg("title", {}, words)]));
+  }
   const depots = problem.depots.map((k) => filled(depotMark(...at[k]), {}, [svg("title", {}, problem.names[k])]));
   chart.append(stops, ...depots);
-  if (customers <= style.namedNodes) chart.append(...nodeNames(problem, at, ink, x));
+  const named = 1 < depots.length && depots.length <= style.namedNodes ? [...problem.depots] : [];
+  if (customers <= style.namedNodes) named.push(...[...at.keys()].filter((k) => !isDepot(problem, k)));
+  chart.append(...nodeNames(problem, named, at, ink, x));
   return chart;
+}
+
+function drawSkipped(problem, skipped) {
+  if (!skipped.length) return html("p", { class: "hint" }, "Every customer is served.");
+  const row = (tag, ...cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+  const total = skipped.reduce((sum, k) => sum + problem.skipCosts[k], 0);
+  const rows = skipped.map((k) => row("td", problem.names[k], number(problem.skipCosts[k], 2)));
+  const who = `${number(skipped.length, 0)} customer${skipped.length > 1 ? "s" : ""}`;
+  return html("table", {}, html("thead", {}, row("th", who, `Cost: ${number(total, 2)}`)), html("tbody", {}, ...rows));
 }
 
 function stopWords(problem, tour, t, k) {
   const times = `arrives ${time(problem, tour.arrival[k])}` +
     (isDepot(problem, tour.to[k]) ? "" : `, served ${time(problem, tour.start[k])}`);
   const refuels = tour.refuel[k] ? `, refuels ${tour.refuel[k]}` : "";
-  return `${problem.names[tour.to[k]]} (tour ${t}): ${times}${refuels}`;
+  const goods = problem.goods[tour.to[k]] && `, ${problem.goods[tour.to[k]]}`;
+  return `${problem.names[tour.to[k]]} (tour ${t}): ${times}${goods}${refuels}`;
 }
 
 // Each name goes on the side of its node where it covers least: other names above all, then nodes.
-// One that fits nowhere is left to its node's tooltip.
-function nodeNames(problem, at, ink, x) {
+// A customer's that fits nowhere is left to its node's tooltip.
+function nodeNames(problem, nodes, at, ink, x) {
   const placed = [];
-  return at.flatMap(([a, b], k) => {
-    if (isDepot(problem, k)) return [];
-    const name = shorten(problem.names[k], 14), half = 3.2 * name.length + 1;
+  return nodes.flatMap((k) => {
+    const [a, b] = at[k], depot = isDepot(problem, k);
+    const name = shorten(problem.names[k], 14), half = (depot ? 3.7 : 3.2) * name.length + 1;
     const covers = (p, points) => points.filter(([u, v]) => Math.abs(u - p[0]) < half + 2 && Math.abs(v - p[1]) < 8).length;
     const cost = (p) => covers(p, ink) + 20 * covers(p, at) +
       60 * placed.filter(([u, v, h]) => Math.abs(u - p[0]) < half + h && Math.abs(v - p[1]) < 12).length;
@@ -82,13 +107,13 @@ function nodeNames(problem, at, ink, x) {
     const sides = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
     const spots = sides.map(([dx, dy]) => [inside(a + dx * (half + (dy ? 3 : 7))), b + dy * (dx ? 9 : 12)]);
     const [u, v] = spots.reduce((best, p) => (cost(p) < cost(best) ? p : best));
-    if (cost([u, v]) >= 60) return [];
+    if (cost([u, v]) >= 60 && !depot) return [];
     placed.push([u, v, half]);
-    return text(u, v + 4, name, "middle", "halo");
+    return text(u, v + 4, name, "middle", depot ? "halo strong" : "halo");
   });
 }
 
-function mapKey(problem, { pens }, tours) {
+function mapKey(problem, { pens }, tours, skips) {
   const used = (field) => [...new Set(tours.flatMap((tour) => tour[field]))].sort((a, b) => a - b);
   const fuels = [...new Set(tours.flatMap((tour) => Object.values(tour.refuel)))];
   const colours = pens.by === "tour"
@@ -98,12 +123,15 @@ function mapKey(problem, { pens }, tours) {
   const size = penSize(problem);
   const types = new Set(tours.map((tour) => tour.vehicle));
   return [
-    ...(pens.by === "vehicle" ? [] : [keyEntry(null, `all vehicles: ${[...types].join(", ")}`)]),
+    ...(pens.by === "vehicle" || !types.size ? [] : [keyEntry(null, `all vehicles: ${[...types].join(", ")}`)]),
     ...colours,
     ...patterns.map(([name, pattern]) => keyEntry(keyLine({ "stroke-dasharray": dashes(pattern, 2) }), name)),
     ...pens.speeds.map(([v, w]) => keyEntry(keyLine({ "stroke-width": 0.95 * Math.sqrt(size) * w }), `${v} km/h`)),
     keyEntry(depotMark(12, 8), "depot"),
     keyEntry(customerMark(12, 8, 1), "customer"),
+    ...(problem.pickups.some(Boolean) ? [keyEntry(pickupMark(12, 9, 1), "with a pickup")] : []),
+    ...(skips ? [keyEntry(skippedMark(12, 8, 1), "left out")] : []),
+    ...(tours.some((tour) => isOpen(problem, tour)) ? [keyEntry(openEndMark(12, 8, 0.9), "open tour ends")] : []),
     ...(fuels.length ? [keyEntry(refuelMark(12, 8, 1), `refuels (${fuels.join("; ")})`)] : []),
     ...(customerCount(problem) > style.crowded ? [keyEntry(keyLine({ opacity: 0.25 }), "to or from the depot")] : []),
     ...(problem.layoutNote ? [keyEntry(null, problem.layoutNote)] : []),
@@ -112,7 +140,9 @@ function mapKey(problem, { pens }, tours) {
 
 // Both timetables share `span` (minutes) and `named`, so that they can be compared by eye.
 function drawTimetable(width, problem, tours, span, named) {
-  const row = named ? 14 : 3.5, top = 32, left = 110, gap = named ? 1 : 3;
+  const row = named ? 14 : 3.5, top = 32, left = 110, start = named && problem.depots.length > 1;
+  const gap = start ? 2 : named ? 1 : 3; // rows; with several depots, one of them holds the tour's name
+  const below = named ? 1 : 2;
   const height = top + row * tours.reduce((rows, tour) => rows + tour.to.length + 1 + gap, 0);
   const x = scale(padded(span, 0.02), left, width - 12), inside = (t) => Math.min(x.to, Math.max(left, x(t)));
   const chart = svg("svg", { width, height: height + 38, role: "img", "aria-label": "Timetable" });
@@ -123,7 +153,7 @@ function drawTimetable(width, problem, tours, span, named) {
   }
   const unit = problem.clock ? "Time of day (h:min)" : "Time (min)";
   chart.append(text((left + x.to) / 2, height + 31, unit, "middle", "label"));
-  let first = top + (row * (gap + 1)) / 2;
+  let first = top + row * (gap + 1 - below);
   tours.forEach((tour, t) => {
     const group = chart.appendChild(svg("g", { "data-tour": t })), y = (r) => first + r * row;
     const paths = [...style.bars, "driving"].map(() => "");
@@ -133,12 +163,13 @@ function drawTimetable(width, problem, tours, span, named) {
         ? `M${inside(a)} ${y(r1) - half}H${Math.max(inside(b), inside(a) + 0.8)}v${2 * half}H${inside(a)}Z`
         : `M${x(a)} ${y(r1)}L${x(b)} ${y(r2)}`;
     }
-    const edge = y(tour.to.length + (gap + 1) / 2);
+    const edge = y(tour.to.length + below);
     group.append(...style.bars.map(([, fill], kind) => svg("path", { d: paths[kind], fill })));
     group.append(svg("path", { d: paths.at(-1), stroke: style.driving, "stroke-width": named ? 1.5 : 1 }));
     group.append(line(0, edge, x.to, edge, { stroke: "#c5cad3" }));
     const name = shorten(`tour ${t}, ${tour.vehicle}`, 16);
-    group.append(text(left - 5, y(named ? 0 : tour.to.length / 2) + 4, name, "end", "strong"));
+    group.append(text(left - 5, y(start ? -1 : named ? 0 : tour.to.length / 2) + 4, name, "end", "strong"));
+    if (start) group.append(text(left - 5, y(0) + 4, shorten(problem.names[tour.origin], 14), "end"));
     // Past a thousand customers, a tooltip for each row would slow the page.
     if (customerCount(problem) <= 1000) tour.to.forEach((to, k) => {
       if (named) group.append(text(left - 5, y(k + 1) + 4, shorten(problem.names[to], 14), "end"));
@@ -174,6 +205,7 @@ function timetableKey(problem, tours) {
 function drawSources(problem, series, k, fill) {
   return Object.entries(series.sources).flatMap(([total, sources]) => {
     if (!sources.length) {
+      if (!series.tours.length) return [];
       const nothing = total === "co2" ? "counts no CO₂" : "has no prices";
       return [html("p", { class: "hint" }, `The instance ${nothing}.`)];
     }
