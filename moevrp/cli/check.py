@@ -22,7 +22,7 @@ def command(
         str | None,
         Argument(
             metavar="[PLANS]",
-            help="plans.json, a VRPLIB solution, or one route a line. Omit to check the instance.",
+            help="plans.json, a .sol or LKH tour, or one route a line. Omit to check the instance.",
         ),
     ] = None,
     model: options.Model = None,
@@ -30,6 +30,8 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    times: options.Times = None,
+    time_unit: options.TimeUnit = None,
     encoding: options.Encoding = None,
     out: Annotated[str | None, Option(help="Write the scored plans to this JSON file.")] = None,
     overwrite: options.Overwrite = False,
@@ -50,6 +52,8 @@ def command(
         round=rounding,
         fleet=fleet,
         distances=distances,
+        times=times,
+        time_unit=time_unit,
         encoding=encoding,
     )
     if plans is None:

@@ -25,6 +25,9 @@ def command(
     customers: options.Customers = None,
     rounding: options.Round = None,
     fleet: options.Fleet = None,
+    distances: options.Distances = None,
+    times: options.Times = None,
+    time_unit: options.TimeUnit = None,
     encoding: options.Encoding = None,
     points: studying.Points = 100,
     reference: Annotated[
@@ -43,6 +46,7 @@ def command(
         from moevrp.problems.loading import read
 
         reading = {"model": model, "round": rounding, "fleet": fleet, "encoding": encoding}
+        reading |= {"distances": distances, "times": times, "time_unit": time_unit}
         study = compare(
             [read(name, customers=customers, **reading) for name in instances],
             algorithms,

@@ -15,6 +15,8 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    times: options.Times = None,
+    time_unit: options.TimeUnit = None,
     encoding: options.Encoding = None,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -30,6 +32,8 @@ def command(
         round=rounding,
         fleet=fleet,
         distances=distances,
+        times=times,
+        time_unit=time_unit,
         encoding=encoding,
     )
     fleet_names = ", ".join(vehicle.name for vehicle in written.vehicles)

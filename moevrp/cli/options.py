@@ -14,10 +14,19 @@ Objectives = Annotated[
 Customers = Annotated[int | None, Option(help="Keep only the first N customers.")]
 Round = Annotated[
     str | None,
-    Option("--round", help="Round distances: dimacs (down to one decimal) or nearest (whole)."),
+    Option("--round", help="Round distances: dimacs (down to 0.1), nearest (whole) or none."),
 ]
 Fleet = Annotated[str | None, Option(help="TOML file with the fleet, roads and prices.")]
-Distances = Annotated[str | None, Option(help="CSV or xlsx matrix of km between the nodes.")]
+Distances = Annotated[
+    str | None, Option(help="The km between the nodes: a matrix, a from-to list or an OSRM table.")
+]
+Times = Annotated[
+    str | None, Option(help="Travel times between the nodes, in minutes unless the file says.")
+]
+TimeUnit = Annotated[
+    str | None,
+    Option(help="s, min or h: of --times that state no unit, and of a Solomon or VRPLIB file."),
+]
 Encoding = Annotated[
     str | None, Option(help="Of text files that are not Unicode, such as gbk or shift-jis.")
 ]

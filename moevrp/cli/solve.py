@@ -43,6 +43,8 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    times: options.Times = None,
+    time_unit: options.TimeUnit = None,
     encoding: options.Encoding = None,
     start: Annotated[Path | None, Option(help="Routes or plans to start from.")] = None,
     reference: Annotated[Path | None, Option(help="A saved result to measure against.")] = None,
@@ -71,6 +73,8 @@ def command(
         round=rounding,
         fleet=fleet,
         distances=distances,
+        times=times,
+        time_unit=time_unit,
         encoding=encoding,
     )
     console = Console(markup=False, highlight=False, emoji=False)

@@ -38,6 +38,8 @@ def command(
     rounding: options.Round = None,
     fleet: options.Fleet = None,
     distances: options.Distances = None,
+    times: options.Times = None,
+    time_unit: options.TimeUnit = None,
     encoding: options.Encoding = None,
     workers: studying.Workers = None,
     scheduler: studying.Scheduler = None,
@@ -50,9 +52,19 @@ def command(
         from moevrp.experiments.tables import sweep_tables
         from moevrp.problems.loading import read
 
-        reading = {"model": model, "round": rounding, "fleet": fleet, "distances": distances}
+        loaded = read(
+            instance,
+            model=model,
+            customers=customers,
+            round=rounding,
+            fleet=fleet,
+            distances=distances,
+            times=times,
+            time_unit=time_unit,
+            encoding=encoding,
+        )
         dataset = sweep(
-            read(instance, customers=customers, encoding=encoding, **reading),
+            loaded,
             parameter,
             _parse("values", values),
             factors=_parse("factors", factors),

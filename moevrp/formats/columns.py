@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from moevrp.formats.load_columns import is_other_unit, other_load, unit_name
 from moevrp.formats.numbers import is_number
 from moevrp.formats.sheets import Cell, Row, cell_text
 from moevrp.formats.text import log
@@ -14,12 +15,16 @@ SYNONYMS = {
     "name": "customer customer_name location site label",
     "id": "no nr number node cust_no customer_id customer_no node_id",
     "depot": "is_depot",
-    "type": "kind role",
+    "type": "kind role stop_type node_type",
     "x": "xcoord x_coord x_coordinate",
     "y": "ycoord y_coord y_coordinate",
     "latitude": "lat",
     "longitude": "lon lng long",
     "demand": "quantity qty",
+    "pickup": "pickups pickup_quantity pickup_qty pickup_demand",
+    "vehicles": "allowed_vehicles vehicles_allowed allowed_vehicle_types vehicle_types",
+    "skip_cost": "skip_penalty drop_penalty unserved_cost",
+    "release": "release_time",
     "ready": "ready_time earliest open opens window_start tw_start tw_early",
     "due": "due_time due_date latest close closes window_end tw_end tw_late",
     "window": "time_window",
@@ -33,6 +38,7 @@ SYNONYMS = {
 }
 FIELDS = {word: field for field, words in SYNONYMS.items() for word in (field, *words.split())}
 WINDOWS = ("ready", "due", "window", "soft_ready", "soft_due", "soft_window")
+MOMENTS = (*WINDOWS, "release")
 DURATIONS = ("service", "refuel_time")
 _SQUEEZED = {word.replace("_", ""): field for word, field in FIELDS.items()}
 _TIME_UNITS = (*MINUTES_PER, *CLOCKS, *PACKED_CLOCKS)
@@ -41,19 +47,29 @@ _BARE_UNITS = {*_TIME_UNITS, *KM_PER, *KG_PER, *DEGREES, "units"}
 _ABOUT = "(?:time|window|tw|slot|hours?|delivery|arrival|service|available|opening|hard){0,3}"
 _STARTS = "start|from|begin|open|opening|earliest|early|ready|notbefore"
 _ENDS = "end|to|until|till|close|closing|latest|late|due|deadline|notafter"
+_AMOUNT = "(?:quantity|qty|amount|weight|load)?"
 OTHER_TITLES = {  # without spaces; they count where no title above gives the field
     "window": f"{_ABOUT}(?:windows?|slots?|tw)|(?:opening|delivery|business)(?:hours|times)",
     "ready": f"{_ABOUT}(?:{_STARTS})(?:start|at|from)?{_ABOUT}",
     "due": f"{_ABOUT}(?:{_ENDS})(?:start|at|by)?{_ABOUT}|deliverby",
     "service": "servicetimes|(?:stop|visit)duration|(?:dwell|unload|unloading)(?:time|duration)",
-    "demand": "demands|weight",
+    "demand": f"demands|weight|(?:deliver|delivery|deliveries){_AMOUNT}",
+    "pickup": f"(?:pickup|collect|collections?|returns?|backhaul){_AMOUNT}",
+    "vehicles": "(?:allowed|permitted|required)(?:vehicle|truck)s?(?:types?)?|allowed|vehicletype",
+    "skip_cost": "prize|costtoskip|(?:skipping|unserved|outsourc(?:e|ing))(?:cost|penalty)",
+    "release": "release(?:d|dat|date|times)|goods(?:ready|available)(?:at|from)?",
 }
 _CLOCK_INSIDE = re.compile(r"\d:[0-5]\d|\d ?[ap]m\b", re.I)
+_HINTS = {
+    "pick_?up|collect|backhaul": "amounts to collect go under 'pickup'",
+    "vehicle|truck": "the types that may call go under 'vehicles'",
+    "optional|penalty|mandatory": "a customer is optional if it has a 'skip_cost'",
+}
 _VAGUE = ("start", "end", "from", "to", "begin", "until", "till", "early", "late")
 
 
 class Column(NamedTuple):
-    """A recognised column. A station's fee for one fuel has the field `refuel:NAME`."""
+    """A recognised column. One fuel's fee is `refuel:NAME`, and a volume `other_demand:m3`."""
 
     position: int
     field: str
@@ -103,9 +119,10 @@ def read_header(cells: list[Cell], below: list[Row]) -> list[Column]:
     """Recognise the columns. A misspelt one is refused, and a foreign one left out with a note."""
     columns: dict[str, Column] = {}
     foreign: dict[int, str] = {}
+    further = _further_loads(cells, below)
     for position, cell in enumerate(cells):
         title, unit = _split_title(cell)
-        field = _field(title)
+        field = further.get(position) or _field(title)
         if not field and title.startswith("refuel_") and not misspelt(title, ["refuel_time"]):
             field = f"refuel:{cell_text(cell).strip()[7:].strip(' _:.')}"
         if field in ("notes", "type", "id", "name") and field in columns and title != field:
@@ -119,7 +136,7 @@ def read_header(cells: list[Cell], below: list[Row]) -> list[Column]:
             foreign[position] = title
     timed = []
     for position, title in list(foreign.items())[:200]:
-        values = [r.cells[position] for r in below if position < len(r.cells)]
+        values = _values(position, below)
         field = _other_field(title)
         if field and _is_free(field, columns) and _suits(field, title, values):
             columns[field] = _column(position, field, _split_title(cells[position])[1])
@@ -134,6 +151,26 @@ def read_header(cells: list[Cell], below: list[Row]) -> list[Column]:
             ", ".join(map(quoted, timed[:5])),
         )
     return list(columns.values())
+
+
+def _values(position: int, rows: list[Row]) -> list[Cell]:
+    return [row.cells[position] for row in rows if position < len(row.cells)]
+
+
+def _further_loads(cells: list[Cell], below: list[Row]) -> dict[int, str]:
+    """The fields of the columns that are in another unit than the main demand and pickup."""
+    titles = [_split_title(cell) for cell in cells[:200]]
+    main = [unit for title, unit in titles if _field(title) == "demand"]
+    main = main or [unit for title, unit in titles if _other_field(title) == "demand"]
+    main_unit = unit_name(min(main, key=is_other_unit, default=""))
+    further = {}
+    for position, (title, unit) in enumerate(titles):
+        field, plain = other_load(title, unit), _field(title) or _other_field(title)
+        if not field or (plain and (not main or unit_name(unit) == main_unit)):
+            continue
+        if plain or _suits(field, title, _values(position, below)):
+            further[position] = field
+    return further
 
 
 def _is_free(field: str, columns: dict[str, Column]) -> bool:
@@ -151,6 +188,10 @@ def _suits(field: str, title: str, values: list[Cell]) -> bool:
     def fits(cell: Cell) -> bool:
         if field.endswith("window"):
             return is_window(cell)
+        if field == "vehicles":
+            return True
+        if field not in MOMENTS + DURATIONS:
+            return is_number(cell)
         return is_clock(cell) or (is_number(cell) and title not in _VAGUE)
 
     filled = [value for value in values if value != ""]
@@ -160,7 +201,7 @@ def _suits(field: str, title: str, values: list[Cell]) -> bool:
 def _column(position: int, field: str, unit: str) -> Column:
     if field in ("x", "y") and unit in DEGREES:
         return Column(position, "longitude" if field == "x" else "latitude")
-    units = _TIME_UNITS if field in WINDOWS + DURATIONS else KM_PER if field in ("x", "y") else ()
+    units = _TIME_UNITS if field in MOMENTS + DURATIONS else KM_PER if field in ("x", "y") else ()
     if unit and units and unit not in units:
         if not field.endswith("window") or unit.isalpha():  # `window (from-to)` states no unit
             raise InputError(f"{field}: {unknown('unit', unit, units)}")
@@ -172,15 +213,15 @@ def _check_foreign(titles: list[str], present: set[str]) -> None:
     absent = set(SYNONYMS) - present - {"type", "id", "notes"}
     words = [w for w, field in FIELDS.items() if field in absent and (len(w) > 4 or w == field)]
     for title in titles[:200]:
-        if not title.startswith("note") and (close := misspelt(title, words)):
+        own = title.startswith("note") or title == "vehicle"  # as a rule, today's assignment
+        if not own and (close := misspelt(title, words)):
             raise InputError(
                 f"unknown column {quoted(title)}; did you mean {FIELDS[close]!r}? "
                 "If it is one of your own, start its title with 'note'"
             )
     shown = ", ".join(map(quoted, titles[:20]))
-    if titles and "demand" not in present:
+    if titles and not any("demand" in field or "pickup" in field for field in present):
         raise InputError(f"no column is called 'demand'; rename one of {shown}, or add it")
     if titles:
-        pickups = any(re.search("pick_?up|collect|backhaul", title) for title in titles)
-        remark = pickups * "; pickups are not read, so the plans leave no room for them"
-        log.warning("note: these columns are not used: %s%s", shown, remark)
+        hints = [hint for pattern, hint in _HINTS.items() if re.search(pattern, " ".join(titles))]
+        log.warning("note: these columns are not used: %s", "; ".join([shown, *hints]))

@@ -6,12 +6,13 @@ from itertools import islice
 from typing import Any
 
 from moevrp.formats import doubts
-from moevrp.formats.columns import DURATIONS, WINDOWS, Column, header_score, read_header
+from moevrp.formats.columns import DURATIONS, MOMENTS, Column, header_score, read_header
 from moevrp.formats.numbers import Numbers, is_number
 from moevrp.formats.plain import check_depot, node_from
+from moevrp.formats.row_types import is_depot_type, is_known_type, typed
 from moevrp.formats.sheets import SAMPLE_ROWS, Cell, Row, Sheet, cell_text
 from moevrp.formats.times import read_time, read_window
-from moevrp.formats.units import KM_PER
+from moevrp.formats.units import KG_PER, KM_PER
 from moevrp.formats.windows import Times, settle
 from moevrp.model.depots import DEPOT, customers_among
 from moevrp.model.errors import InputError, located, quoted
@@ -20,6 +21,7 @@ from moevrp.model.parts import Node
 
 YES = ("1", "x", "y", "yes", "true", "depot", "ja", "oui", "si", "sí", "wahr", "vrai", "✓")
 NO = ("0", "n", "no", "false", "customer", "nein", "non", "falsch", "faux", "-")
+ANY_VEHICLE = ("all", "any", "*", "-")
 COORDINATES = ("x", "y", "latitude", "longitude")
 LOOK_AHEAD = 300  # rows whose cells show what a column of an unusual title holds
 TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
@@ -27,13 +29,19 @@ TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
 
 @dataclass(frozen=True)
 class Sites:
-    """Nodes with the depot first. `rows` is the position that each had in the table."""
+    """Nodes with a depot first. `rows` is the position that each had in the table."""
 
     nodes: tuple[Node, ...]
     rows: tuple[int, ...]
     ids: tuple[str, ...] = ()
     demand_unit: str = ""
     length_unit: str = ""  # of x and y, which are in km by now
+    has_loads: bool = True  # a column of demands or of pickups
+
+    @property
+    def depots(self) -> list[int]:
+        """The numbers of the depots, rising."""
+        return sorted(set(range(len(self.nodes))) - set(customers_among(self.nodes)))
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,10 @@ class _Site:
     type: str
     marked: bool
     lacks_demand: bool
+
+    @property
+    def loaded(self) -> bool:
+        return bool(self.fields.get("demand") or self.fields.get("pickup"))
 
 
 def read_customers(sheet: Sheet) -> Sites:
@@ -70,16 +82,31 @@ def read_customers(sheet: Sheet) -> Sites:
             sites.append(_site(row, columns, sheet.numbers))
     if len(sites) < 2:
         raise InputError(f"{header.place}: the depot and at least one customer must follow")
-    rows = _depot_first(sites)
+    depots = _depot_rows(sites)
+    rows = (depots[0], *(row for row in range(len(sites)) if row != depots[0]))
     sites = [sites[row] for row in rows]
-    nodes, ids = _nodes(sites), tuple(site.id for site in sites)
+    nodes, ids = _nodes(sites, [row in depots for row in rows]), tuple(site.id for site in sites)
     served = customers_among(nodes)
     customers, places = tuple(nodes[k] for k in served), [sites[k].place for k in served]
-    doubts.doubt_types([sites[k].type for k in served], places)
+    odd = [sites[k] for k in served if not is_known_type(sites[k].type)]
+    doubts.doubt_types([site.type for site in odd], [site.place for site in odd])
     doubts.doubt_stations(customers, places)
-    doubts.doubt_ids(customers, tuple(ids[k] for k in served))
+    doubts.doubt_free_skips(customers, places)
+    doubts.doubt_ids(nodes, ids, served)
     units = {column.field: column.unit for column in columns}
-    return Sites(nodes, rows, ids, units.get("demand", ""), units.get("x", ""))
+    nodes = _in_one_unit(nodes, units.get("demand", ""), units.get("pickup", ""))
+    unit = units.get("demand", units.get("pickup"))
+    return Sites(nodes, rows, ids, unit or "", units.get("x", ""), has_loads=unit is not None)
+
+
+def _in_one_unit(nodes: tuple[Node, ...], demand: str, pickup: str) -> tuple[Node, ...]:
+    """Convert pickups to the weight in which demands are, which is kg unless they say."""
+    if pickup not in KG_PER or (not any(node.demand for node in nodes) and not demand):
+        return nodes
+    if (demand or "kg") not in KG_PER:
+        raise InputError(f"pickup is in {pickup}, but demand in {quoted(demand)}; use one unit")
+    scale = KG_PER[pickup] / KG_PER[demand or "kg"]
+    return nodes if scale == 1 else tuple(n.replace(pickup=scale * n.pickup) for n in nodes)
 
 
 def _check_width(row: Row, header: Row, columns: list[Column], first: bool) -> None:
@@ -96,21 +123,25 @@ def _site(row: Row, columns: list[Column], numbers: Numbers) -> _Site:
     fields: dict[str, Any] = {}
     for position, field, unit in columns:
         if position < len(row.cells) and (cell := row.cells[position]) != "":
-            if field == "demand" and position in row.merged and cell:
-                raise InputError("demand is merged with the row above; give each row its own")
+            if position in row.merged and cell and re.search("demand|pickup", field):
+                raise InputError(f"{field} is merged with the row above; give each row its own")
             with located(field.replace(":", " ")):
                 found = _read_cell(field, cell, unit, numbers)
-            fees = fields.get("refuel", {}) | found.pop("refuel", {})
-            if twice := fields.keys() & found.keys():
-                raise InputError(f"{min(twice)} is given twice")
-            fields |= found | {"refuel": fees}
+            for name in found.keys() & fields.keys():
+                if not isinstance(found[name], dict):
+                    raise InputError(f"{name} is given twice")
+                found[name] = fields[name] | found[name]
+            fields |= found
     key, kind = fields.pop("id", ""), fields.pop("type", "").lower()
     marked = fields.pop("depot", False) or kind == "depot"
     fields.setdefault("name", key or None)
     if cell_text(fields["name"] or row.cells[0]).lower().rstrip(":") in TOTALS:
         raise InputError("looks like a row of totals; delete it, or give the customer another name")
-    lacks_demand = "demand" not in fields and any(c.field == "demand" for c in columns)
-    times = {field: fields.pop(field) for field in WINDOWS if field in fields}
+    fields = typed(fields, kind)
+    lacks_demand = any(column.field == "demand" for column in columns) and not (
+        "demand" in fields or fields.get("pickup") or fields.get("other_pickup")
+    )
+    times = {field: fields.pop(field) for field in MOMENTS if field in fields}
     return _Site(row.place, fields, times, key, kind, marked, lacks_demand)
 
 
@@ -127,13 +158,18 @@ def _read_cell(field: str, cell: Cell, unit: str, numbers: Numbers) -> dict[str,
         return dict(zip(keys, read_window(cell, unit, numbers), strict=True))
     if field == "refuel":
         return {field: _fees(text, numbers)}
-    if field.startswith("refuel:"):
-        return {"refuel": {field.removeprefix("refuel:"): numbers.read(cell)}}
-    if field in WINDOWS + DURATIONS:
+    if field == "vehicles":
+        names = [name.strip(" '\"") for name in re.split("[;,|]", text.strip("[]{}"))]
+        return {} if text.lower() in ANY_VEHICLE else {field: [name for name in names if name]}
+    if ":" in field:
+        table, _, name = field.partition(":")
+        amount = numbers.read(cell, fractional=name == "m3")
+        return {table: {name: amount}} if amount or table == "refuel" else {}
+    if field in MOMENTS + DURATIONS:
         time = read_time(cell, unit, numbers)
         if field in DURATIONS and time.midnight:
             raise InputError(f"{quoted(cell)} is a date, not a number of minutes")
-        return {field: time if field in WINDOWS else time.minutes}
+        return {field: time if field in MOMENTS else time.minutes}
     scale = KM_PER.get(unit, 1) if field in ("x", "y") else 1
     cell = numbers.ungrouped(cell) if scale < 1 else cell
     return {field: scale * numbers.read(cell, fractional=field in COORDINATES)}
@@ -151,29 +187,35 @@ def _fees(text: str, numbers: Numbers) -> dict[str, float]:
     return fees
 
 
-def _depot_first(sites: list[_Site]) -> tuple[int, ...]:
+def _depot_rows(sites: list[_Site]) -> list[int]:
+    """The marked rows, and warehouses without a load. Failing a mark, the first row is one."""
     marked = [row for row, site in enumerate(sites) if site.marked]
-    if len(marked) > 1:
-        first, second = (sites[row].place for row in marked[:2])
-        raise InputError(
-            f"{second}: is marked as the depot, but so is {first}; further depots are not read"
-        )
-    if not marked and sites[0].fields.get("demand"):
+    stores = [row for row, site in enumerate(sites) if is_depot_type(site.type) and not site.loaded]
+    if not marked and not sites[0].loaded and not (stores and sites[0].type):
+        marked = [0]
+    elif not marked:
         marked = [r for r, site in enumerate(sites) if str(site.fields["name"]).lower() == "depot"]
-        marked += [r for r, site in enumerate(sites) if site.type in doubts.DEPOT_TYPES]
-    depot = marked[0] if marked else 0
-    return depot, *(row for row in range(len(sites)) if row != depot)
+    return sorted({*marked, *stores}) or [0]
 
 
-def _nodes(sites: list[_Site]) -> tuple[Node, ...]:
+def _depot(fields: dict[str, Any], first: bool) -> Node:
+    """A depot's row may be filled with zeros, but has nothing that only a customer has."""
+    check_depot([node := node_from(fields)])
+    for field in ("other_demand", "other_pickup", "release", "vehicles", "skip_cost"):
+        if getattr(node, field):
+            raise InputError(f"this row is taken as a depot, but {field} is only for customers")
+    return node.replace(kind=node.kind if first else "depot", skip_cost=None, vehicles=None)
+
+
+def _nodes(sites: list[_Site], depots: list[bool]) -> tuple[Node, ...]:
     nodes: list[Node] = []
     windows = settle([site.times for site in sites], [site.place for site in sites])
-    for site, times in zip(sites, windows, strict=True):
+    for site, times, depot in zip(sites, windows, depots, strict=True):
         with located(site.place):
-            if nodes and site.lacks_demand:
+            if not depot and site.lacks_demand:
                 raise InputError("demand is empty or NaN; write 0 if there is none")
-            nodes.append(node := node_from(site.fields | times))
-            check_depot(nodes)
+            fields = site.fields | times
+            nodes.append(node := _depot(fields, first=not nodes) if depot else node_from(fields))
         if _is_placed(node) != _is_placed(nodes[DEPOT]):
             unplaced = sites[DEPOT] if _is_placed(node) else site
             raise InputError(f"{unplaced.place}: the coordinates are empty or NaN")

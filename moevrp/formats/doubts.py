@@ -10,8 +10,6 @@ from moevrp.model.geography import great_circle_km
 from moevrp.model.parts import Node
 from moevrp.model.road_tables import Table
 
-DEPOT_TYPES = ("depot", "warehouse", "hub", "dc")
-DELIVERY_TYPES = ("", "customer", "client", "delivery", "dropoff", "drop-off", "drop", "stop")
 SAMPLE = 200  # nodes by which a matrix is judged
 
 
@@ -31,23 +29,35 @@ def doubt_coordinates(nodes: Sequence[Node]) -> None:
 
 
 def doubt_types(types: Sequence[str], places: Sequence[str]) -> None:
-    """Note the customers whose `type` says that they are something else."""
+    """Note the customers whose `type` is none that is known."""
     others: dict[str, str] = {}
     for kind, place in zip(types, places, strict=True):
-        if kind not in DELIVERY_TYPES:
-            others.setdefault(kind, place)
+        others.setdefault(kind, place)
     if others:
         log.warning(
-            "note: rows of type %s are served as deliveries. Pickups, stations and further depots "
-            "are not read; delete any such rows",
+            "note: rows of type %s are served as customers. The types that are read are depot, "
+            "delivery and pickup; delete any row that is none of these, such as a station",
             ", ".join([f"{quoted(kind)} ({place})" for kind, place in others.items()][:8]),
+        )
+
+
+def doubt_free_skips(customers: Sequence[Node], places: Sequence[str]) -> None:
+    """Note a `skip_cost` of 0, which may be meant as none."""
+    rows = zip(customers, places, strict=True)
+    if place := next((place for node, place in rows if node.skip_cost == 0), None):
+        log.warning(
+            "note: %s has a skip_cost of 0, so leaving it out is free; leave the cell empty for a "
+            "customer that must be served",
+            place,
         )
 
 
 def doubt_stations(customers: Sequence[Node], places: Sequence[str]) -> None:
     """Note a customer that only sells fuel."""
     rows = zip(customers, places, strict=True)
-    if place := next((place for node, place in rows if node.refuel and not node.demand), None):
+    if place := next(
+        (place for node, place in rows if node.refuel and not node.demand + node.pickup), None
+    ):
         log.warning(
             "note: %s sells fuel and has no demand. Stations are not read: every row is a "
             "customer, visited exactly once, needed or not",
@@ -55,10 +65,11 @@ def doubt_stations(customers: Sequence[Node], places: Sequence[str]) -> None:
         )
 
 
-def doubt_ids(customers: Sequence[Node], ids: Sequence[str]) -> None:
+def doubt_ids(nodes: Sequence[Node], ids: Sequence[str], customers: Sequence[int]) -> None:
     """Note ids that a route would take for the numbers of other customers."""
-    numbers = {str(number) for number in range(1, len(ids) + 1)}
-    for number, (node, key) in enumerate(zip(customers, ids, strict=True), 1):
+    numbers = set(map(str, customers))
+    for number in customers:
+        node, key = nodes[number], ids[number]
         if key in numbers and key not in (str(number), node.name):
             log.warning(
                 "note: routes and plans number the customers by row, not by id: %s, with id %s, is "
@@ -68,6 +79,20 @@ def doubt_ids(customers: Sequence[Node], ids: Sequence[str]) -> None:
                 number,
             )
             return
+
+
+def doubt_minutes(minutes: Table, km: Table, estimated: bool) -> None:
+    """Note travel times that no vehicle would take, and that may be in another unit."""
+    minutes, km = minutes[:SAMPLE, :SAMPLE], km[:SAMPLE, :SAMPLE]
+    if not (roads := (minutes > 0) & (km > 0)).any():
+        return
+    leg, speed = np.median(minutes[roads]), np.median(60 * km[roads] / minutes[roads])
+    if not (1 < leg < 300 if estimated else 4 < speed < 150):
+        log.warning(
+            "note: the travel times make a typical leg %.4g minutes%s; if they are in another "
+            "unit, give --time-unit s or h, or put 'time (s)' in the corner of the matrix",
+            *(leg, "" if estimated else f", at {speed:.3g} km/h"),
+        )
 
 
 def doubt_km(km: Table, nodes: Sequence[Node], source: object) -> None:

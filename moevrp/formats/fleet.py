@@ -9,9 +9,13 @@ from typing import Any
 import numpy as np
 
 from moevrp.formats.customers import Sites
-from moevrp.formats.matrix import read_matrix
+from moevrp.formats.matching import with_depots_found
+from moevrp.formats.numbers import numbers_of
 from moevrp.formats.text import FilePath
+from moevrp.formats.times import read_window
 from moevrp.formats.toml_text import read_toml
+from moevrp.formats.travel import read_table
+from moevrp.formats.windows import settle
 from moevrp.model.consistency import ARC_TABLES, PERIOD_TABLES, check_counts
 from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InputError, located
@@ -50,7 +54,9 @@ def read_fleet(fleet: Fleet, sites: Sites, kg_per_unit: float = 1) -> dict[str, 
         if isinstance(periods := fields.get("periods"), list | tuple):
             fields["periods"] = _with_colons(periods)
         if "vehicles" in fields:
-            fields["vehicles"] = _each(fields, "vehicles", lambda v: _vehicle(v, kg_per_unit))
+            fields["vehicles"] = _each(
+                fields, "vehicles", lambda v: with_depots_found(_vehicle(v, kg_per_unit), sites)
+            )
         if "roads" in fields:
             fields["roads"] = _each(fields, "roads", _RoadReader(folder, sites))
     return fields
@@ -65,7 +71,7 @@ def with_defaults(fields: dict[str, Any], model: str | None = None) -> dict[str,
     if "vehicles" not in fields:
         defaults["vehicles"] = [_vehicle(name, fields.get("kg_per_unit", 1)) for name in TRUCKS]
     roads = fields.get("roads", [Road()])
-    if "speed_range" not in fields and any(road.speed is None for road in roads):
+    if "speed_range" not in fields and any(r.speed is None and r.minutes is None for r in roads):
         classic = str(model or fields.get("model")).strip().lower() == "vrptw"
         defaults["speed_levels"] = (60,) if classic else SPEED_LEVELS
     return defaults | fields
@@ -100,6 +106,8 @@ def _vehicle(item: Any, kg_per_unit: float) -> Vehicle:
     if not isinstance(item, Mapping):
         return Vehicle.from_dict(item)
     fields = named_fields(item, Vehicle.model_fields | {"preset": None})
+    if "shift" in fields:
+        fields["shift"] = _shift(fields["shift"])
     if "preset" not in fields:
         return Vehicle.from_dict(fields)
     preset = truck(str(fields.pop("preset")).strip().lower(), price=DIESEL_PRICE)
@@ -108,6 +116,18 @@ def _vehicle(item: Any, kg_per_unit: float) -> Vehicle:
     if kg_per_unit == 0 and "capacity" not in fields:
         raise InputError("capacity: is needed when kg_per_unit is 0")
     return preset.replace(**{"capacity": preset.capacity / (kg_per_unit or 1)} | fields)
+
+
+def _shift(value: Any) -> Any:
+    """Clock times read as a table's windows do: "8am-4pm", or ["22:00", "06:00"] for a night."""
+    if isinstance(value, list | tuple) and all(isinstance(end, str) for end in value):
+        value = " to ".join(value)
+    if not isinstance(value, str):
+        return value
+    with located("shift"):
+        ready, due = read_window(value, "", numbers_of(value))
+    [ends] = settle([{"ready": ready, "due": due}], ["shift"])
+    return ends["ready"], ends["due"]
 
 
 def _fuel(item: Any, diesel: Fuel) -> Fuel:
@@ -153,7 +173,7 @@ class _RoadReader:
         stack = np.empty((len(entries), size, size))
         for layer, entry in zip(stack, entries, strict=True):
             if isinstance(entry, str):
-                layer[:] = read_matrix(self.folder / entry.replace("\\", "/"), self.sites, key)
+                layer[:] = read_table(self.folder / entry.replace("\\", "/"), self.sites, key)
             elif type(entry) in (int, float) and abs(entry) <= UNLIMITED:
                 layer[:] = entry
             else:

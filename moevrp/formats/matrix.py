@@ -1,8 +1,7 @@
 """A square table between the nodes, from CSV, xlsx, a DataFrame or an array."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple, cast
 
@@ -11,19 +10,16 @@ import numpy as np
 from moevrp.formats.columns import best_header_score
 from moevrp.formats.customers import Sites
 from moevrp.formats.doubts import doubt_km
-from moevrp.formats.json_text import is_json
-from moevrp.formats.matrix_units import check_not_times, scale_of, times_caption
+from moevrp.formats.matrix_units import check_not_lengths, check_not_times, scale_of, times_caption
 from moevrp.formats.numbers import is_number, plain_numbers
-from moevrp.formats.sheets import SAMPLE_ROWS, Cell, Row, Score, Sheet, cell_text, csv_sheet
-from moevrp.formats.text import FilePath, decode, log, read_bytes
-from moevrp.formats.units import KM_PER, KMH_PER
-from moevrp.formats.workbooks import is_workbook, workbook_sheet
+from moevrp.formats.sheets import SAMPLE_ROWS, Cell, Row, Sheet, cell_text
+from moevrp.formats.units import KM_PER, KMH_PER, MINUTES_PER
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.parts import Road
 from moevrp.model.road_tables import Table
 
 NO_ROAD = ("", "-", "–", "x", "null", "none", "inf")
-UNITS = {"km": KM_PER, "speed": KMH_PER}  # by the table of a road
+UNITS = {"km": KM_PER, "speed": KMH_PER, "minutes": MINUTES_PER}  # by the table of a road
 
 
 class _Parsed(NamedTuple):
@@ -35,54 +31,52 @@ class _Parsed(NamedTuple):
     width: int  # with trailing empty cells
 
 
-def read_matrix(path: FilePath, sites: Sites, table: str = "km") -> Table:
-    """Read a file, and return its [i][j] in the order of the nodes. NaN stands for no road.
+def sheet_matrix(sheet: Sheet, sites: Sites, table: str, time_unit: str, source: object) -> Table:
+    """Return a sheet's [i][j] in the order of the nodes. NaN stands for no road.
 
-    `table` is the field of a road that it fills. Lengths and speeds may state their unit.
+    `table` is the field of a road that it fills. Lengths, times and speeds may state their unit.
     """
-    size = len(sites.nodes)
-    with located(path):
-        sheet = _read_sheet(path, partial(_score, sites))
-        captions = _captions(sheet.rows(), sites)
-        if table == "km" and (scale_of(captions, KM_PER) or 1) < 1:
-            sheet = _ungrouped(sheet)
-        header, rows = _rows(sheet, size)
-        labelled = any(len(row.rest) >= size or not _is_value(row.first) for row in rows)
-        matrix = np.full((size, size), math.nan)
-        for values, row in zip(matrix, rows, strict=True):
-            with located(row.place):
-                found = row.rest if labelled else [*_values([row.first], sheet), *row.rest.tolist()]
-                if len(found) > size:
-                    raise InputError(f"has {len(found)} values, but there are {size} nodes")
-                values[: len(found)] = found
-        if not _mirror_triangle(matrix) and sheet.delimiter:
-            for row in rows:
-                if (width := row.width - labelled) < size:
-                    raise InputError(f"{row.place}: has {width} values, but there are {size} nodes")
-        down = [row.first for row in rows] if labelled and rows[-1].first != "" else None
-        across = header.filled[-size:] if header else None
-        matrix = _arrange(matrix, down or across, across or down, sites)
-        _convert(matrix, captions, table, sites, path)
-    if missing := np.isnan(matrix).sum() - np.isnan(matrix.diagonal()).sum():
-        log.warning("note: %s has no value, and so no road, for %d pairs of nodes", path, missing)
-    return matrix
+    size, captions = len(sites.nodes), _captions(sheet.rows(), sites)
+    if (_scale(captions, table, time_unit) or 1) < 1:
+        sheet = _ungrouped(sheet)
+    header, rows = _rows(sheet, size)
+    labelled = any(len(row.rest) >= size or not _is_value(row.first) for row in rows)
+    matrix = np.full((size, size), math.nan)
+    for values, row in zip(matrix, rows, strict=True):
+        with located(row.place):
+            found = row.rest if labelled else [*_values([row.first], sheet), *row.rest.tolist()]
+            if len(found) > size:
+                raise InputError(f"has {len(found)} values, but there are {size} nodes")
+            values[: len(found)] = found
+    if not _mirror_triangle(matrix) and sheet.delimiter:
+        for row in rows:
+            if (width := row.width - labelled) < size:
+                raise InputError(f"{row.place}: has {width} values, but there are {size} nodes")
+    down = [row.first for row in rows] if labelled and rows[-1].first != "" else None
+    across = header.filled[-size:] if header else None
+    matrix = _arrange(matrix, down or across, across or down, sites)
+    return _converted(matrix, captions, table, time_unit, sites, source)
 
 
-def matrix_from(table: Any, sites: Sites) -> Table:
+def matrix_from(values: Any, sites: Sites, table: str, time_unit: str) -> Table:
+    """Like `sheet_matrix`, for an array or a DataFrame."""
+    axes = (values.index, values.columns) if hasattr(values, "columns") else ()
+    captions = [str(axis.name) for axis in axes if axis.name]
+    return _converted(in_node_order(values, sites), captions, table, time_unit, sites, "the matrix")
+
+
+def in_node_order(values: Any, sites: Sites) -> Table:
     """Put an array in the order of the nodes. A DataFrame is matched by its labels."""
-    if isinstance(table, Mapping):
-        raise InputError("must be a matrix of km; OSRM tables and other dicts are not read")
-    matrix, size = Road(km=table).km, len(sites.nodes)
+    try:
+        matrix, size = Road(km=values).km, len(sites.nodes)
+    except InputError as error:
+        raise InputError(str(error).removeprefix("km: ")) from None
     if matrix is None or matrix.shape != (size, size):
-        raise InputError(f"has shape {np.shape(table)}, but there are {size} nodes")
-    if hasattr(table, "columns"):  # its diagonal may lie anywhere
-        values = table.to_numpy(dtype=float, copy=True)
-        matrix = _arrange(values, list(table.index), list(table.columns), sites)
-        captions = [str(axis.name) for axis in (table.index, table.columns) if axis.name]
-    else:
-        matrix, captions = _arrange(matrix, None, None, sites), []
-    _convert(matrix, captions, "km", sites, "the matrix")
-    return matrix
+        raise InputError(f"has shape {np.shape(values)}, but there are {size} nodes")
+    if hasattr(values, "columns"):  # its diagonal may lie anywhere
+        matrix = values.to_numpy(dtype=float, copy=True)
+        return _arrange(matrix, list(values.index), list(values.columns), sites)
+    return _arrange(matrix, None, None, sites)
 
 
 def _captions(sheet: Iterable[Row], sites: Sites) -> list[str]:
@@ -98,24 +92,22 @@ def _captions(sheet: Iterable[Row], sites: Sites) -> list[str]:
     return captions[::-1]
 
 
-def _convert(matrix: Table, captions: list[str], table: str, sites: Sites, source: object) -> None:
-    if scale := scale_of(captions, UNITS.get(table, {})):
+def _scale(captions: list[str], table: str, time_unit: str) -> float | None:
+    bare = MINUTES_PER[time_unit] if table == "minutes" else None
+    return scale_of(captions, UNITS.get(table, {})) or bare
+
+
+def _converted(
+    matrix: Table, captions: list[str], table: str, time_unit: str, sites: Sites, source: object
+) -> Table:
+    if table == "minutes":
+        check_not_lengths(captions)
+    if scale := _scale(captions, table, time_unit):
         matrix *= scale
     elif table == "km":
         check_not_times(captions, source)
         doubt_km(matrix, sites.nodes, source)
-
-
-def _read_sheet(path: FilePath, score: Score) -> Sheet:
-    data = read_bytes(path)
-    if is_workbook(data):
-        return workbook_sheet(data, score)
-    if is_json(text := decode(data, path)):
-        raise InputError(
-            "is JSON, and JSON matrices such as OSRM tables are not read; save the distances as "
-            "CSV, with 'distance (m)' in the corner if they are metres"
-        )
-    return csv_sheet(text, score)
+    return matrix
 
 
 def _ungrouped(sheet: Sheet) -> Sheet:
@@ -129,11 +121,13 @@ def _ungrouped(sheet: Sheet) -> Sheet:
     return sheet if all(old == new for old, new in pairs) else Sheet(rows, sheet.delimiter)
 
 
-def _score(sites: Sites, rows: list[Row]) -> float:
+def matrix_score(sites: Sites, table: str, rows: list[Row]) -> float:
+    """How much the first rows of a sheet look like this table of a road."""
     if best_header_score(rows) >= 3:  # the customers, in the same workbook
         return -1
     numbers = sum(is_number(cell) for row in rows for cell in row.cells[:50])
-    return numbers / 10 if times_caption(_captions(rows, sites)) else numbers
+    timed = times_caption(_captions(rows, sites)) is not None
+    return numbers if timed == (table == "minutes") else numbers / 10
 
 
 def _is_value(cell: Cell) -> bool:

@@ -46,7 +46,17 @@ def check_not_times(captions: list[str], source: object) -> None:
     """Minutes do serve as km at 60 km/h. Seconds and hours never do."""
     if not (caption := times_caption(captions)):
         return
-    found = f"{quoted(caption)} says that it holds travel times, which are not read"
+    found = f"{quoted(caption)} says that it holds travel times"
     if scale_of(captions, MINUTES_PER) not in (None, 1):
-        raise InputError(f"{found}; give a matrix of distances")
-    log.warning("note: %s: %s; its numbers are taken as km", source, found)
+        raise InputError(f"{found}; give it as --times, not as --distances")
+    log.warning("note: %s: %s; its numbers are taken as km. For times, use --times", source, found)
+
+
+def check_not_lengths(captions: list[str]) -> None:
+    """Refuse a matrix that is given as times, and says that it holds distances."""
+    if scale_of(captions, MINUTES_PER) or any(_TIMES.search(c.lower()) for c in captions):
+        return
+    if caption := next(
+        (c for c in captions if stated_unit(c, KM_PER) or "distance" in c.lower()), ""
+    ):
+        raise InputError(f"{quoted(caption)} says that it holds distances; give it as --distances")

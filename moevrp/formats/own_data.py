@@ -1,8 +1,8 @@
 """An instance from a user's own customers, distances and fleet."""
 
-import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,18 +11,18 @@ from numpy.typing import ArrayLike
 from moevrp.formats.customers import Sites, read_customers
 from moevrp.formats.doubts import doubt_coordinates
 from moevrp.formats.fleet import Fleet, fleet_name, read_fleet, with_defaults
-from moevrp.formats.matrix import matrix_from, read_matrix
-from moevrp.formats.sheets import Row, Sheet, to_cell
-from moevrp.formats.text import FilePath
+from moevrp.formats.matching import at_each_depot, matched_nodes, note_unmatched
+from moevrp.formats.sheets import frame_sheet, table_sheet
+from moevrp.formats.text import log
+from moevrp.formats.timed_roads import estimated, is_estimated, note_times, settled
+from moevrp.formats.travel import Distances, Travel, read_travel
 from moevrp.formats.weights import weighed
 from moevrp.model.depots import DEPOT
-from moevrp.model.errors import InputError, located
+from moevrp.model.errors import InputError, located, quoted
 from moevrp.model.instance import Instance
 from moevrp.model.limits import check_limit
 from moevrp.model.parts import Road
 from moevrp.model.road_tables import Table
-
-Distances = FilePath | ArrayLike
 
 
 def from_table(
@@ -30,13 +30,16 @@ def from_table(
     *,
     fleet: Fleet | None = None,
     distances: Distances | None = None,
+    times: Distances | None = None,
+    time_unit: str | None = None,
     name: str = "instance",
 ) -> Instance:
     """Build an instance from a DataFrame, a dict of columns or a list of records.
 
     The columns are those of a spreadsheet of customers, and NaN is an empty cell. `fleet` is a
     TOML file, a dict of the same form or a list of vehicles; the default is the three trucks of
-    `hetero`. `distances` is a matrix of km, or a file that holds one.
+    `hetero` at each depot. `distances` is a matrix of km, a from-to list or an OSRM table, or a
+    file that holds one. `times` is the same in minutes, or in a `time_unit` of "s" or "h".
     """
     import pandas as pd
 
@@ -49,9 +52,9 @@ def from_table(
         named = frame.index.name or frame.index.inferred_type == "string"
         if named and not {"name", str(frame.index.name).lower()} & {str(c).lower() for c in frame}:
             frame = frame.reset_index(names=frame.index.name or "name")
-        cells = frame.astype(object).where(frame.notna(), "")
-        sites = read_customers(_sheet(list(frame.columns), cells.to_numpy().tolist()))
-    return assemble(name, sites, fleet, distances)
+        sites = read_customers(frame_sheet(frame))
+    note_times(instance := assemble(name, sites, fleet, distances, times, time_unit))
+    return instance
 
 
 def from_arrays(
@@ -61,32 +64,58 @@ def from_arrays(
     windows: ArrayLike | None = None,
     service: ArrayLike = 0,
     distances: ArrayLike | None = None,
+    times: ArrayLike | None = None,
+    time_unit: str | None = None,
+    depots: Sequence[int] = (DEPOT,),
+    pickup: ArrayLike = 0,
+    other_demand: Mapping[str, ArrayLike] | None = None,
+    other_pickup: Mapping[str, ArrayLike] | None = None,
+    release: ArrayLike = 0,
+    skip_cost: ArrayLike | None = None,
+    vehicles: Sequence[Sequence[str] | None] | None = None,
     fleet: Fleet | None = None,
     name: str = "instance",
 ) -> Instance:
-    """Build an instance from arrays with a row for each node, the depot first.
+    """Build an instance from arrays with a row for each node, a depot first.
 
-    Give `coordinates` [node][x, y] in km, `distances` [i][j] in km, or both. `windows` is
-    [node][ready, due] in minutes. A single `demand` or `service` holds for every customer.
+    Give at least one of `coordinates` [node][x, y] in km, `distances` [i][j] in km and `times`
+    [i][j] in minutes or in `time_unit`. `windows` is [node][ready, due] in minutes. `depots` are
+    rows. `other_demand` and `other_pickup` map units to amounts, and `vehicles` has the types
+    allowed at each node, or None for all. A `skip_cost` of None or NaN marks a customer that must
+    be served. A single amount holds for every customer.
     """
-    given = coordinates if coordinates is not None else distances
-    if given is None:
-        raise InputError("give coordinates or distances")
-    size = len(np.atleast_1d(_floats("distances" if coordinates is None else "coordinates", given)))
+    tables = {"coordinates": coordinates, "distances": distances, "times": times}
+    if not (given := [key for key, table in tables.items() if table is not None]):
+        raise InputError("give coordinates or distances, or times")
+    size = len(np.atleast_1d(_floats(given[0], tables[given[0]])))
     check_limit("customers", size - 1)
-    columns: dict[str, Any] = {}
-    for key, values in (("demand", demand), ("service", service)):
+    marked = np.isin(np.arange(size), rows := _floats("depots", depots))
+    if not marked[:1].all() or marked.sum() != np.unique(rows).size:
+        raise InputError(f"depots: must be rows below {size}, with row 0, not {quoted(depots)}")
+    amounts = {"demand": demand, "service": service, "pickup": pickup, "release (min)": release}
+    amounts["skip_cost"] = np.nan if skip_cost is None else skip_cost
+    for field, units in (("other_demand", other_demand), ("other_pickup", other_pickup)):
+        amounts |= {f"{field} ({unit})": values for unit, values in (units or {}).items()}
+    columns: dict[str, Any] = {"depot": marked.astype(int)}
+    for key, values in amounts.items():
         column = _floats(key, values, (), (size,))
-        columns[key] = column if column.ndim else np.where(np.arange(size) > 0, column, 0)
+        columns[key] = column if column.ndim else np.where(marked, 0, column)
+    columns["skip_cost"] = [None if np.isnan(c) else c for c in columns["skip_cost"].tolist()]
     if coordinates is not None:
         columns["x"], columns["y"] = _floats("coordinates", coordinates, (size, 2)).T
     if windows is not None:
         columns["ready (min)"], columns["due (min)"] = _floats("windows", windows, (size, 2)).T
-    rows = np.column_stack(list(columns.values())).tolist()
-    return assemble(name, read_customers(_sheet(list(columns), rows)), fleet, distances)
+    if vehicles is not None:
+        if len(vehicles) != size:
+            raise InputError(f"vehicles: has {len(vehicles)} entries, but there are {size} nodes")
+        columns["vehicles"] = [None if names is None else str(names) for names in vehicles]
+    cells = zip(*(np.asarray(c, dtype=object).tolist() for c in columns.values()), strict=True)
+    sites = read_customers(table_sheet(list(columns), list(cells)))
+    note_times(instance := assemble(name, sites, fleet, distances, times, time_unit))
+    return instance
 
 
-def _floats(key: str, values: ArrayLike, *shapes: tuple[int, ...]) -> Table:
+def _floats(key: str, values: Any, *shapes: tuple[int, ...]) -> Table:
     try:
         array = np.asarray(values, dtype=float)
     except (ValueError, TypeError) as error:
@@ -96,78 +125,109 @@ def _floats(key: str, values: ArrayLike, *shapes: tuple[int, ...]) -> Table:
     return array
 
 
-def _sheet(header: list[Any], table: Sequence[Sequence[Any]]) -> Sheet:
-    def rows() -> Iterator[Row]:
-        yield Row("columns", [to_cell(title) for title in header])
-        for number, values in enumerate(table):
-            if (row := Row(f"row {number}", [to_cell(value) for value in values])).filled:
-                yield row
-
-    return Sheet(rows)
-
-
 def assemble(
     name: str,
     sites: Sites,
     fleet: Fleet | None,
     distances: Distances | None,
+    times: Distances | None = None,
+    time_unit: str | None = None,
     source: str = "",
     model: str | None = None,
 ) -> Instance:
-    """Join customers with a fleet and distances. `source` is the customers' file, for messages."""
-    fields = with_defaults({} if fleet is None else read_fleet(fleet, sites), model)
-    roads = fields.get("roads", [Road()])
-    if distances is not None:
-        if all(road.km is not None for road in roads):
-            raise InputError("distances: every road of the fleet has its own km already")
-        roads = _with_km(roads, _read_km(distances, sites))
+    """Join customers with a fleet, distances and times. `source` is their file, for messages."""
+    own = {} if fleet is None else read_fleet(fleet, sites)
+    roads, travel = own.get("roads", [Road()]), read_travel(sites, distances, times, time_unit)
+    if distances is not None and all(road.km is not None for road in roads):
+        raise InputError("distances: every road of the fleet has its own km already")
     depot = sites.nodes[DEPOT]
-    if depot.x is None and depot.latitude is None and any(road.km is None for road in roads):
-        raise InputError(
-            f"{source or 'customers'}: has neither the columns x and y nor latitude and longitude; "
-            "add them, or give a matrix of distances"
-        )
-    if depot.x is not None and not sites.length_unit and any(road.km is None for road in roads):
-        doubt_coordinates(sites.nodes)
+    placed = depot.x is not None or depot.latitude is not None
+    roads = _filled(roads, travel, placed)
+    if any(road.km is None for road in roads):
+        if not placed:
+            raise InputError(
+                f"{source or 'customers'}: has neither the columns x and y nor latitude and "
+                "longitude; add them, or give a matrix of distances or of times"
+            )
+        if depot.x is not None and not sites.length_unit:
+            doubt_coordinates(sites.nodes)
+    roads = [settled(road, sites.nodes, _periods(own, 1)) for road in roads]
+    fields = with_defaults(own | {"roads": roads}, model)
+    types = {vehicle.name: [vehicle] for vehicle in fields["vehicles"]}
+    if "vehicles" not in own:
+        types = at_each_depot(fields["vehicles"], sites)
+        fields["vehicles"] = [vehicle for copies in types.values() for vehicle in copies]
+    with located(source or "customers"):
+        sites = replace(sites, nodes=tuple(matched_nodes(sites, types)))
     place = source if fleet is None else fleet_name(fleet)
     with located(place) if place else nullcontext():
-        fields |= weighed(sites, fields)
-        return Instance.from_dict({"name": name} | fields | {"roads": roads})
+        instance = Instance.from_dict({"name": name} | fields | weighed(sites, fields))
+    note_unmatched(instance)
+    return instance
 
 
-def with_distances(instance: Instance, distances: Distances) -> Instance:
-    """Replace the lengths of an instance's first road."""
-    first = instance.roads[0].replace(km=_read_km(distances, _sites(instance)))
+def with_travel(instance: Instance, travel: Travel) -> Instance:
+    """Replace the lengths of an instance's first road, its speeds by times, or both."""
+    first = instance.roads[0]
+    if travel.km is None and travel.minutes is None:
+        return instance
+    if travel.km is not None:
+        first = first.replace(km=travel.km, name=None if is_estimated(first) else first.name)
+    if travel.minutes is not None and is_estimated(first):
+        first = estimated(first, travel.minutes)
+    elif travel.minutes is not None:
+        first = first.replace(minutes=travel.minutes, speed=None)
+    first = settled(first, instance.nodes, len(instance.periods))
     return instance.replace(roads=(first, *instance.roads[1:]))
 
 
 def with_fleet(instance: Instance, fleet: Fleet) -> Instance:
-    """Replace whatever a fleet sets. Its roads keep the instance's lengths unless they have any."""
-    fields = read_fleet(fleet, _sites(instance), instance.kg_per_unit)
+    """Replace whatever a fleet sets. Its roads keep the lengths and times that they lack."""
+    fields = read_fleet(fleet, sites_of(instance), instance.kg_per_unit)
+    old, periods = instance.roads[0], _periods(fields, len(instance.periods))
     if "roads" in fields:
-        fields["roads"] = _with_km(fields["roads"], instance.roads[0].km)
+        if all(road.minutes is not None for road in fields["roads"]):
+            fields.setdefault("speed_levels", None)
+        travel = Travel(None if is_estimated(old) else old.km, old.minutes)
+        fields["roads"] = _filled(fields["roads"], travel, placed=not is_estimated(old))
+    if fields.keys() & {"roads", "periods"}:
+        roads = fields.get("roads", instance.roads)
+        fields["roads"] = [settled(road, instance.nodes, periods) for road in roads]
     speeds: Mapping[str, None] = dict.fromkeys(("speed_levels", "speed_range"))
     with located(fleet_name(fleet)):
-        return instance.replace(**{**speeds, **fields} if fields.keys() & speeds else fields)
+        instance = instance.replace(**{**speeds, **fields} if fields.keys() & speeds else fields)
+    note_unmatched(instance)
+    return instance
 
 
-def _sites(instance: Instance) -> Sites:
+def sites_of(instance: Instance) -> Sites:
+    """An instance's nodes as the rows of a table."""
     rows = tuple(range(len(instance.nodes)))
     return Sites(instance.nodes, rows, tuple(map(str, rows)))
 
 
-def _with_km(roads: Sequence[Road], km: Table | None) -> list[Road]:
-    return [road.replace(km=km) if road.km is None else road for road in roads]
+def _periods(fields: Mapping[str, Any], default: int) -> int:
+    periods = fields.get("periods")
+    return len(periods) if isinstance(periods, list | tuple | np.ndarray) else default
 
 
-def _read_km(distances: Distances, sites: Sites) -> Table:
-    if isinstance(distances, str | os.PathLike):
-        place, km = str(distances), read_matrix(distances, sites)
-    else:
-        with located(place := "distances"):
-            km = matrix_from(distances, sites)
-    for i, j in np.argwhere(km < 0)[: len(km) + 1]:
-        if i != j:
-            a, b = (sites.nodes[node].name or f"node {node}" for node in (i, j))
-            raise InputError(f"{place}: the distance from {a} to {b} is negative: {km[i, j]:g}")
-    return km
+def _filled(roads: Sequence[Road], travel: Travel, placed: bool) -> list[Road]:
+    """Give roads the lengths and times that they lack. `placed` nodes have coordinates."""
+    filled = []
+    for road in roads:
+        road = road.replace(km=travel.km) if road.km is None else road
+        minutes = travel.minutes if road.minutes is None else road.minutes
+        if minutes is not None and minutes.ndim > 1 and road.km is None and not placed:
+            road = estimated(road, minutes)
+        elif road.speed is None:
+            road = road.replace(minutes=minutes)
+        filled.append(road)
+    untimed = (
+        n.minutes is None or o.minutes is not None for n, o in zip(filled, roads, strict=True)
+    )
+    if travel.minutes is not None and all(untimed):
+        log.warning(
+            "note: the travel times are not used, as every road of the fleet has its own speed or "
+            "minutes; remove that to drive by the times"
+        )
+    return filled

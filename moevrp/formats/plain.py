@@ -66,11 +66,12 @@ def check_depot(nodes: Sequence[Node]) -> None:
 
     A depot with a demand is most likely a customer, in a file that lacks its depot.
     """
-    if (depot := nodes[DEPOT]).demand:
-        raise InputError(
-            f"this row is taken as the depot, but has a demand of {depot.demand:g}; "
-            "add the depot's row, or set the demand to 0"
-        )
+    for field in ("demand", "pickup"):
+        if amount := getattr(nodes[DEPOT], field):
+            raise InputError(
+                f"this row is taken as the depot, but has a {field} of {amount:g}; "
+                f"add the depot's row, or set the {field} to 0"
+            )
 
 
 def distance_run(text: str, first_line: int, numbers: Numbers) -> Table:
@@ -94,13 +95,15 @@ def _slowly(line: Line, numbers: Numbers) -> list[float]:
         return [numbers.read(word, fractional=True) for word in line.words]
 
 
-def vrptw(name: str, nodes: Sequence[Node], vehicle: Vehicle, km: Table | None = None) -> Instance:
-    """The classic problem: one vehicle type, for which a km takes a minute."""
+def vrptw(
+    name: str, nodes: Sequence[Node], vehicles: Sequence[Vehicle], km: Table | None = None
+) -> Instance:
+    """The classic problem, in which a km takes a minute."""
     return Instance(
         name=name,
         model="vrptw",
         nodes=tuple(nodes),
-        vehicles=(vehicle,),
+        vehicles=tuple(vehicles),
         roads=(Road(km=km),),
         speed_levels=(60,),
     )

@@ -26,6 +26,8 @@ class Content(NamedTuple):
 
     data: Instance | Sites
     model: str | None = None
+    rounded: bool = False  # Euclidean lengths, rounded by the custom of a VRPLIB type
+    explicit: bool = False  # a VRPLIB matrix, which may hold lengths or times
 
 
 def read_content(path: FilePath) -> Content:
@@ -43,7 +45,8 @@ def read_content(path: FilePath) -> Content:
         if is_json(text):
             return Content(parse_instance(text))
         if SIGNATURE.search(start):
-            return Content(parse_vrplib(text, name), "hetero")
+            instance, own_fleet, rounded, explicit = parse_vrplib(text, name)
+            return Content(instance, "vrptw" if own_fleet else "hetero", rounded, explicit)
         if FLEET_HEADING.search(start):
             return Content(parse_solomon(text, name), "hetero")
         if is_prplib(start):

@@ -1,24 +1,47 @@
 """A user's own routes: customer orders alone, in text or JSON, or a VRPLIB solution.
 
-They use the instance's node numbers, so the 0 that they put between trips is `DEPOT`.
+They use the instance's node numbers, and a depot between customers starts another trip.
 """
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
+from moevrp.formats.lkh_tours import TOUR_SECTION, tour_routes
+from moevrp.formats.numbering import vehicle_numbers
 from moevrp.formats.numbers import Line, lines_until_eof
+from moevrp.formats.solutions import TYPES_LINE, TYPES_SEPARATOR
 from moevrp.formats.text import log, tidy
-from moevrp.model.depots import DEPOT, customer_nodes, depot_nodes, is_depot
+from moevrp.model.depots import (
+    DEPOT,
+    customer_nodes,
+    customers_of,
+    depot_nodes,
+    end_of,
+    is_depot,
+    start_of,
+)
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.instance import Instance
+from moevrp.model.parts import Vehicle
 
-_ROUTE = re.compile(r"(?:route|tour)\s*+\d++\s*+(?:\(([^)]*)\)\s*+)?[:,;]", re.I)
+_ROUTE = re.compile(r"(?:route|tour)\s*+(\d{1,9}+)\s*+(?:\(([^)]*)\)\s*+)?[:,;]", re.I)
 _VRPLIB_ROUTE = re.compile(r"route[^\S\n]*+#", re.I)
 _ARROW = re.compile(r"->|→|[,;\t>]| - ")
+
+
+class Ends(NamedTuple):
+    """The depots that a route names as its start and as its end, where there are several."""
+
+    start: int | None = None
+    end: int | None = None
+
+    def suit(self, vehicle: Vehicle) -> bool:
+        """Whether a vehicle of this type starts and ends there."""
+        return self.start in (None, start_of(vehicle)) and self.end in (None, end_of(vehicle))
 
 
 @dataclass(frozen=True)
@@ -27,6 +50,7 @@ class Routes:
 
     orders: list[list[int]]
     vehicles: list[str] | None = None
+    ends: list[Ends] = field(default_factory=list, compare=False)
 
 
 @dataclass(frozen=True)
@@ -37,16 +61,39 @@ class _Written:
 
 
 def parse_routes(text: str, instance: Instance) -> Routes:
-    """Read a VRPLIB solution, or one route a line, by the numbers or names of its customers."""
+    """Read a solution of VRPLIB or LKH, or one route a line, by numbers or by names."""
+    if TOUR_SECTION.search(text):
+        return Routes(tour_routes(text, instance))
     found = list(lines_until_eof(re.sub(r"(?i)(route|tour)[^\S\n]*+#", r"\1 ", text)))
     names = _names(instance)
     if solution := [(line, match) for line in found if (match := _ROUTE.match(line.text))]:
         written = [
-            _Written(line.place, _stops(line.text[match.end() :], names), match[1])
+            _Written(line.place, _stops(line.text[match.end() :], names), match[2])
             for line, match in solution
         ]
+        if not any(route.vehicle for route in written):
+            written = _with_vehicles(written, [int(m[1]) for _, m in solution], found, instance)
         return _resolve(written, instance, prefer_names=not _VRPLIB_ROUTE.search(text))
     return _resolve([_plain_route(line, names) for line in found], instance, prefer_names=True)
+
+
+def _with_vehicles(
+    written: list[_Written], numbers: list[int], found: list[Line], instance: Instance
+) -> list[_Written]:
+    """Route k takes the k-th of the types that a solution lists, or vehicle k of a VRPLIB fleet."""
+    types = vehicle_numbers(instance)
+    for line in found:
+        if line.text.startswith(TYPES_LINE) and len(instance.vehicles) > 1:
+            types = dict(enumerate(line.text.removeprefix(TYPES_LINE).split(TYPES_SEPARATOR), 1))
+    if not types:
+        return written
+    for route, number in zip(written, numbers, strict=True):
+        if number not in types and any(route.stops):
+            raise InputError(
+                f"{route.place}: route {number} belongs to vehicle {number}, "
+                f"but the vehicles are 1 to {len(types)}"
+            )
+    return [_Written(r.place, r.stops, types.get(k)) for r, k in zip(written, numbers, strict=True)]
 
 
 def routes_from(orders: Any, instance: Instance, prefer_names: bool = False) -> Routes:
@@ -110,7 +157,7 @@ def _resolve(written: list[_Written], instance: Instance, prefer_names: bool) ->
     names = _names(instance)
     stops = [stop for route in written for stop in route.stops if stop != ""]
     by_name = _reads_as_names(stops, names, instance, prefer_names)
-    orders, vehicles = [], []
+    orders, vehicles, ends = [], [], []
     for route in written:
         with located(route.place):
             nodes = [_node(s, names, by_name, instance) for s in route.stops if s != ""]
@@ -119,12 +166,34 @@ def _resolve(written: list[_Written], instance: Instance, prefer_names: bool) ->
             if trips:
                 orders.append([node for trip in trips for node in trip][:-1])
                 vehicles.append(_vehicle(route.vehicle, instance))
-    if not orders:
+                ends.append(_ends(nodes, vehicles[-1], instance))
+    if not orders and any(node.skip_cost is None for node in customers_of(instance)):
         raise InputError("holds no routes")
     stated = [name for name in vehicles if name is not None]
     if stated and len(stated) < len(orders):
         raise InputError("name the vehicle of every route, or of none")
-    return Routes(orders, stated or None)
+    return Routes(orders, stated or None, ends)
+
+
+def _ends(nodes: list[int], vehicle: str | None, instance: Instance) -> Ends:
+    """Read the depots of a route, and refuse those that none of its possible vehicles has.
+
+    A 0 between trips is any depot.
+    """
+    if len(depot_nodes(instance)) == 1:
+        return Ends()
+    loads_at = {
+        node for k, node in enumerate(nodes[:-1]) if is_depot(instance, node) and (node or not k)
+    }
+    if len(loads_at) > 1:
+        first, second = map(instance.label, sorted(loads_at)[:2])
+        raise InputError(f"loads at {first} and at {second}, but a vehicle loads only at its own")
+    ends = Ends(min(loads_at, default=None), nodes[-1] if is_depot(instance, nodes[-1]) else None)
+    if not any(ends.suit(v) for v in instance.vehicles if vehicle in (None, v.name)):
+        said = zip(("starts", "ends"), ends, strict=True)
+        rule = " and ".join(f"{verb} at {instance.label(n)}" for verb, n in said if n is not None)
+        raise InputError(f"no vehicle{f' of type {quoted(vehicle)}' if vehicle else ''} {rule}")
+    return ends
 
 
 def _reads_as_names(
@@ -164,8 +233,9 @@ def _node(stop: Any, names: dict[str, list[int]], by_name: bool, instance: Insta
             raise InputError(unknown("customer", key, names))
         raise InputError(f"{quoted(stop)} is not the number of a customer")
     if not 0 <= index < len(instance.nodes):
+        first, last = min(customers := customer_nodes(instance)), max(customers)
         raise InputError(
-            f"there is no customer {index}; they are numbered 1 to {instance.customers}, by row"
+            f"there is no customer {index}; they are numbered {first} to {last}, by row"
         )
     return index
 

@@ -3,7 +3,7 @@
 import csv
 import datetime
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -70,6 +70,24 @@ def to_cell(value: Any) -> Cell:
 def cell_text(cell: Cell) -> str:
     """A cell as a name: 7.0 is `7`."""
     return cell if isinstance(cell, str) else str(cell).removesuffix(".0")
+
+
+def table_sheet(header: Sequence[Any], table: Sequence[Sequence[Any]]) -> Sheet:
+    """A sheet of values that come from Python."""
+
+    def rows() -> Iterator[Row]:
+        yield Row("columns", [to_cell(title) for title in header])
+        for number, values in enumerate(table):
+            if (row := Row(f"row {number}", [to_cell(value) for value in values])).filled:
+                yield row
+
+    return Sheet(rows)
+
+
+def frame_sheet(frame: Any) -> Sheet:
+    """The sheet of a DataFrame, in which NaN is an empty cell."""
+    cells = frame.astype(object).where(frame.notna(), "")
+    return table_sheet(list(frame.columns), cells.to_numpy().tolist())
 
 
 def csv_sheet(text: str, score: Score) -> Sheet:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from moevrp.formats.benchmark_units import note_odd_units
 from moevrp.formats.numbers import Line, Numbers, is_number, lines_until_eof, numbers_of
 from moevrp.formats.plain import check_depot, node_from, rows_by_id, vrptw
 from moevrp.model.errors import InputError, located, quoted
@@ -35,7 +34,7 @@ def parse_solomon(text: str, name: str) -> Instance:
         with located(line.place):
             nodes.append(node_from(values | {"name": None if consecutive else str(key)}))
             check_depot(nodes)
-    return note_odd_units(vrptw(name, nodes, vehicle))
+    return vrptw(name, nodes, [vehicle])
 
 
 def _fleet(rest: Iterator[Line], numbers: Numbers) -> tuple[Vehicle, Line]:

@@ -11,41 +11,46 @@ NODE_SECTIONS = {
     "DEMAND_SECTION": ("demand",),
     "TIME_WINDOW_SECTION": ("ready", "due"),
     "SERVICE_TIME_SECTION": ("service",),
+    "LINEHAUL_SECTION": ("demand",),
+    "BACKHAUL_SECTION": ("pickup",),
+    "PICKUP_AND_DELIVERY_SECTION": ("unused", "ready", "due", "service", "pickup", "demand"),
+    "RELEASE_TIME_SECTION": ("release",),
+    "PRIZE_SECTION": ("skip_cost",),
 }
-FLEET_KEYS = {"VEHICLES": "count", "CAPACITY": "capacity", "DISTANCE": "max_work"}
+LOAD_SECTIONS = ("LINEHAUL_SECTION", "BACKHAUL_SECTION", "PICKUP_AND_DELIVERY_SECTION")
+VEHICLE_AMOUNTS = {  # one value for all vehicles, or a section with a row for each
+    "CAPACITY": "capacity",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "km_cost",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_MAX_DISTANCE": "max_distance",
+    "VEHICLES_MAX_RELOADS": "reloads",
+}
+VEHICLE_LISTS = {  # sections with node ids for each vehicle
+    "VEHICLES_DEPOT_SECTION": "depot",
+    "VEHICLES_RELOAD_DEPOT_SECTION": "reload_depots",
+    "VEHICLES_ALLOWED_CLIENTS_SECTION": "clients",
+}
 UNUSED_KEYS = ("COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "BEST_KNOWN")
 KEYWORDS = (
     *("NAME", "TYPE", "DIMENSION", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
-    *("SCALE", *FLEET_KEYS, *UNUSED_KEYS, *NODE_SECTIONS),
+    *("SCALE", "VEHICLES", "DISTANCE", *UNUSED_KEYS, *NODE_SECTIONS),
+    *(*VEHICLE_AMOUNTS, *(f"{key}_SECTION" for key in VEHICLE_AMOUNTS), *VEHICLE_LISTS),
     *("EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "EOF"),
 )
-TYPES = ("VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW")
+FLEET_TYPES = (  # whose fleet is part of the problem
+    *("HFVRP", "MDVRP", "MDVRPTW", "SDVRPTW", "PCVRPTW", "MTVRPTWR"),
+    *("VRPSPD", "VRPSPDTW", "OVRP"),
+)
+TYPES = ("VRP", "CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", *FLEET_TYPES)
 
 # What the types and keywords of other variants stand for.
 NOT_READ = {
-    "HFVRP": "a mixed fleet",
-    "MDVRP": "several depots",
-    "MDVRPTW": "several depots",
-    "MTVRPTWR": "several trips, with release times",
-    "OVRP": "open routes, which do not return to the depot",
-    "PCVRPTW": "optional customers with prizes",
     "PDPTW": "paired pickups and deliveries",
-    "SDVRPTW": "customers that only some vehicles may serve",
     "TOUR": "a solution, not an instance",
-    "VRPB": "backhauls",
-    "VRPSPD": "pickups with the deliveries",
-    "BACKHAUL_SECTION": "backhauls",
-    "CAPACITY_SECTION": "a capacity for each vehicle",
-    "PICKUP_AND_DELIVERY_SECTION": "pickups",
-    "PRIZE_SECTION": "prizes for optional customers",
-    "RELEASE_TIME_SECTION": "times at which goods are ready at the depot",
+    "VRPB": "backhauls that must follow all deliveries",
+    "MUTUALLY_EXCLUSIVE_GROUP_SECTION": "groups of which one customer is served",
     "TOUR_SECTION": "a solution, not an instance",
-    "VEHICLES_ALLOWED_CLIENTS_SECTION": "the customers that each vehicle may serve",
-    "VEHICLES_DEPOT_SECTION": "a depot for each vehicle",
-    "VEHICLES_FIXED_COST_SECTION": "a fixed cost for each vehicle",
-    "VEHICLES_MAX_DURATION": "a limit on the duration of a route, waiting included",
-    "VEHICLES_RELOAD_DEPOT_SECTION": "depots at which vehicles reload",
-    "VEHICLES_UNIT_DISTANCE_COST_SECTION": "a cost per distance for each vehicle",
 }
 _SECTION = re.compile(r"_?SEC\w{2,5}$")  # however it is spelt
 

@@ -7,7 +7,7 @@ from moevrp.formats.customers import Sites
 from moevrp.formats.text import log
 from moevrp.formats.units import KG_PER
 from moevrp.model.errors import quoted
-from moevrp.model.parts import Vehicle
+from moevrp.model.parts import Node, Vehicle
 from moevrp.model.presets import TRUCKS, truck
 
 PAYLOADS = {truck(preset).capacity for preset in TRUCKS}
@@ -40,13 +40,17 @@ def weighed(sites: Sites, fleet: dict[str, Any]) -> dict[str, Any]:
     vehicles = fleet["vehicles"]
     if not _counts_in(kg, vehicles):
         log.warning("note: demand is converted from %s to kg, at %g kg each", unit, kg)
-        return {"nodes": [node.replace(demand=node.demand * kg) for node in sites.nodes]}
+        return {"nodes": [_in_kg(node, kg) for node in sites.nodes]}
     log.warning(
         "note: demand is in %s of %g kg, and so the fleet's capacity and unload_time count in %s",
         *(unit, kg, unit),
     )
     scaled = [v if _is_own(v) else v.replace(capacity=v.capacity / kg) for v in vehicles]
     return as_written | {"kg_per_unit": kg, "vehicles": scaled}
+
+
+def _in_kg(node: Node, kg: float) -> Node:
+    return node.replace(demand=node.demand * kg, pickup=node.pickup * kg)
 
 
 def _is_own(vehicle: Vehicle) -> bool:

@@ -11,7 +11,7 @@ from moevrp.formats.times import DAY, Time, unpacked
 from moevrp.model.depots import DEPOT
 from moevrp.model.errors import InputError, located, quoted
 
-Times = dict[str, Time]  # a row's `ready`, `due`, `soft_ready` and `soft_due`
+Times = dict[str, Time]  # a row's `ready`, `due`, `soft_ready`, `soft_due` and `release`
 NOON = DAY // 2
 ALWAYS = (0.0, math.inf)
 
@@ -28,6 +28,8 @@ def settle(rows: list[Times], places: list[str]) -> list[dict[str, float]]:
                 with located(place):
                     window = _window(row.get(keys[0]), row.get(keys[1]), day, place)
                 found |= {key: window[keys.index(key)] for key in ends}
+        if "release" in row:
+            found["release"] = _window(row["release"], None, day, place)[0]
         if not settled:
             day = found.get("ready", 0), found.get("due", math.inf)
         settled.append(found)

@@ -8,9 +8,12 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
+from moevrp.formats.solutions import published_measure
 from moevrp.model.errors import InputError, unknown
+from moevrp.model.features import FLEETS, Feature, features_of
 from moevrp.model.instance import Instance
 from moevrp.model.limits import LIMITS
+from moevrp.problems.dressing import dressed
 from moevrp.problems.generator import Generator
 from moevrp.problems.models.bifuel import BifuelProblem
 from moevrp.problems.models.custom import CustomProblem
@@ -55,7 +58,22 @@ def problem_for(
     instance: Instance, objectives: str | Iterable[str] | None = None
 ) -> RoutingProblem:
     """The pymoo problem of an instance, with its model's default objectives unless given others."""
-    return _problem(instance.model)(instance, objectives)
+    problem = _problem(instance.model)
+    return problem(instance, _defaults(problem, instance) if objectives is None else objectives)
+
+
+def _defaults(problem: type[RoutingProblem], instance: Instance) -> tuple[str, ...]:
+    """A model's objectives, unless they would overlook what the instance is about.
+
+    The variants of VRPLIB have one objective. Without a `cost`, the best plan serves no customer
+    that is optional.
+    """
+    features, usual = features_of(instance), problem.default_objectives
+    if problem is VrptwProblem and features & FLEETS:
+        return (published_measure(instance),)
+    if features & Feature.OPTIONAL_CUSTOMERS and not {"cost", "total_cost", "unserved"} & {*usual}:
+        return ("cost", *usual[1:])
+    return usual
 
 
 def generate(model: str, customers: int, seed: int = 0, **parameters: Any) -> Instance:
@@ -78,8 +96,8 @@ def dress(instance: Instance, model: str, seed: int = 0, **parameters: Any) -> I
     """Give an instance's customers another model's fleet, roads and prices."""
     if model == instance.model and not parameters:
         return instance
-    dressed = _generator(model, parameters).dress(instance, _random(seed))
-    return dressed.replace(name=instance.name, model=model)
+    result = dressed(instance, model, _generator(model, parameters), _random(seed))
+    return result.replace(name=instance.name, model=model)
 
 
 def generator_of(model: str) -> type[Generator]:

@@ -9,13 +9,14 @@ from moevrp.formats.json_text import is_json, parse_json
 from moevrp.formats.plans_json import plans_from_dict
 from moevrp.formats.routes import Routes, parse_routes, routes_from
 from moevrp.formats.text import FilePath, encoded_as, log, read_text
+from moevrp.model.depots import DEPOT, start_of
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
 from moevrp.model.replay.plans import misstatements, replay, replay_all
 from moevrp.model.replay.trace import Violation
-from moevrp.problems import catalogue
-from moevrp.problems.stated_cost import cost_remark, stated_cost
+from moevrp.problems.assignment import scheduled
+from moevrp.problems.stated_cost import compare_cost, stated_cost
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,8 @@ def check(instance: Instance, plans: Any, *, encoding: str | None = None) -> lis
     """Replay plans, independently of the solver, and return a verdict on each.
 
     `plans` is a plan, a list of plans, a result, a list of routes such as `[[3, 1], [2, 4]]`, or
-    a file with plans, routes or a VRPLIB solution. Routes are first given their best vehicles,
-    speeds, roads, fuels and times. `encoding` is that of a file that is not Unicode.
+    a file with plans, routes or a solution of VRPLIB or LKH. Routes are first given their best
+    vehicles, speeds, roads, fuels and times. `encoding` is that of a file that is not Unicode.
     """
     with encoded_as(encoding):
         plans, cost = _plans(instance, plans)
@@ -51,9 +52,10 @@ def check(instance: Instance, plans: Any, *, encoding: str | None = None) -> lis
     for plan, trace in zip(plans, replay_all(instance, plans), strict=True):
         driven = all(tour.legs for tour in trace.tours)
         violations = (*trace.violations, *(misstatements(plan, trace) if driven else ()))
-        if remark := cost and driven and cost_remark(cost, trace):
+        agrees, remark = compare_cost(cost, trace) if cost and driven else (True, None)
+        if remark:
             log.warning("note: %s", remark)
-        verdicts.append(Verdict(replace(plan, measures=trace.measures), violations, bool(remark)))
+        verdicts.append(Verdict(replace(plan, measures=trace.measures), violations, not agrees))
     return verdicts
 
 
@@ -73,8 +75,14 @@ def _plans(instance: Instance, given: Any) -> tuple[list[Plan], str | None]:
     is_file = isinstance(given, str | os.PathLike)
     found, cost = _read(instance, given) if is_file else (_take(instance, given), None)
     if isinstance(found, Routes):
-        found = [catalogue.problem_for(instance).schedule(found.orders, found.vehicles)]
-    return found, cost
+        found = [scheduled(instance, found)]
+    return [_from_its_depots(instance, plan) for plan in found], cost
+
+
+def _from_its_depots(instance: Instance, plan: Plan) -> Plan:
+    depots = {vehicle.name: start_of(vehicle) for vehicle in instance.vehicles}
+    tours = (replace(tour, depot=depots.get(tour.vehicle, DEPOT)) for tour in plan.tours)
+    return replace(plan, tours=tuple(tours))
 
 
 def _take(instance: Instance, given: Any) -> list[Plan] | Routes:

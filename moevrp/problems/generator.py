@@ -144,7 +144,7 @@ def capacity_of(source: Instance) -> float:
     capacity = max(vehicle.capacity for vehicle in source.vehicles)
     if 0 < capacity < math.inf:
         return capacity
-    demands = [node.demand for node in customers_of(source)]
+    demands = [max(node.demand, node.pickup) for node in customers_of(source)]
     return max(1, *demands, math.ceil(10 * sum(demands) / len(demands)))
 
 

@@ -1,6 +1,5 @@
 """From a file or the name of an example to an instance of a chosen model, and plans for it."""
 
-import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,13 +8,17 @@ from typing import Any
 from moevrp.formats.customers import Sites
 from moevrp.formats.fleet import DIESEL_PRICE, Fleet
 from moevrp.formats.instance_json import read_instance, write_instance
-from moevrp.formats.own_data import Distances, assemble, with_distances, with_fleet
-from moevrp.formats.recognition import Content, read_content
+from moevrp.formats.own_data import assemble, sites_of, with_fleet, with_travel
+from moevrp.formats.recognition import read_content
 from moevrp.formats.text import FilePath, encoded_as, log
-from moevrp.model.editing import first_customers, rounded
-from moevrp.model.errors import InputError, located, misspelt
+from moevrp.formats.timed_roads import note_times
+from moevrp.formats.travel import Distances, read_travel
+from moevrp.model.editing import ROUNDINGS, first_customers, rounded
+from moevrp.model.errors import InputError, located, misspelt, unknown
 from moevrp.model.instance import Instance
+from moevrp.model.parts import Road
 from moevrp.problems import catalogue
+from moevrp.problems.benchmark_reading import in_km_and_minutes, note_dressing
 from moevrp.problems.checking import read_start
 
 __all__ = ["convert", "read", "read_start"]
@@ -29,6 +32,8 @@ def read(
     round: str | None = None,
     fleet: Fleet | None = None,
     distances: Distances | None = None,
+    times: Distances | None = None,
+    time_unit: str | None = None,
     encoding: str | None = None,
 ) -> Instance:
     """Read an instance from a file, whose format is recognised from its content, or an example.
@@ -36,74 +41,67 @@ def read(
     Args:
         source: A JSON, Solomon, VRPLIB, PRPLIB, CSV or xlsx file, or the name of an example.
         model: Give the customers this model's fleet, roads and prices. Solomon and VRPLIB files
-            are `hetero` by default, and keep their own fleet as `vrptw`.
+            are `hetero` by default, and keep their own fleet as `vrptw`, which is the default for
+            the VRPLIB types that describe a fleet, such as HFVRP.
         customers: Keep only this many, from the first.
-        round: Round distances: "dimacs" down to one decimal, or "nearest" to whole km.
+        round: Round distances: "dimacs" down to one decimal, "nearest" to whole km, or "none".
         fleet: A TOML file, or a dict of the same form, with the fleet, roads and prices.
-        distances: A matrix of km between the nodes, or a CSV or xlsx file that holds one.
+        distances: A matrix of km between the nodes, a from-to list or an OSRM table, or a file
+            that holds one.
+        times: Travel times in the same forms, in minutes unless they state another unit.
+        time_unit: "s", "min" or "h": the unit of `times` that state none, and of all times in a
+            Solomon or VRPLIB file.
         encoding: Of the text files that are not Unicode, such as "gbk". Default: a guess.
     """
     with encoded_as(encoding):
-        return _read(source, model, customers, round, fleet, distances)
-
-
-def _read(
-    source: FilePath,
-    model: str | None,
-    customers: int | None,
-    round: str | None,
-    fleet: Fleet | None,
-    distances: Distances | None,
-) -> Instance:
-    path = _find(source)
-    content = read_content(path)
-    own_fleet = isinstance(content.data, Sites) and fleet is not None
-    instance = _as_written(content, path, fleet, distances, model if own_fleet else None)
-    with located(source):
-        if customers is not None:
-            instance = first_customers(instance, customers)
-        if round is not None:
-            instance = rounded(instance, round)
-        by_default = not model and content.model is not None
-        model = (model or content.model or instance.model).strip().lower()
-        catalogue.generator_of(model)  # refuses an unknown model
-        if model != instance.model:
-            if isinstance(content.data, Instance) and content.model:
-                _note_dressing(content.data, source, model, by_default and fleet is None)
-            instance = (
-                instance.replace(model=model) if own_fleet else catalogue.dress(instance, model)
+        path = _find(source)
+        content = read_content(path)
+        data, wanted = content.data, (model or content.model or "").strip().lower()
+        own_fleet = isinstance(data, Sites) and fleet is not None
+        if time_unit and times is None and distances is None and not content.model:
+            raise InputError("time_unit: is for a matrix of times, or a Solomon or VRPLIB file")
+        if isinstance(data, Sites):
+            instance = assemble(
+                *(Path(path).stem, data, fleet, distances, times, time_unit),
+                source=str(path),
+                model=model if own_fleet else None,
             )
-    if fleet is not None and not own_fleet:
-        instance = with_fleet(instance, fleet)
-    if isinstance(content.data, Sites) and fleet is None and model == "hetero":
+        elif content.model:
+            data = data.replace(roads=[Road()]) if content.rounded and round else data
+            as_written = wanted == "vrptw"
+            instance = in_km_and_minutes(data, content, as_written, distances, times, time_unit)
+        else:
+            instance = with_travel(data, read_travel(sites_of(data), distances, times, time_unit))
+        with located(source):
+            instance, wanted = _edited(instance, customers, round), wanted or instance.model
+            catalogue.generator_of(wanted)  # refuses an unknown model
+            if own_fleet:
+                instance = instance.replace(model=wanted)
+            elif wanted != instance.model:
+                if content.model:
+                    own_matrix = content.explicit and distances is None
+                    note_dressing(instance, source, wanted, not model and fleet is None, own_matrix)
+                instance = catalogue.dress(instance, wanted)
+        if fleet is not None and not own_fleet:
+            instance = with_fleet(instance, fleet)
+    if isinstance(data, Sites) and fleet is None and wanted == "hetero":
         log.warning(
             "note: no fleet given: using any number of light, medium and heavy trucks, with "
             "demand in kg and diesel at %g a litre",
             DIESEL_PRICE,
         )
+    note_times(instance)
     return instance
 
 
-def _note_dressing(written: Instance, source: FilePath, model: str, by_default: bool) -> None:
-    """Say what a Solomon or VRPLIB file loses when it is given another model's fleet."""
-    vehicle = written.vehicles[0]
-    limited = vehicle.max_work < math.inf
-    if not (by_default or limited):
-        return
-    dropped = ["its speed of 60 km/h"]
-    if vehicle.count is not None:
-        dropped.append(f"its number of VEHICLES ({vehicle.count})")
-    if limited:
-        dropped.append(f"its DISTANCE limit ({vehicle.max_work:g})")
-    timed = any(node.window[1] < math.inf for node in written.nodes)
-    matrix = timed and written.roads[0].km is not None
-    log.warning(
-        "note: %s is read as %s, with that model's trucks, and without %s.%s "
-        "For the problem as written, use --model vrptw",
-        *(source, model, " or ".join(dropped)),
-        matrix * " Its matrix is taken as km and its windows as minutes: if the matrix holds "
-        "travel times, they are not kept, and the fuel means nothing.",
-    )
+def _edited(instance: Instance, customers: int | None, rounding: str | None) -> Instance:
+    if customers is not None:
+        instance = first_customers(instance, customers)
+    if rounding is None or (key := rounding.strip().lower()) == "none":
+        return instance
+    if key not in ROUNDINGS:
+        raise InputError(f"round: {unknown('rounding', rounding, [*ROUNDINGS, 'none'])}")
+    return rounded(instance, key)
 
 
 def convert(
@@ -142,15 +140,3 @@ def _find(source: FilePath) -> FilePath:
     if Path(source).suffix or os.sep in str(source):
         raise InputError(f"{source}: no such file")
     raise InputError(f"{source}: no such file or example; {advice}")
-
-
-def _as_written(
-    content: Content,
-    path: FilePath,
-    fleet: Fleet | None,
-    distances: Distances | None,
-    model: str | None,
-) -> Instance:
-    if isinstance(content.data, Sites):
-        return assemble(Path(path).stem, content.data, fleet, distances, str(path), model)
-    return content.data if distances is None else with_distances(content.data, distances)

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from moevrp.cli import main
+from moevrp.formats.instance_json import read_instance
 from moevrp.formats.plans_json import read_plans
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
@@ -32,6 +33,14 @@ def test_check_fails_with_status_1_and_says_where(moevrp, tmp_path):
     plans.write_text((SAMPLES / "plans-1.json").read_text().replace("535.0", "701"))
     status, text = moevrp("check", SAMPLES / "instance-1.json", plans)
     assert status == 1 and "is 1 min late at customer 1 (Mill)" in text
+
+
+def test_convert_takes_times_and_their_unit(moevrp, tmp_path):
+    (table := tmp_path / "towns.csv").write_text("name,demand\nYard,0\nMill,5\n")
+    (times := tmp_path / "times.csv").write_text("0,600\n900,0\n")
+    out = tmp_path / "towns.json"
+    assert moevrp("convert", table, "--times", times, "--time-unit", "s", "--out", out)[0] == 0
+    assert read_instance(out).roads[0].minutes.tolist() == [[[0, 10], [15, 0]]]
 
 
 def test_a_converted_file_scores_own_routes_and_saves_them_as_a_plan(moevrp, tmp_path):

@@ -124,7 +124,7 @@ def test_station_and_soft_window_columns(load):
         (CLEAN.replace("Depot,0,0,0", "Shop,0,0,9"), "line 2: this row is taken as the depot"),
         (CLEAN + "Total,4.5,2,1252.5,,\n", "line 5: looks like a row of totals"),
         ("x;y;demand\n0;0;0\n1;1;1.250\n", "line 3: demand: '1.250' could be 1250 or 1.25"),
-        ("x,y,depot\n0,0,1\n1,1,x\n", "line 3: is marked as the depot, but so is line 2"),
+        ("x,y,depot\n0,0,1\n1,1,x\n", "give the depot and at least one customer"),
         ("name,demand\nA,0\nB,1\n", "neither the columns x and y nor latitude and longitude"),
         ("Dear Sir,\nhello\n", "is not an instance in JSON, Solomon"),
         (b"PK\x03\x04 cut short", "is not a readable xlsx workbook"),

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+import moevrp
 from moevrp.formats.edge_weights import TRIANGLES
 from moevrp.formats.recognition import read_content
 from moevrp.model.errors import InputError
@@ -35,7 +36,7 @@ def read(path):
 
 
 def test_solomon_keeps_decimals_and_its_own_fleet(samples):
-    instance, default_model = read_content(samples / "solomon.txt")
+    instance, default_model, *_ = read_content(samples / "solomon.txt")
     assert (instance.name, instance.model, default_model) == ("TINY", "vrptw", "hetero")
     assert instance.nodes[2] == Node(x=22.5, y=10, demand=12.5, window=(30, 200.5), service=10)
     assert (instance.vehicles[0].count, instance.vehicles[0].capacity) == (3, 50)
@@ -138,13 +139,8 @@ def refusal_of(path):
 @pytest.mark.parametrize(
     ("kind", "meaning"),
     [
-        ("OVRP", "open routes"),
-        ("HFVRP", "a mixed fleet"),
-        ("MDVRPTW", "several depots"),
-        ("SDVRPTW", "only some vehicles"),
-        ("PCVRPTW", "prizes"),
-        ("MTVRPTWR", "release times"),
-        ("VRPSPD", "pickups"),
+        ("VRPB", "backhauls"),
+        ("PDPTW", "paired pickups"),
         ("ECVRP", "'ECVRP' is not read"),
     ],
 )
@@ -165,14 +161,12 @@ def test_another_distance_function_is_refused_without_a_suggestion(save, kind):
 @pytest.mark.parametrize(
     "line",
     [
-        "VEHICLES_MAX_DURATION : 5",
-        "vehicles_max_duration 5",
+        "VEHICLES_MAX_OVERTIME : 5",
+        "mutually_exclusive_group_section 5",
         "MAX_DISTANCE : 5",
         "ENERGY_CAPACITY: 5 # kWh",
         "CAPACITY2 : 5",
-        "CAPACITY_SECTION\n1 5",
         "DISTANCE_SECTION\n1 5",
-        "RELEASE_TIME_SECTION\n1 0\n2 5",
         "SOFT_TIME_WINDOW_SECTION\n1 0 9\n2 0 9",
     ],
 )
@@ -202,12 +196,12 @@ def test_a_title_that_may_be_a_keyword_is_skipped_with_a_note(save, caplog, titl
     ],
 )
 def test_units_other_than_km_and_minutes_get_a_note(save, caplog, depot, customer, notes):
-    read_content(save(f"VEHICLE\nNUMBER CAPACITY\n2 50\nCUSTOMER\n0 {depot}\n1 {customer}\n"))
+    moevrp.read(save(f"VEHICLE\nNUMBER CAPACITY\n2 50\nCUSTOMER\n0 {depot}\n1 {customer}\n"))
     assert re.findall(r"look like (\w+)", caplog.text) == notes
 
 
 def test_a_vrplib_matrix_of_seconds_gets_a_note(save, caplog):
-    read_content(save("SERVICE_TIME: 900\n" + explicit("UPPER_ROW", "1 2 3 4 5 6")))
+    moevrp.read(save("SERVICE_TIME: 900\n" + explicit("UPPER_ROW", "1 2 3 4 5 6")), model="vrptw")
     assert re.findall(r"look like (\w+)", caplog.text) == ["seconds"]
 
 

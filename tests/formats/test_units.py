@@ -69,7 +69,7 @@ def test_the_matrices_of_a_fleet_state_their_units_too(save):
         (TOWNS, "", 1, "times the straight lines"),
         (TOWNS, "", 1609.344, "0.73 times the straight lines"),
         ("name\nYard\nMill\nFarm\n", "", 1, "a typical leg 13,000 km"),
-        (TOWNS, "minutes", 1000, "holds travel times, which are not read"),
+        (TOWNS, "minutes", 1000, "For times, use --times"),
     ],
 )
 def test_a_doubtful_matrix_is_read_as_km_with_a_note(save, caplog, customers, corner, metres, note):
@@ -81,8 +81,7 @@ def test_a_doubtful_matrix_is_read_as_km_with_a_note(save, caplog, customers, co
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (matrix("duration (s)").to_csv(), "travel times, which are not read"),
-        (f'{{"code":"Ok","distances":{METRES}}}', "OSRM tables are not read"),
+        (matrix("duration (s)").to_csv(), "give it as --times"),
     ],
 )
 def test_a_matrix_of_another_kind_is_refused_as_such(save, text, message):
@@ -132,9 +131,7 @@ def test_coordinates_in_degrees_are_read_when_stated_and_else_noted(save, caplog
     [
         ("x,y,demand\n430000,433000,0\n416000,432000,1", "if they are metres"),
         ("x,y,demand (pallets)\n0,0,0\n1,1,1", "'pallets', and each counts as 1 kg"),
-        ("type,x,y\ndepot,0,0\nPickup,1,1", "'pickup' (line 3) are served as deliveries"),
-        ("type,x,y\ndepot,0,0\nwarehouse,1,1", "stations and further depots are not read"),
-        ("x,y,demand,pickup\n0,0,0,0\n1,1,1,5", "pickups are not read"),
+        ("type,x,y\ndepot,0,0\nStation,1,1", "'station' (line 3) are served as customers"),
         ("x,y,demand,refuel\n0,0,0,\n40,0,0,e: 0", "Stations are not read"),
         ("id,name,x,y\n0,Yard,0,0\n2,Mill,1,1\n1,Farm,2,2", "'Mill', with id 2, is customer 1"),
         ("x,y,demand,altitude\n0,0,0,9\n1,1,1,9", "not used: 'altitude'"),

@@ -22,7 +22,7 @@ def test_a_misstated_measure_fails_and_is_corrected(reference):
     false = replace(true, measures=true.measures | {"co2": 1})
     good, bad = check(read(reference / "mixed-5.json"), [true, false])
     assert good.ok and [violation.rule for violation in bad.violations] == ["measure"]
-    assert bad.measures == pytest.approx(true.measures)
+    assert {name: bad.measures[name] for name in true.measures} == pytest.approx(true.measures)
 
 
 def test_a_solution_file_and_bare_orders_get_the_same_score(tiny):
@@ -74,6 +74,7 @@ def test_a_vrplib_solution_and_integers_count_by_row_and_say_so(shuffled, tmp_pa
     [
         ("Cost 28.284", ""),
         ("cost: 28,28", ""),
+        ("Cost 28284", "is the distance in thousandths"),
         ("Cost 50", "the stated cost is 50, but the routes are 28.284 km"),
         ("Cost 28.0", "they agree with --round nearest"),
         ("Cost 28.2", "they agree with --round dimacs"),
@@ -83,5 +84,5 @@ def test_a_stated_cost_is_compared(tmp_path, caplog, cost, note):
     instance = from_arrays(coordinates=[[0, 0], [10, 10]])
     (path := tmp_path / "plan.sol").write_text(f"Route #1: 1\n{cost}\n")
     [verdict] = check(instance, path)
-    assert (verdict.ok, verdict.cost_differs) == (True, bool(note))
+    assert (verdict.ok, verdict.cost_differs) == (True, bool(note) and "thousandths" not in note)
     assert [message.endswith(note) for message in caplog.messages] == [True] * bool(note)

@@ -103,9 +103,9 @@ def test_the_limits_that_the_default_model_drops_are_named(tmp_path, caplog):
 
 
 def test_a_matrix_beside_windows_may_hold_travel_times(tmp_path, caplog):
-    (path := tmp_path / "seconds.vrp").write_text(
-        "DIMENSION: 2\nCAPACITY: 10\nEDGE_WEIGHT_SECTION\n0 1800\n1800 0\n"
+    (path := tmp_path / "timed.vrp").write_text(
+        "DIMENSION: 2\nCAPACITY: 10\nEDGE_WEIGHT_SECTION\n0 180\n180 0\n"
         "DEMAND_SECTION\n1 0\n2 1\nTIME_WINDOW_SECTION\n1 0 36000\n2 0 1900\n"
     )
-    assert read(path).km()[0, 1] == 1800
+    assert read(path).km()[0, 1] == 180
     assert "if the matrix holds travel times" in caplog.text

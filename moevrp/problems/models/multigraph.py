@@ -55,7 +55,8 @@ class MultigraphGenerator(Generator):
 
     def dress(self, source: Instance, rng: Random) -> Instance:
         nodes = [node.replace(window=(0, math.inf)) for node in bare_nodes(source)]
-        capacity, demands = capacity_of(source), [node.demand for node in customers_of(source)]
+        capacity = capacity_of(source)
+        demands = [max(node.demand, node.pickup) for node in customers_of(source)]
         count = max(math.ceil(sum(demands) / (self.fill * capacity)), _bins(demands, capacity))
         return self._assemble(nodes, shortest_road(source), min(count, len(demands)), capacity, rng)
 
