@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from moevrp.model.depots import DEPOT, customers_of, depot_nodes
+from moevrp.model.depots import customer_nodes, depot_nodes
 from moevrp.model.errors import InputError, located, unknown
 from moevrp.model.fields import Part
 from moevrp.model.instance import Instance
@@ -16,7 +16,8 @@ from moevrp.model.instance import Instance
 Change = Callable[[Any], Any]
 
 _NOT_GIVEN: Any = object()
-_NODE_GROUPS = ("customers", "depot")
+_NODE_GROUPS = {"customers": customer_nodes, "depots": depot_nodes, "depot": depot_nodes}
+_BY_UNIT = ("other_demand", "other_pickup", "other_capacity")
 
 
 def vary(
@@ -26,9 +27,10 @@ def vary(
 
     A path is field names joined by dots. After a list comes a name or a position from 0, or
     nothing to mean all its members: `vehicles.light.capacity`, `vehicles.0.capacity`,
-    `vehicles.capacity`. `customers` and `depot` stand for those nodes, as in `customers.demand`
-    and `depot.window.1`. A factor applies to every number in a list or table, and whole numbers
-    such as a `count` are rounded. What is absent or unlimited stays so.
+    `vehicles.capacity`. `customers` and `depots` (or `depot`) stand for those nodes, which keep
+    their node numbers: `customers.demand`, `depot.window.1`, `depots.North.window`. A factor
+    applies to every number in a list or table, and whole numbers such as a `count` are rounded.
+    What is absent or unlimited stays so.
     """
     if (value is _NOT_GIVEN) == (factor is None):
         raise InputError(f"{path}: give either a value or a factor")
@@ -37,16 +39,39 @@ def vary(
     steps = [step.strip() for step in re.sub(r"\[(.*?)\]", r".\1", path).split(".")]
     change = (lambda _: value) if factor is None else (lambda old: _scaled(old, factor))
     with located(f"{path} = {value}" if factor is None else f"{path} × {factor:g}"):
-        if steps[0] not in _NODE_GROUPS:
-            return _changed(instance, steps, change)
-        if steps[0] == "depot":
-            return _changed(instance, ["nodes", str(DEPOT), *steps[1:]], change)
-        if len(steps) > 2 and steps[1].isdecimal():  # customers keep their node numbers
-            return _changed(instance, ["nodes", *steps[1:]], change)
-        nodes = list(_changed(tuple(customers_of(instance)), steps[1:], change))
+        _check_unit(instance, steps)
+        if factor is not None and steps[0] == "vehicles" and steps[-1] in ("depot", "end"):
+            raise InputError("a depot cannot be multiplied; give names or node numbers as values")
+        if steps[0] in _NODE_GROUPS:
+            return _nodes_changed(instance, steps[0], steps[1:], change)
+        return _changed(instance, steps, change)
+
+
+def _check_unit(instance: Instance, steps: Sequence[str]) -> None:
+    """A misspelt unit would be added, and change no plan."""
+    if len(steps) > 1 and steps[-2] in _BY_UNIT:
+        units = [unit for vehicle in instance.vehicles for unit in vehicle.other_capacity]
+        units += [unit for node in instance.nodes for unit in node.other_demand | node.other_pickup]
+        if steps[-1] not in (*units, "*"):
+            raise InputError(unknown("unit", steps[-1], dict.fromkeys(units)))
+
+
+def _nodes_changed(
+    instance: Instance, group: str, steps: Sequence[str], change: Change
+) -> Instance:
+    numbers = _NODE_GROUPS[group](instance)
+    if steps and steps[0].isdecimal():
+        if int(steps[0]) not in numbers:
+            raise InputError(f"node {steps[0]} is not a {group.removesuffix('s')}")
+        return _changed(instance, ["nodes", *steps], change)
+    if not steps and group == "customers":  # the value is a new list of them
+        nodes = list(change(tuple(instance.nodes[k] for k in numbers)))
         for depot in depot_nodes(instance):
             nodes.insert(depot, instance.nodes[depot])
         return instance.replace(nodes=nodes)
+    members = _changed(tuple(instance.nodes[k] for k in numbers), steps or ["*"], change)
+    changed = dict(zip(numbers, members, strict=True))
+    return instance.replace(nodes=[changed.get(k, node) for k, node in enumerate(instance.nodes)])
 
 
 def _changed(old: Any, steps: Sequence[str], change: Change) -> Any:
@@ -59,7 +84,11 @@ def _changed(old: Any, steps: Sequence[str], change: Change) -> Any:
         if step not in fields:
             groups = _NODE_GROUPS if isinstance(old, Instance) else ()
             raise InputError(unknown("field", step, [*fields, *groups]))
-        return old.replace(**{step: _changed(getattr(old, step), rest, change)})
+        value = getattr(old, step)
+        if step in _BY_UNIT and len(rest) == 1 and rest[0] not in (*value, "*"):
+            added = change(None)  # a value sets an absent unit, and a factor leaves it absent
+            return old if added is None else old.replace(**{step: value | {rest[0]: added}})
+        return old.replace(**{step: _changed(value, rest, change)})
     if isinstance(old, dict):
         return old | {key: _changed(old[key], rest, change) for key in old if step in (key, "*")}
     if isinstance(old, np.ndarray) and old.ndim:

@@ -1,4 +1,5 @@
 import csv
+import shutil
 import signal
 import threading
 import time
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import xarray as xr
 
 from moevrp.algorithms.protocol import Outcome
 from moevrp.experiments.comparison import compare
@@ -14,6 +16,7 @@ from moevrp.experiments.tables import study_tables
 from moevrp.formats.plans_json import read_plans
 from moevrp.formats.study_file import load_study, save_study
 from moevrp.model.errors import InputError
+from moevrp.model.measures import MEASURES
 from moevrp.problems.loading import read
 from moevrp.results.indicators import hypervolume_history, indicators
 from moevrp.results.result import Result, load
@@ -208,3 +211,23 @@ def test_a_study_from_a_newer_version_is_neither_read_nor_replaced(tmp_path):
         load_study(tmp_path)
     with pytest.raises(InputError, match="newer version"):
         run(Finds((0,)), out=tmp_path)
+
+
+def test_a_study_of_nine_measures_opens_as_it_was_stored():
+    sample = Path(__file__).parent / "samples" / "study-1.nc"
+    study = load_study(sample)
+    assert study.identical(xr.load_dataset(sample, decode_timedelta=False))
+    assert tuple(study.measure.values) == MEASURES[:9]
+
+
+def test_a_folder_from_an_earlier_version_is_resumed_without_its_runs(tmp_path):
+    tests, old_run = Path(__file__).parents[1], tmp_path / "runs" / "bifuel-6-seed0-0123.nc"
+    old_run.parent.mkdir()
+    shutil.copy(tests / "experiments" / "samples" / "study-1.nc", tmp_path / "study.nc")
+    shutil.copy(tests / "results" / "samples" / "result-1.nc", old_run)
+    news = []
+    run(Finds((0,)), out=tmp_path, progress=news.append)
+    study = load_study(tmp_path)
+    assert news and not any(one.reused for one in news) and old_run.exists()
+    assert tuple(study.measure.values) == MEASURES
+    assert np.allclose(study.best.sel(measure="longest"), EXACT.plans[0].measures["longest"])

@@ -6,6 +6,7 @@ import pytest
 from moevrp.experiments.parameters import vary
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
+from tests.results.fleet import fleet
 
 INSTANCE = Instance.from_dict(
     {
@@ -81,3 +82,42 @@ def test_a_factor_rounds_counts_and_leaves_the_absent_and_unlimited():
 def test_a_bad_path_or_value_is_refused_with_its_cause(path, change, message):
     with pytest.raises(InputError, match=message):
         vary(INSTANCE, path, **change)
+
+
+def test_depots_change_together_or_by_name_or_node_number():
+    def closings(path):
+        nodes = vary(fleet(), path, 900).nodes
+        return [nodes[0].window[1], nodes[3].window[1]]
+
+    assert closings("depot.window.1") == closings("depots.window.1") == [900, 900]
+    assert closings("depots.Leeds.window.1") == closings("depots.3.window.1") == [1080, 900]
+    costs = [node.skip_cost for node in vary(fleet(), "customers.skip_cost", factor=2).nodes]
+    assert costs == [None, 200, 200, None, 200, 16, 14]
+
+
+def test_a_vehicle_moves_to_another_depot_or_end():
+    assert vary(fleet(), "vehicles.lorry.depot", "Leeds").vehicles[0].depot == 3
+    assert [one.end for one in vary(fleet(), "vehicles.end", "York").vehicles] == [None, 0]
+
+
+def test_a_value_sets_a_unit_that_a_vehicle_lacks_and_a_factor_does_not():
+    def volumes(**change):
+        changed = vary(fleet(), "vehicles.other_capacity.m3", **change)
+        return [vehicle.other_capacity for vehicle in changed.vehicles]
+
+    assert volumes(value=9) == [{"m3": 9}, {"m3": 9}]
+    assert volumes(factor=2) == [{"m3": 8}, {}]
+
+
+@pytest.mark.parametrize(
+    ("path", "message"),
+    [
+        ("customers.3.service", "node 3 is not a customer"),
+        ("depots.1.window", "node 1 is not a depot"),
+        ("vehicles.depot", "cannot be multiplied"),
+        ("vehicles.other_capacity.pallets", "unknown unit 'pallets'"),
+    ],
+)
+def test_a_path_that_mistakes_a_node_or_a_unit_is_refused(path, message):
+    with pytest.raises(InputError, match=message):
+        vary(fleet(), path, factor=2)

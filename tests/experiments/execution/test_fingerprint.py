@@ -7,7 +7,12 @@ from pathlib import Path
 import pytest
 
 import moevrp
+from moevrp.algorithms.protocol import Budget
+from moevrp.experiments.execution.batch import _names
 from moevrp.experiments.execution.fingerprint import Fingerprint, solver_digest
+from moevrp.experiments.execution.jobs import Job
+from moevrp.experiments.parameters import vary
+from tests.results.fleet import fleet
 
 SOURCE = """
 import dataclasses, functools, math, numpy as np
@@ -119,3 +124,26 @@ def test_a_part_of_the_solver_that_has_moved_is_not_passed_over(package, part):
     (package / part).rename(package / "moved")
     with pytest.raises(FileNotFoundError, match=part):
         solver_digest(package)
+
+
+def test_every_field_of_a_real_fleet_makes_another_run():
+    changes = {
+        "customers.1.pickup": 1,
+        "customers.1.other_demand.m3": 2,
+        "customers.1.other_pickup.m3": 2,
+        "customers.1.release": 1,
+        "customers.1.vehicles": ["lorry"],
+        "customers.1.skip_cost": 1,
+        "vehicles.lorry.depot": "Leeds",
+        "vehicles.lorry.end": "open",
+        "vehicles.lorry.other_capacity.m3": 5,
+        "vehicles.lorry.shift.0": 400,
+        "vehicles.lorry.max_duration": 500,
+        "vehicles.lorry.max_distance": 500,
+        "vehicles.lorry.km_cost": 1,
+        "vehicles.lorry.fuels.unit": "kWh",
+        "roads.minutes": 20,
+    }
+    instances = [fleet(), fleet(), *(vary(fleet(), *change) for change in changes.items())]
+    names = _names([Job("", one, ("cost",), None, Budget(1), 0, 1) for one in instances])
+    assert names[0] == names[1] and len(set(names)) == len(changes) + 1
