@@ -12,6 +12,7 @@ from moevrp.algorithms.fronts import non_dominated, thin
 from moevrp.algorithms.protocol import Algorithm, Budget, Outcome, Run
 from moevrp.algorithms.registry import DEFAULT, algorithm_for, describe
 from moevrp.algorithms.supervision import deferred_signals, supervise
+from moevrp.formats.timed_roads import is_estimated
 from moevrp.model.errors import InfeasibleError
 from moevrp.model.infeasibility.diagnosis import diagnose
 from moevrp.model.instance import Instance
@@ -143,6 +144,8 @@ def _report(problem: RoutingProblem, run: Run, outcome: Outcome, settings: dict)
     if not len(kept):
         raise InfeasibleError(_nothing_found(instance, run, outcome))
     notes = list(outcome.notes)
+    for road in filter(is_estimated, instance.roads):
+        notes.insert(0, f"Distance, fuel and CO2 are only estimates: {road.name}.")
     if broken := len(traces) - len(kept):
         notes.append(f"{broken} of the algorithm's plans broke a rule and were left out.")
     if run.interrupted:

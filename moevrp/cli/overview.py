@@ -7,7 +7,6 @@ import numpy as np
 from moevrp.model.depots import (
     customer_nodes,
     customers_of,
-    depot_nodes,
     end_of,
     start_of,
     working_day,
@@ -48,7 +47,7 @@ def _work(instance: Instance) -> str:
     tables = {"km": [_km_from(instance, road, stops) for road in range(len(instance.roads))]}
     if timed := [road.minutes for road in instance.roads if road.minutes is not None]:
         tables["min"] = [_minutes_from(instance, table, stops) for table in timed]
-    depots, nearest, home = list(depot_nodes(instance)), [], []
+    depots, nearest, home = list(instance.depots), [], []
     for unit, by_road in tables.items():
         legs = np.fmin.reduce(by_road)
         legs[range(len(stops)), stops] = math.nan
@@ -114,7 +113,7 @@ def _vehicle(instance: Instance, vehicle: Vehicle, unit: str) -> str:
     facts = [f"{_figure(most)} {name}" for name, most in capacities if most < math.inf]
     facts = facts or ["any load"]
     names, end = node_names(instance), end_of(vehicle)
-    if len(depot_nodes(instance)) > 1:
+    if len(instance.depots) > 1:
         facts.append(f"from {names[start_of(vehicle)]}")
     if end != start_of(vehicle):
         facts.append("open tours" if end is None else f"to {names[end]}")
@@ -126,7 +125,7 @@ def _vehicle(instance: Instance, vehicle: Vehicle, unit: str) -> str:
 
 
 def _depots(instance: Instance) -> str:
-    if len(depots := depot_nodes(instance)) == 1:
+    if len(depots := instance.depots) == 1:
         return ""
     names = node_names(instance)
     shown = [f"{names[k]} ({hours(instance.nodes[k].window)})" for k in depots[:DEPOTS_SHOWN]]

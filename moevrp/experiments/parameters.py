@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from numbers import Real
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from moevrp.model.depots import customer_nodes, depot_nodes
+from moevrp.model.depots import customer_nodes
 from moevrp.model.errors import InputError, located, unknown
 from moevrp.model.fields import Part
 from moevrp.model.instance import Instance
@@ -16,7 +17,12 @@ from moevrp.model.instance import Instance
 Change = Callable[[Any], Any]
 
 _NOT_GIVEN: Any = object()
-_NODE_GROUPS = {"customers": customer_nodes, "depots": depot_nodes, "depot": depot_nodes}
+_DEPOTS = attrgetter("depots")
+_NODE_GROUPS: dict[str, Callable[[Instance], Sequence[int]]] = {
+    "customers": customer_nodes,
+    "depots": _DEPOTS,
+    "depot": _DEPOTS,
+}
 _BY_UNIT = ("other_demand", "other_pickup", "other_capacity")
 
 
@@ -66,7 +72,7 @@ def _nodes_changed(
         return _changed(instance, ["nodes", *steps], change)
     if not steps and group == "customers":  # the value is a new list of them
         nodes = list(change(tuple(instance.nodes[k] for k in numbers)))
-        for depot in depot_nodes(instance):
+        for depot in instance.depots:
             nodes.insert(depot, instance.nodes[depot])
         return instance.replace(nodes=nodes)
     members = _changed(tuple(instance.nodes[k] for k in numbers), steps or ["*"], change)

@@ -6,7 +6,7 @@ from typing import Any
 from moevrp.formats.customers import Sites
 from moevrp.formats.load_columns import VOLUME, VOLUMES, unit_name
 from moevrp.formats.text import log, tidy
-from moevrp.model.depots import DEPOT, depot_nodes, end_of, start_of
+from moevrp.model.depots import DEPOT, end_of, start_of
 from moevrp.model.errors import InputError, located, quoted, unknown
 from moevrp.model.instance import Instance
 from moevrp.model.parts import OPEN, Node, Vehicle
@@ -108,7 +108,7 @@ def _types(text: str, names: list[str]) -> list[str]:
 def note_unmatched(instance: Instance) -> None:
     """Note the depots and units that only the customers' table, or only the fleet, knows of."""
     used = {place for v in instance.vehicles for place in (start_of(v), end_of(v))}
-    if idle := [instance.label(node) for node in depot_nodes(instance) if node not in used]:
+    if idle := [instance.label(node) for node in instance.depots if node not in used]:
         log.warning(
             "note: no vehicle starts or ends at %s; give a vehicle type its name as `depot`",
             ", ".join(idle[:8]),

@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 from typing import Any
 
-from moevrp.model.depots import customer_nodes, depot_nodes
+from moevrp.model.depots import customer_nodes
 from moevrp.model.instance import Instance
 
 ID_NOTE = "vrplib_id"  # of a depot that was moved to the front
@@ -32,7 +32,7 @@ def vehicle_numbers(instance: Instance) -> dict[int, str]:
 def nodes_by_id(instance: Instance) -> dict[int, int]:
     """The node that has each id of a VRPLIB file, where ids count from 1."""
     nodes = {}
-    for node in depot_nodes(instance):
+    for node in instance.depots:
         key = _noted(instance.nodes[node].notes, ID_NOTE)
         nodes[key if isinstance(key, int) else node + 1] = node
     free = (key for key in range(1, len(instance.nodes) + 1) if key not in nodes)

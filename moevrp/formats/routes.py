@@ -19,7 +19,6 @@ from moevrp.model.depots import (
     DEPOT,
     customer_nodes,
     customers_of,
-    depot_nodes,
     end_of,
     is_depot,
     start_of,
@@ -180,7 +179,7 @@ def _ends(nodes: list[int], vehicle: str | None, instance: Instance) -> Ends:
 
     A 0 between trips is any depot.
     """
-    if len(depot_nodes(instance)) == 1:
+    if len(instance.depots) == 1:
         return Ends()
     loads_at = {
         node for k, node in enumerate(nodes[:-1]) if is_depot(instance, node) and (node or not k)
@@ -202,7 +201,7 @@ def _reads_as_names(
     """Where names are numbers too, take the reading under which more customers are served."""
     numbers = [(n, _key(stop, names)) for stop in stops if (n := _index(stop)) is not None]
     named = [(number, names[key][0]) for number, key in numbers if key in names]
-    by_name = {node for _, node in named} - set(depot_nodes(instance))
+    by_name = {node for _, node in named} - set(instance.depots)
     by_row = {number for number, _ in numbers} & set(customer_nodes(instance))
     if len(by_name) != len(by_row):
         return len(by_name) > len(by_row)

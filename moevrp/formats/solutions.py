@@ -21,7 +21,7 @@ def solution_text(instance: Instance, plan: Plan) -> str:
     """The routes by node number, with a depot between trips, and their `Cost`.
 
     A vehicle of a VRPLIB file that stays at home has an empty route. Any other fleet of several
-    types has no numbers, so a last line names the type of each route.
+    types has no numbers, so one more line names the type of each route.
     """
     numbers = vehicle_numbers(instance)
     tours = _by_vehicle(plan, numbers) if numbers else dict(enumerate(plan.tours, 1))
@@ -29,12 +29,11 @@ def solution_text(instance: Instance, plan: Plan) -> str:
         " ".join([f"Route #{number}:", *_stops(instance, tours.get(number))])
         for number in range(1, max([1, *numbers, *tours]) + 1)
     ]
-    cost = replay(instance, plan).measures[published_measure(instance)]
-    lines.append(f"Cost: {cost:.3f}".rstrip("0").rstrip("."))
     if len(instance.vehicles) > 1 and plan.tours and not numbers:
         types = f" {TYPES_SEPARATOR} ".join(tour.vehicle for tour in plan.tours)
         lines.append(f"{TYPES_LINE} {types}")
-    return "\n".join(lines) + "\n"
+    cost = replay(instance, plan).measures[published_measure(instance)]
+    return "\n".join([*lines, f"Cost {round(cost, 3):.12g}\n"])
 
 
 def _by_vehicle(plan: Plan, numbers: dict[int, str]) -> dict[int, Tour]:

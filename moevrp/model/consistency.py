@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from moevrp.model.depots import customer_nodes, depot_nodes, end_of, hours_of
+from moevrp.model.depots import customer_nodes, end_of, hours_of
 from moevrp.model.errors import InputError, located, misspelt, nearest, quoted, unknown
 from moevrp.model.limits import LARGEST, LATEST, NO_LENGTH, SLOWEST, check_limit
 from moevrp.model.parts import InstanceFields, Node, Road
@@ -95,7 +95,7 @@ def _check_fleet(instance: InstanceFields) -> None:
 
 
 def _check_calls(instance: InstanceFields) -> None:
-    for number in depot_nodes(instance):
+    for number in instance.depots:
         for field in _ONLY_FOR_CUSTOMERS:
             if getattr(instance.nodes[number], field) != Node.model_fields[field].default:
                 raise InputError(f"nodes[{number}].{field}: is for customers, and this is a depot")

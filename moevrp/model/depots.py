@@ -15,11 +15,6 @@ def is_depot(instance: InstanceFields, node: int) -> bool:
     return node == DEPOT or instance.nodes[node].kind == "depot"
 
 
-def depot_nodes(instance: InstanceFields) -> tuple[int, ...]:
-    """The numbers of the depots, rising."""
-    return tuple(node for node in range(len(instance.nodes)) if is_depot(instance, node))
-
-
 def customer_nodes(instance: InstanceFields) -> list[int]:
     """The numbers of the nodes to be served, rising."""
     return customers_among(instance.nodes)
@@ -57,7 +52,7 @@ def hours_of(instance: InstanceFields, vehicle: Vehicle) -> tuple[float, float]:
 
 def working_day(instance: InstanceFields) -> tuple[float, float]:
     """The minutes at which the first depot opens and the last closes."""
-    opens, closes = zip(*(instance.nodes[n].window for n in depot_nodes(instance)), strict=True)
+    opens, closes = zip(*(instance.nodes[n].window for n in instance.depots), strict=True)
     return min(opens), max(closes)
 
 
@@ -78,7 +73,7 @@ def with_numbered_depots(instance: InstanceFields) -> tuple[Vehicle, ...]:
 def _depot_number(instance: InstanceFields, place: int | str) -> int:
     if isinstance(place, int) and place < len(instance.nodes) and is_depot(instance, place):
         return place
-    depots = depot_nodes(instance)
+    depots = instance.depots
     if isinstance(place, int):
         raise InputError(f"node {place} is no depot; the depots are {list(depots)}")
     names = [instance.nodes[node].name or str(node) for node in depots]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moevrp.model.depots import customer_nodes, depot_nodes
+from moevrp.model.depots import customer_nodes
 from moevrp.model.errors import InputError, unknown
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Road, Vehicle
@@ -17,7 +17,7 @@ def first_customers(instance: Instance, customers: int) -> Instance:
     """Keep the depots and the first customers."""
     if not 1 <= customers <= instance.customers:
         raise InputError(f"customers: must be from 1 to {instance.customers}, not {customers}")
-    kept = sorted([*depot_nodes(instance), *customer_nodes(instance)[:customers]])
+    kept = sorted([*instance.depots, *customer_nodes(instance)[:customers]])
 
     def cut(road: Road) -> Road:
         tables = {key: t for key, t in road if isinstance(t, np.ndarray) and t.ndim > 1}

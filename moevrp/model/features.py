@@ -9,7 +9,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntFlag, auto
 
-from moevrp.model.depots import depot_nodes
 from moevrp.model.errors import InputError
 from moevrp.model.fields import Part
 from moevrp.model.parts import Fuel, InstanceFields, Node, Prices, Road, Vehicle
@@ -157,7 +156,7 @@ _BY_COUNT = (Feature.MIXED_FLEET, Feature.PARALLEL_ROADS, Feature.PERIODS, Featu
 
 def features_of(instance: InstanceFields) -> Feature:
     """The features that an instance uses."""
-    used = Feature.SEVERAL_DEPOTS if len(depot_nodes(instance)) > 1 else BASIC
+    used = Feature.SEVERAL_DEPOTS if len(instance.depots) > 1 else BASIC
     for kind, parts in _parts(instance):
         for name, feature in FIELDS[kind].items():
             default = kind.model_fields[name].default

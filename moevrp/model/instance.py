@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import model_validator
 
 from moevrp.model import consistency
-from moevrp.model.depots import depot_nodes, is_depot, with_numbered_depots
+from moevrp.model.depots import is_depot, with_numbered_depots
 from moevrp.model.features import features_of, names_of
 from moevrp.model.geography import great_circle_km, map_positions
 from moevrp.model.parts import InstanceFields
@@ -51,7 +51,7 @@ class Instance(InstanceFields):
     @property
     def customers(self) -> int:
         """The number of customers."""
-        return len(self.nodes) - len(depot_nodes(self))
+        return len(self.nodes) - len(self.depots)
 
     @property
     def features(self) -> tuple[str, ...]:
@@ -73,7 +73,7 @@ class Instance(InstanceFields):
     def label(self, node: int) -> str:
         """How messages call a node: `the depot`, `depot 1` or `customer 3 (Selby)`."""
         name, kind = self.nodes[node].name, "depot" if is_depot(self, node) else "customer"
-        if kind == "depot" and len(depot_nodes(self)) == 1:
+        if kind == "depot" and len(self.depots) == 1:
             return "the depot"
         if not name or name == str(node):
             return f"{kind} {node}"

@@ -47,7 +47,7 @@ DEFINITIONS = {
     "cost": Measure(MONEY, superlative="cheapest"),
     "total_cost": Measure(MONEY, superlative="cheapest"),
     "energy": Measure("kWh"),
-    "longest": Measure("min", "maximum", superlative="most-balanced", more_of="longest tour"),
+    "longest": Measure("min", "maximum", superlative="most-balanced"),
     "unserved": Measure("customers", counts="unserved customer", superlative="most-served"),
 }
 MEASURES = tuple(DEFINITIONS)

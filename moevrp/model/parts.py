@@ -11,6 +11,7 @@ from pydantic import (
     Field,
     JsonValue,
     PlainValidator,
+    PrivateAttr,
     TypeAdapter,
     ValidationError,
     WithJsonSchema,
@@ -258,3 +259,15 @@ class InstanceFields(Part):
     """If true, exactly `count` tours of each type."""
     prices: Prices = Prices()
     notes: JsonValue = None
+    _depots: tuple[int, ...] = PrivateAttr()
+
+    def model_post_init(self, context: Any, /) -> None:
+        """Find the depots once, as every replay of a tour asks for them."""
+        self._depots = tuple(
+            k for k, node in enumerate(self.nodes) if not k or node.kind == "depot"
+        )
+
+    @property
+    def depots(self) -> tuple[int, ...]:
+        """The numbers of the depots, rising."""
+        return self._depots

@@ -74,12 +74,12 @@ class Plan:
 
     def _heading(self) -> str:
         suffixes = {name: measure.suffix for name, measure in DEFINITIONS.items()}
-        shown = [
-            f"{name} {value:.2f} {suffixes.get(name, '')}".rstrip()
-            for name, value in self.measures.items()
-            if value and name != "vehicles"
-        ]
         count = len(self.tours)
+        shown = [
+            f"{name} {value:.{2 * (name != 'unserved')}f} {suffixes.get(name, '')}".rstrip()
+            for name, value in self.measures.items()
+            if value and name != "vehicles" and (name != "longest" or count > 1)
+        ]
         return ", ".join([f"Plan of {count} tour{'s' * (count != 1)}", *shown])
 
 

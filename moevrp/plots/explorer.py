@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from moevrp.model.depots import depot_nodes
 from moevrp.model.measures import DEFINITIONS, MEASURES
 from moevrp.model.plan import Plan, Tour
 from moevrp.model.replay.plans import replay
@@ -60,7 +59,7 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
         "goods": [goods(instance, node) for node in instance.nodes],
         "pickups": [int(has_pickup(node)) for node in instance.nodes],
         "skipCosts": [node.skip_cost for node in instance.nodes],
-        "depots": depot_nodes(instance),
+        "depots": instance.depots,
         "points": places.points.round(6).tolist(),
         "axes": places.labels,
         "aspect": places.aspect,

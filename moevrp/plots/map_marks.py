@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from moevrp.model.depots import customer_nodes, depot_nodes, is_depot
+from moevrp.model.depots import customer_nodes, is_depot
 from moevrp.model.instance import Instance
 from moevrp.plots.canvas import ACCENT, INK, literal
 from moevrp.plots.layout import Layout
@@ -35,7 +35,7 @@ def kinds(
     hollow: dict[str, Any] = {"mfc": "white", "mec": INK, "mew": 0.9 * scale, "zorder": 5}
     groups: dict[str, tuple[Collection[int], str, dict[str, Any]]] = {
         "depot": (
-            depot_nodes(instance),
+            instance.depots,
             "s",
             {"color": INK, "mec": "white", "ms": 10, "zorder": 6},
         ),

@@ -15,7 +15,6 @@ from matplotlib.axes import Axes
 
 from moevrp._version import __version__
 from moevrp.formats.atomic import atomic
-from moevrp.model.depots import depot_nodes
 from moevrp.model.errors import InputError
 from moevrp.plots import canvas, explorer, fronts, runs, studies
 from moevrp.results import printing
@@ -61,7 +60,7 @@ def _result_page(result: Result) -> Page:
         f"{counted(len(result), 'plan')} by {result.algorithm}",
         STATUS.get(result.status, result.status),
     ]
-    if (depots := len(depot_nodes(instance))) > 1:
+    if (depots := len(instance.depots)) > 1:
         facts.insert(2, counted(depots, "depot"))
     if "seconds" in settings:
         facts.append(

@@ -10,7 +10,6 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
-from moevrp.model.depots import depot_nodes
 from moevrp.plots import canvas, map_marks
 from moevrp.plots.canvas import MUTED, literal
 from moevrp.plots.layout import Layout, layout
@@ -48,7 +47,7 @@ def routes(
     legs = np.flatnonzero(np.isin(data["leg_tour"], shown))
     origin, to, speed = (data[f"leg_{name}"].values[legs] for name in ("origin", "to", "speed"))
     colours, dashes = style.colours[number, legs], style.dashes[number, legs]
-    depots = depot_nodes(result.instance)
+    depots = result.instance.depots
     served = np.setdiff1d(to, depots).tolist()
     marked = served if tours else [*served, *skipped]
     scale = float(np.clip((NAMED_UP_TO / len(marked)) ** 0.3, 0.35, 1))

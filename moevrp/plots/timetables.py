@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from moevrp.model.depots import depot_nodes, hours_of, is_depot, working_day
+from moevrp.model.depots import hours_of, is_depot, working_day
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Tour
 from moevrp.model.replay.plans import replay
@@ -186,7 +186,7 @@ def _rows(ax: Axes, instance: Instance, tours: dict[int, Tour], firsts: Sequence
     """Name each stop where there is room, and each tour."""
     named = firsts[-1] <= NAMED_ROWS
     names = [literal(name, 24) for name in node_names(instance)]
-    if len(depots := depot_nodes(instance)) == 1:
+    if len(depots := instance.depots) == 1:
         names[depots[0]] = "depot"
     ticks, labels = [], []
     for (number, tour), first in zip(tours.items(), firsts, strict=False):

@@ -69,7 +69,7 @@ def _defaults(problem: type[RoutingProblem], instance: Instance) -> tuple[str, .
     that is optional.
     """
     features, usual = features_of(instance), problem.default_objectives
-    if problem is VrptwProblem and features & FLEETS:
+    if problem is VrptwProblem and features & FLEETS & ~Feature.OTHER_CAPACITIES:
         return (published_measure(instance),)
     if features & Feature.OPTIONAL_CUSTOMERS and not {"cost", "total_cost", "unserved"} & {*usual}:
         return ("cost", *usual[1:])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from moevrp.formats.matching import depot_labels
 from moevrp.formats.text import log
-from moevrp.model.depots import customers_of, depot_nodes, start_of
+from moevrp.model.depots import customers_of, start_of
 from moevrp.model.errors import InputError
 from moevrp.model.features import FLEETS, features_of
 from moevrp.model.instance import Instance
@@ -64,7 +64,7 @@ def _with_duties(result: Instance, source: Instance, model: str) -> Instance:
             f"model: {model} has a fixed fleet of one kind, which cannot keep several depots, "
             "allowed vehicles or different limits; choose another model, such as hetero"
         )
-    depots = depot_labels(source.nodes, depot_nodes(source))
+    depots = depot_labels(source.nodes, source.depots)
     by_depot = len({duty[0].depot for duty in duties}) == len(duties)
     fleet, heirs = [], defaultdict(list)
     for duty in duties:

@@ -101,10 +101,8 @@ class RoutingProblem(Problem):
         vehicles = np.array([self._vehicle_number(tour.vehicle) for tour in plan.tours], np.int64)
         self._check_whole(plan, vehicles)
         legs = list(map(self._legs, vehicles, plan.tours))
-        genomes, ends = (
-            self.layout.lower[None].copy(),
-            np.cumsum(list(map(len, legs)), dtype=np.int64),
-        )
+        genomes = self.layout.lower[None].copy()
+        ends = np.cumsum(list(map(len, legs)), dtype=np.int64)
         all_legs = np.concatenate([np.zeros(0, LEG), *legs], dtype=LEG)[None]
         encode_plans(self.tables, self.layout, all_legs, ends, vehicles[None], genomes)
         return genomes[0]

@@ -11,7 +11,8 @@ from typing import Any
 from moevrp.formats.atomic import atomic
 from moevrp.formats.cells import safe_cell
 from moevrp.formats.plans_json import write_plans
-from moevrp.model.depots import depot_nodes, is_depot
+from moevrp.formats.solutions import solution_text
+from moevrp.model.depots import is_depot
 from moevrp.model.errors import InputError
 from moevrp.model.features import PAPERS_MEASURES
 from moevrp.model.geography import Position, cut_at_antimeridian
@@ -54,13 +55,6 @@ def _csv(rows: Sequence[Row]) -> str:
     return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()
 
 
-def _vrplib(instance: Instance, plan: Plan) -> str:
-    """One route a vehicle, with the depot between trips. By convention the cost is the distance."""
-    stops = [t.stops[:-1] if is_depot(instance, t.stops[-1]) else t.stops for t in plan.tours]
-    routes = [f"Route #{k}: {' '.join(map(str, route))}\n" for k, route in enumerate(stops, 1)]
-    return f"{''.join(routes)}Cost {round(plan.measures['distance'], 3):.12g}\n"
-
-
 def _geojson(instance: Instance, plan: Plan) -> str:
     positions = []
     for number, node in enumerate(instance.nodes):
@@ -91,7 +85,7 @@ def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tupl
             yield "LineString", parts[0], facts
         else:
             yield "MultiLineString", parts, facts
-    for depot in depot_nodes(instance):
+    for depot in instance.depots:
         yield "Point", at[depot], {"node": depot, "name": names[depot], "kind": "depot"}
     for row in stop_rows(instance, plan):
         if not is_depot(instance, row["node"]):
@@ -100,7 +94,7 @@ def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tupl
 
 _TEXTS: dict[str, Callable[[Instance, Plan], str]] = {
     ".csv": _sheet,
-    ".sol": _vrplib,
+    ".sol": solution_text,
     ".geojson": _geojson,
 }
 

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from moevrp.model.depots import depot_nodes
 from moevrp.model.instance import Instance
 from moevrp.model.measures import DEFINITIONS, UNITS
 
@@ -92,7 +91,7 @@ def printable(name: str) -> str:
 
 def node_names(instance: Instance) -> list[str]:
     """Each node's name, or else its number. A depot without a name is "depot", or "depot 3"."""
-    depots = depot_nodes(instance)
+    depots = instance.depots
     unnamed = {k: f"depot {k}" if len(depots) > 1 else "depot" for k in depots}
     return [node.name or unnamed.get(k, str(k)) for k, node in enumerate(instance.nodes)]
 

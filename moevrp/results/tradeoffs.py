@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from moevrp.model.measures import DEFINITIONS, MONEY, SUMS, UNITS
+from moevrp.model.measures import DEFINITIONS, MONEY, UNITS
 from moevrp.results.formatting import amount, listing, noun, percent
 from moevrp.results.front import Front
 
@@ -128,8 +128,8 @@ def describe_change(new: dict[str, float], old: dict[str, float], measures: Sequ
             words = f"{count} {'fewer' if change < 0 else 'more'} {thing}{'s' * (count != 1)}"
         else:
             size = percent(change / old[name]) if old[name] > 1e-6 else amount(name, abs(change))
-            what = name in SUMS and DEFINITIONS[name].more_of
-            words = f"{size} {'less' if change < 0 else 'more'} {what or noun(name)}"
+            what = DEFINITIONS[name].more_of or noun(name)
+            words = f"{size} {'less' if change < 0 else 'more'} {what}"
         (gains if change < 0 else losses).append(words)
     return " for ".join(filter(None, [listing(gains), listing(losses)])) or "no difference"
 

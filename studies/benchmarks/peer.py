@@ -1,17 +1,22 @@
 """What a capable user gets from PyVRP: its routes, then the best vehicles and speeds for them."""
 
 import math
+import re
+import tempfile
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import pyvrp
+from pyvrp.cli import write_solution
 from pyvrp.stop import MaxRuntime
 
 import moevrp
 
 # The sweep's runs: the cruising speed in km/h, and the share of fuel in the weighted objective.
 SWEEP = ((65, 0.0), (65, 0.6), (55, 0.3), (55, 1.0), (45, 0.8), (35, 1.0))
+BARRED = 10_000_000  # in thousandths: ten times the working day of the instances that bar any
 
 
 def routes(
@@ -70,6 +75,20 @@ def routes(
 def shortest(instance: moevrp.Instance, seconds: float, seed: int) -> list[moevrp.Plan]:
     """The shortest plan that PyVRP finds for an instance whose distances have one decimal."""
     return _drive(instance, routes(instance, seconds, seed), {"distance": 1.0})
+
+
+def file(path: str, seconds: float, seed: int) -> list[moevrp.Plan]:
+    """PyVRP's plan for a file in its own dialect, read with the rounding of its own benchmarks."""
+    truncated = re.search(r"TYPE\s*:\s*(PCVRPTW|MTVRPTWR)", Path(path).read_text())
+    data = pyvrp.read(path, "dimacs" if truncated else "exact")
+    if data.num_profiles > 1:  # its arcs to barred customers are so long that its search can hang
+        far = [np.minimum(matrix, BARRED) for matrix in data.distance_matrices()]
+        data = data.replace(distance_matrices=far, duration_matrices=far)
+    with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
+        result = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False)
+        write_solution(Path(folder, "plan.sol"), data, result)
+        (verdict,) = moevrp.check(moevrp.read(path), Path(folder, "plan.sol"))
+    return [verdict.plan] if verdict.ok else []
 
 
 def sweep(instance: moevrp.Instance, seconds: float, seed: int) -> list[moevrp.Plan]:

@@ -35,7 +35,8 @@ def measure(suite: str, case: Case, solver: str, seed: int) -> dict[str, Any]:
     if solver.startswith("pyvrp"):
         import peer
 
-        plans = getattr(peer, solver.removeprefix("pyvrp-"))(instance, case.seconds, seed)
+        given = case.source if solver == "pyvrp-file" else instance
+        plans = getattr(peer, solver.removeprefix("pyvrp-"))(given, case.seconds, seed)
     elif solver == "hgs":
         import hgs
 

@@ -13,6 +13,7 @@ import moevrp
 REFERENCE = Path(__file__).parents[2] / "tests" / "reference"
 SHORTEST = {"model": "vrptw", "round": "dimacs"}
 YARDSTICKS = ("weighted", "longer")  # run once, with a seed of their own, for all seeds of a case
+AS_PUBLISHED = ("nsga2", "pyvrp-file")
 FRONTS = ("R101", "R108", "RC105", "C104", "R205", "RC203")
 LARGE_FRONTS = ("R1_10_7", "R1_2_4", "C1_4_4", "R2_4_4", "RC1_4_7", "RC2_6_4")
 
@@ -128,6 +129,48 @@ def dabia_100(data: Path) -> Iterator[Case]:
         yield Case(path.stem, str(path), {}, "duration", 10, ("nsga2",), best)
 
 
+def _published(folder: Path, measure: str, solvers: tuple[str, ...]) -> Iterator[Case]:
+    for row in _rows(folder / "best_known.csv"):
+        (path,) = folder.glob(f"{row['instance']}.vrp*")
+        best = [[float(row.get("cost") or row["distance"])]]
+        yield Case(path.stem, str(path), {}, measure, 30, solvers, best)
+
+
+def hfvrp(data: Path) -> Iterator[Case]:
+    """Mixed fleets with fixed costs and costs per km."""
+    return _published(data / "hfvrp", "cost", AS_PUBLISHED)
+
+
+def mdvrptw(data: Path) -> Iterator[Case]:
+    """Several depots, and a limit on duration."""
+    return _published(data / "mdvrptw", "distance", AS_PUBLISHED)
+
+
+def sdvrptw(data: Path) -> Iterator[Case]:
+    """Customers who take only some vehicles."""
+    return _published(data / "sdvrptw", "distance", AS_PUBLISHED)
+
+
+def pcvrptw(data: Path) -> Iterator[Case]:
+    """Optional customers."""
+    return _published(data / "pcvrptw", "cost", AS_PUBLISHED)
+
+
+def mtvrptwr(data: Path) -> Iterator[Case]:
+    """Several trips, with release times."""
+    return _published(data / "mtvrptwr", "distance", AS_PUBLISHED)
+
+
+def vrpspd(data: Path) -> Iterator[Case]:
+    """Pickups."""
+    return _published(data / "vrpspd", "distance", ("nsga2",))
+
+
+def ovrp(data: Path) -> Iterator[Case]:
+    """Open tours."""
+    return _published(data / "ovrp", "distance", ("nsga2",))
+
+
 def small(_: Path) -> Iterator[Case]:
     """The exact fronts of the test suite."""
     return _known(REFERENCE, 3, ("nsga2", "moead"))
@@ -155,6 +198,7 @@ SUITES: dict[str, Callable[[Path], Iterator[Case]]] = {
     for suite in (
         *(solomon, homberger, cvrp, fronts, large_fronts, three_objectives, prp_small, prp_large),
         *(dabia, dabia_100, small, generated, tight, huge),
+        *(hfvrp, mdvrptw, sdvrptw, pcvrptw, mtvrptwr, vrpspd, ovrp),
     )
 }
 

@@ -1,7 +1,7 @@
 """One routing problem, written in different ways, must get equally good plans."""
 
 from functools import cache
-from itertools import combinations
+from itertools import combinations, cycle
 from pathlib import Path
 
 import numpy as np
@@ -116,12 +116,68 @@ def huge_prices(instance):
     return in_currency(instance, 1e6)
 
 
+def with_customers(instance, change):
+    nodes = [node.replace(**change(node)) if node.demand else node for node in instance.nodes]
+    return instance.replace(nodes=nodes)
+
+
+def slack_limits(instance):
+    opens = instance.nodes[0].window[0]
+    return with_trucks(
+        instance,
+        lambda v: {"max_duration": 900, "max_distance": 1e6, "shift": (opens, opens + 999)},
+    )
+
+
+def early_releases(instance):
+    return with_customers(instance, lambda node: {"release": instance.nodes[0].window[0] + 1e-3})
+
+
+def volume_as_well(instance):
+    instance = with_customers(instance, lambda node: {"other_demand": {"m3": node.demand / 9}})
+    return with_trucks(instance, lambda truck: {"other_capacity": {"m3": truck.capacity / 9}})
+
+
+def feathers_to_pick_up(instance):
+    return with_customers(instance, lambda node: {"pickup": node.demand / 1e6})
+
+
+def dear_to_skip(instance):
+    return with_customers(instance, lambda node: {"skip_cost": 1e4 * instance.prices.duration})
+
+
+def barred_bargain(instance):
+    names = [truck.name for truck in instance.vehicles]
+    instance = with_customers(instance, lambda node: {"vehicles": names})
+    bargain = instance.vehicles[0].replace(name="bargain", fixed_cost=0)
+    return instance.replace(vehicles=[bargain, *instance.vehicles])
+
+
+def twin_depots(instance):
+    size, nodes = len(instance.nodes), [*instance.nodes, instance.nodes[0].replace(kind="depot")]
+    roads = [r if np.ndim(r.speed) < 3 else r.replace(speed=r.speed.max()) for r in instance.roads]
+    twins = [v.replace(name=f"{v.name} too", depot=size, end=0) for v in instance.vehicles]
+    return instance.replace(nodes=nodes, roads=roads, vehicles=[*instance.vehicles, *twins])
+
+
+def travel_times(instance):
+    speed = (instance.speed_levels or [instance.roads[0].speed.max()])[0]
+    minutes = [60 * instance.km() / speed] * len(instance.periods)
+    roads = [road.replace(speed=None, minutes=np.array(minutes)) for road in instance.roads]
+    return instance.replace(roads=roads, speed_levels=None)
+
+
 REWRITES = [
     *(slack_work, slack_tank, slack_fleet, traffic_speed, dearer_road, dearer_fuel, dearer_vehicle),
     *(equal_periods, equal_flowing_periods, demand_in_tonnes, distance_in_metres, later_day),
     *(tiny_prices, huge_prices),
 ]
-PAIRS = list(combinations(REWRITES, 2))
+FLEET_REWRITES = [
+    *(slack_limits, early_releases, volume_as_well, feathers_to_pick_up, dear_to_skip),
+    *(barred_bargain, twin_depots, travel_times),
+]
+PAIRS = [*combinations(REWRITES, 2), *combinations(FLEET_REWRITES, 2)]
+PAIRS += zip(REWRITES, cycle(FLEET_REWRITES))
 
 
 def lowest_cost(instance):

@@ -65,7 +65,7 @@ def test_a_solution_scores_the_default_objective_and_is_written_back(save, kind)
     assert tuple(moevrp.problem_for(instance).objectives) == (objective,)
     [verdict] = moevrp.check(instance, save(routes, "plan.sol"))
     assert verdict.ok and verdict.measures[objective] == pytest.approx(value)
-    assert solution_text(instance, verdict.plan) == f"{routes}Cost: {round(value, 3):g}\n"
+    assert solution_text(instance, verdict.plan) == f"{routes}Cost {round(value, 3):g}\n"
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_pyvrp_reads_a_written_solution(save):
 def test_a_fleet_without_numbers_names_the_type_of_each_route(save):
     instance = moevrp.read(save(HFVRP), model="hetero")
     [verdict] = moevrp.check(instance, save("heavy: 3\nheavy: 1 2", "routes"))
-    assert (text := solution_text(instance, verdict.plan)).endswith("Types: heavy | heavy\n")
+    assert "\nTypes: heavy | heavy\n" in (text := solution_text(instance, verdict.plan))
     assert moevrp.check(instance, save(text, "plan.sol")) == [verdict]
 
 

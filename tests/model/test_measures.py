@@ -8,9 +8,9 @@ import moevrp
 STORED = Path(__file__).parents[1] / "results" / "samples" / "result-1.nc"
 ROWS = """
 DEFINITIONS["driving"] = Measure("min", price="duration")
-DEFINITIONS["longest"] = Measure("km", total="maximum")
+DEFINITIONS["farthest"] = Measure("km", total="maximum")
 """
-LINES = '"driving": sum(leg.driving for leg in legs), "longest": sum(leg.km for leg in legs),'
+LINES = '"driving": sum(leg.driving for leg in legs), "farthest": sum(leg.km for leg in legs),'
 USE = """
 import sys
 from math import isclose
@@ -27,20 +27,20 @@ trace = moevrp.replay(paid, plans[0])
 driving = sum(leg.driving for tour in trace.tours for leg in tour.legs)
 assert isclose(old.plans[0].measures["driving"], driving)
 assert isclose(sum(tour.costs["driving"] for tour in trace.tours), 2 * driving)
-assert trace.measures["longest"] == max(tour.measures["distance"] for tour in trace.tours)
+assert trace.measures["farthest"] == max(tour.measures["distance"] for tour in trace.tours)
 
-result = moevrp.Result.build(paid, ["driving", "longest"], plans)
+result = moevrp.Result.build(paid, ["driving", "farthest"], plans)
 assert "Driving" in repr(result)
 assert "driving" in repr(moevrp.pick(result, minimise="driving"))
 result.save("result.nc")
 assert moevrp.load("result.nc") == result
 moevrp.write_plans("plans.json", result.objectives, result.plans)
-assert "longest" in moevrp.read_plans("plans.json")[1][0].measures
+assert "farthest" in moevrp.read_plans("plans.json")[1][0].measures
 write_front(result, "front.csv")
-assert Path("front.csv").read_text().startswith("plan,driving,longest,")
+assert Path("front.csv").read_text().startswith("plan,driving,farthest,")
 assert plots.front(result).get_xlabel() == "Driving (min)"
 plots.report(result, "report.html")
-assert "Longest (km)" in Path("report.html").read_text(encoding="utf-8")
+assert "Farthest (km)" in Path("report.html").read_text(encoding="utf-8")
 """
 
 

@@ -45,8 +45,6 @@ def into_a_hole(scalariser: Scalariser, tuning: Branching, rng: Generator) -> Ai
         if len(seam):
             return Aim(scalariser.of(shares / shares.sum()), child, seam=seam)
     shares[1 - side] *= tuning.pull ** rng.random()
-    capped, halfway = (
-        archive.problem.columns[side],
-        archive.front[order[hole : hole + 2], side].mean(),
-    )
+    capped = archive.problem.columns[side]
+    halfway = archive.front[order[hole : hole + 2], side].mean()
     return Aim(scalariser.of(shares / shares.sum()), ours, capped=capped, cap=halfway)

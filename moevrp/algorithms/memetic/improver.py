@@ -167,10 +167,8 @@ class Improver:
         if run.budget.time:
             share = self.tuning.partitioning.time_share * run.budget.time
             seconds = max(0.0, min(share, run.budget.time - run.seconds))
-        costs, within = (
-            self.archive.measures @ job.weights,
-            self.archive.measures[:, LONGEST] <= job.longest,
-        )
+        costs = self.archive.measures @ job.weights
+        within = self.archive.measures[:, LONGEST] <= job.longest
         to_beat = costs[within].min(initial=2 * costs.max())
         genome = self.pool.recombine(job.weights, to_beat, seconds, run.halt, job.longest)
         moves = job.moves._replace(steps=1 + job.moves.steps // 3)

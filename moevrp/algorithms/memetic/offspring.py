@@ -10,7 +10,7 @@ from pymoo.core.population import Population
 
 from moevrp.algorithms.archive import Archive
 from moevrp.algorithms.memetic.aims import Aim, into_a_hole
-from moevrp.algorithms.memetic.balancing import with_limit, without_longest
+from moevrp.algorithms.memetic.balancing import least_longest, with_limit, without_longest
 from moevrp.algorithms.memetic.branching import Branches
 from moevrp.algorithms.memetic.budget import Effort, Phase, Planner
 from moevrp.algorithms.memetic.improver import Improved, Improver, Job
@@ -41,6 +41,7 @@ class Breeder:
         self.moves, self.tours = first_moves(tuning), Tours(1.0, 1.0, False)
         self.branches = Branches(self.scalariser, tuning.branching)
         self.planner = Planner(run, steps, self.branches, tuning)
+        self._floor = least_longest(self.problem.tables, self.improver.setting.neighbourhood)
         self._recombined_at, self._broods, self._dives = 0.0, 0, 0
 
     def founders(self, rng: Generator, given: Floats | None = None) -> Floats:
@@ -55,6 +56,9 @@ class Breeder:
         )
         ends = map(self.scalariser.of, np.eye(self.problem.n_obj))
         jobs = [Job(first.genomes[0], without_longest(w, self.scalariser), moves) for w in ends]
+        if "longest" in self.problem.objectives:
+            end = self.problem.objectives.index("longest")
+            jobs.append(jobs[end]._replace(longest=self._floor))
         done = self._improve(jobs, rng)
         return np.array([*(child.genomes[0] for child in done), *(() if given is None else given)])
 
@@ -69,7 +73,10 @@ class Breeder:
             aims = [Aim(self.branches.weights(one), one.genome, one) for one in walkers]
         else:
             aims = [self._aim(effort.phase, rng) for _ in range(effort.children)]
-        return [with_limit(aim, self.scalariser, self.tuning.balancing, rng) for aim in aims]
+        return [
+            with_limit(aim, self.scalariser, self._floor, self.tuning.balancing, rng)
+            for aim in aims
+        ]
 
     def _aim(self, phase: Phase, rng: Generator) -> Aim:
         scalariser = self.scalariser

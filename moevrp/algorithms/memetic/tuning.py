@@ -53,7 +53,7 @@ class Ruin(Part):
     """That a ruined route first moves to its cheapest type. The rest keep their spare room."""
     retype: Chance = 0.1
     """That one gets a random type, since a larger one only pays after it has been filled."""
-    recalled: Positive = 8
+    recalled: Positive = 14
     """Mean optional customers nearby who were left out and get a chance: about as many as go."""
 
 
@@ -84,6 +84,8 @@ class Recreate(Part):
     """That a step is careful where the estimate is rough, or the instance tiny."""
     careful_when_short: Chance = 0.5
     """The same while customers are left out, when the estimate's places evidently fail."""
+    urgency: Positive = 1
+    """In legs, the most that a step pays to leave out an easier customer. More wastes room."""
     eager: Chance = 0.5
     """That a step takes optional customers at a loss, as a group may pay where none alone does."""
     eagerness: Annotated[Amount, Field(ge=1)] = 5
@@ -269,8 +271,10 @@ class Balancing(Part):
     """Above 1, more limits are tight, where the other objectives rise most steeply."""
     presses: Chance = 0.7
     """That a child at the balanced end tries to lower it. The rest make it cheaper."""
-    cut: Annotated[tuple[Share, Share], AfterValidator(in_order)] = (0.001, 0.2)
-    """The share by which it tries: large to get there soon, and small to get there at all."""
+    cut: Span = (0.003, 2)
+    """The share of the way to a floor that it tries, 1 at most. A small fleet stops far short."""
+    past_floor: Share = 0.9
+    """Of the best known, the floor once a detour has beaten the direct roads that set it."""
     undercuts: Chance = 0.5
     """That a limit lies just under a known plan, which is how the next one is found."""
     from_the_front: Chance = 0.6

@@ -1,11 +1,12 @@
 """The rules of a load: whether it fits, and what it weighs."""
 
+import math
 from typing import Any
 
 from moevrp.engine.arrays import Ints, Record
 from moevrp.engine.evaluation.stops import is_depot
 from moevrp.engine.evaluation.tables import MIXED_LOADS, SLACK, Tables
-from moevrp.engine.jit import inline, rule
+from moevrp.engine.jit import inline, kernel, rule
 
 
 @rule
@@ -48,8 +49,15 @@ def trip_load(tables: Tables, stops: Ints, first: int) -> float:
 @inline
 def trip_excess(tables: Tables, vehicle: int, stops: Ints, first: int, load: float) -> float:
     """The most by which that trip, with this `trip_load`, is ever over capacity in any unit."""
-    excess = load - tables.vehicles[vehicle].capacity
-    for unit in range(len(tables.capacities) if tables.features & MIXED_LOADS else 0):
+    if tables.features & MIXED_LOADS:
+        return _mixed_excess(tables, vehicle, stops, first)
+    return load - tables.vehicles[vehicle].capacity
+
+
+@kernel
+def _mixed_excess(tables: Tables, vehicle: int, stops: Ints, first: int) -> float:
+    excess = -math.inf
+    for unit in range(len(tables.capacities)):
         loaded, change, rise, k = 0.0, 0.0, 0.0, first
         while not is_depot(tables, stops[k]):
             loaded += tables.demands[unit, stops[k]]

@@ -86,9 +86,9 @@ def _nodes(instance: Instance, nodes: list[Node]) -> Records:
 def _vehicles(instance: Instance) -> Records:
     most, fleet = instance.customers, instance.vehicles
     rows = np.zeros(len(fleet), VEHICLE)
-    for name in ("fixed_cost", "km_cost", "load_time", "unload_time", "co2_factor"):
+    for name in ("fixed_cost", "km_cost", "max_distance", "load_time", "unload_time", "co2_factor"):
         rows[name] = [getattr(vehicle, name) for vehicle in fleet]
-    for name in ("max_work", "max_duration", "max_distance"):
+    for name in ("max_work", "max_duration"):
         rows[name] = [min(getattr(vehicle, name), NEVER) for vehicle in fleet]
     rows["capacity"] = [min(vehicle.capacity, NEVER * NEVER) for vehicle in fleet]
     rows["tonnes"] = [vehicle.curb_weight / 1000 for vehicle in fleet]

@@ -4,7 +4,7 @@ from typing import Any
 
 from moevrp.engine.arrays import Ints, Record
 from moevrp.engine.evaluation.tables import RELEASES, Tables
-from moevrp.engine.jit import inline, rule
+from moevrp.engine.jit import inline, kernel, rule
 
 
 @rule
@@ -26,8 +26,13 @@ def rehome(tables: Tables, vehicle: int, stops: Ints) -> None:
 @inline
 def trip_release(tables: Tables, stops: Ints, first: int) -> float:
     """When loading can start for the trip whose first customer is at this place."""
+    return _latest_release(tables, stops, first) if tables.features & RELEASES else 0.0
+
+
+@kernel
+def _latest_release(tables: Tables, stops: Ints, first: int) -> float:
     release = 0.0
-    while tables.features & RELEASES and not is_depot(tables, stops[first]):
+    while not is_depot(tables, stops[first]):
         release, first = max(release, tables.nodes[stops[first]].release), first + 1
     return release
 

@@ -9,18 +9,18 @@ from typing import NamedTuple
 from moevrp.engine.encoding.decoder import NO_VEHICLE
 from moevrp.engine.evaluation.loads import holds
 from moevrp.engine.evaluation.stops import handling_time, is_depot
-from moevrp.engine.evaluation.tables import NEVER, PICKUPS, SLACK, TIME_LIMITS, TOUR_LIMITS
+from moevrp.engine.evaluation.tables import PICKUPS, SLACK, TOUR_LIMITS
 from moevrp.engine.evaluation.timing import earliest_arrival
 from moevrp.engine.evaluation.tours import TOLERATED
 from moevrp.engine.jit import copy_record, inline, kernel
 from moevrp.engine.lns.fleet import cheapest_type
 from moevrp.engine.lns.neighbourhood import NO_ARC, arc_km, least_minutes
 from moevrp.engine.lns.resources import (
-    LIMITS,
     MAIN_UNIT,
     RELOAD_AFTER,
     RELOAD_BEFORE,
     admits,
+    lasts_well,
     peak_with,
 )
 from moevrp.engine.lns.segments import join, stored
@@ -52,7 +52,7 @@ def appraise(state: State, customer: int, number: int, reload: int, bound: float
     load += 0.0 if reload == RELOAD_AFTER else gap.onboard
     if tables.features & PICKUPS:
         load = peak_with(state, customer, number, reload, MAIN_UNIT)
-    admitted = not tables.features & LIMITS or admits(state, vehicle, customer, number, reload)
+    admitted = not state.solution.limited or admits(state, vehicle, customer, number, reload)
     if not (admitted and holds(tables.vehicles[vehicle], load)):
         if reload or not route.legs:
             return bound
@@ -65,17 +65,15 @@ def appraise(state: State, customer: int, number: int, reload: int, bound: float
             return bound
     if not route.legs:
         price += state.surrogate.rates[vehicle].fixed
-    depot = tables.vehicles[vehicle].depot
-    path = (gap.before, customer, depot if reload else gap.after, gap.after)
-    if reload == RELOAD_BEFORE:
-        path = (gap.before, depot, customer, gap.after)
-    insertion = Insertion(customer, number, vehicle, 3 if reload else 2, path)
-    price += _detour(state, insertion) if state.surrogate.exact else _estimate(state, insertion)
-    if not price < bound or not _on_time(state, insertion):
-        return bound
-    if tables.features & TOUR_LIMITS and _too_far(state, insertion):
-        return bound
-    if route.legs and uniform(state.rng) < state.moves.blink:
+    if reload:
+        depot = tables.vehicles[vehicle].depot
+        first, second = (depot, customer) if reload == RELOAD_BEFORE else (customer, depot)
+        path = (gap.before, first, second, gap.after)
+        price = _total(state, Insertion(customer, number, vehicle, 3, path), price, bound)
+    else:  # a call of its own, which is compiled for exactly two legs
+        path = (gap.before, customer, gap.after, gap.after)
+        price = _total(state, Insertion(customer, number, vehicle, 2, path), price, bound)
+    if price == math.inf or (route.legs and uniform(state.rng) < state.moves.blink):
         return bound
 
     status, picks = state.status, state.scratch.picks
@@ -88,6 +86,15 @@ def appraise(state: State, customer: int, number: int, reload: int, bound: float
     pick.vehicle, pick.reload = vehicle, reload
     status.picks = min(status.picks + 1, status.wanted)
     return picks[status.picks - 1].price if status.picks == status.wanted else bound
+
+
+@inline
+def _total(state: State, insertion: Insertion, price: float, bound: float) -> float:
+    """Add an insertion's estimate to a price. Infinite unless it is possible and beats `bound`."""
+    price += _detour(state, insertion) if state.surrogate.exact else _estimate(state, insertion)
+    if not price < bound or not _on_time(state, insertion):
+        return math.inf
+    return math.inf if state.tables.features & TOUR_LIMITS and _too_far(state, insertion) else price
 
 
 @inline
@@ -108,46 +115,53 @@ def _estimate(state: State, insertion: Insertion) -> float:
     customer, number, vehicle, legs, path = insertion
     gap, detail, truck = solution.gaps[number], solution.details[number], tables.vehicles[vehicle]
     route, rate = solution.routes[gap.route], surrogate.rates[vehicle]
-    if route.handling + handling_time(truck, tables.nodes[customer]) > truck.max_work + SLACK:
+    limited, node = state.workspace.limited, tables.nodes[customer]
+    if limited and route.handling + handling_time(truck, node) > truck.max_work + SLACK:
         return math.inf
-    head, length, driving, handling = (
-        stored(solution.heads[number]),
-        -gap.length,
-        -detail.minutes,
-        0.0,
-    )
-    picked = solution.loads[number, MAIN_UNIT].picked if tables.features & PICKUPS else 0.0
+    head = stored(solution.heads[number])
+    length = -gap.length
+    driving = -detail.minutes
+    handling = 0.0
     hauled, haul = detail.hauled, -gap.onboard * (detail.hauled + detail.haul)
-    haul -= picked * (detail.haul + detail.to_haul)
     for k in range(legs):
         i, j = path[k], path[k + 1]
         layer = layer_of(tables, surrogate, head, i, j)
         minutes = rate.cruise * surrogate.cruise[layer, i, j]
         length, driving = length + surrogate.length[layer, i, j], driving + minutes
-        hauled, haul = (
-            hauled + surrogate.haul[layer, i, j],
-            haul + picked * surrogate.haul[layer, i, j],
-        )
+        hauled = 0.0 if is_depot(tables, j) else hauled + surrogate.haul[layer, i, j]
         if j == customer:
-            haul += tables.nodes[customer].demand * hauled
-            picked += tables.nodes[customer].pickup
-        elif is_depot(tables, j):
-            hauled = picked = 0.0
+            haul += node.demand * hauled
         if surrogate.timed:
             stop = stored(solution.tails[number])
             if k + 1 < legs:
                 stop = visit(tables, surrogate, vehicle, j)
                 handling += stop.duration
             head = join(head, minutes, stop)
-    if state.workspace.limited and _too_long(state, insertion, handling, driving):
+    if limited and _too_long(state, insertion, handling, driving):
         return math.inf
-    cost = rate.length * length + rate.haul * (
-        haul + gap.onboard * hauled + picked * detail.to_haul
-    )
+    if tables.features & PICKUPS:
+        haul += _pickup_haul(state, insertion)
+    cost = rate.length * length + rate.haul * (haul + gap.onboard * hauled)
     if not surrogate.timed:
         return cost
     work = route.handling + handling + route.driving + driving
     return cost + timing_cost(tables, rate, vehicle, head, work) - route.timing
+
+
+@kernel
+def _pickup_haul(state: State, insertion: Insertion) -> float:
+    """What an insertion adds to the haul of goods that are picked up."""
+    tables, surrogate, (customer, number, _, legs, path) = state.tables, state.surrogate, insertion
+    detail, picked = state.solution.details[number], state.solution.loads[number, MAIN_UNIT].picked
+    layer = layer_of(tables, surrogate, stored(state.solution.heads[number]), path[0], path[1])
+    haul = -picked * (detail.haul + detail.to_haul)
+    for k in range(legs):
+        haul += picked * surrogate.haul[layer, path[k], path[k + 1]]
+        if path[k + 1] == customer:
+            picked += tables.nodes[customer].pickup
+        elif is_depot(tables, path[k + 1]):
+            picked = 0.0
+    return haul + picked * detail.to_haul
 
 
 @inline
@@ -165,7 +179,7 @@ def _too_long(state: State, insertion: Insertion, handling: float, driving: floa
     return work > most_work or route.km + km > rate.range_km
 
 
-@inline
+@kernel
 def _too_far(state: State, insertion: Insertion) -> bool:
     """Whether an insertion exceeds the limit on km even by the shortest roads."""
     gap, path = state.solution.gaps[insertion.gap], insertion.path
@@ -186,7 +200,7 @@ def _arrival(state: State, i: int, j: int, time: float) -> float:
 def _on_time(state: State, insertion: Insertion) -> bool:
     """Whether an insertion keeps every window at top speed."""
     tables, gap, path = state.tables, state.solution.gaps[insertion.gap], insertion.path
-    if tables.features & TIME_LIMITS:
+    if state.solution.spanned:
         return _within_time_limits(state, insertion)
     time = gap.depart
     for k in range(insertion.legs):
@@ -201,15 +215,13 @@ def _on_time(state: State, insertion: Insertion) -> bool:
     return time <= gap.latest + SLACK
 
 
-@inline
+@kernel
 def _within_time_limits(state: State, insertion: Insertion) -> bool:
-    """The same with release times, and within the limit on duration."""
+    """The same with release times, and within the limits on duration and work."""
     tables, (customer, number, vehicle, legs, path) = state.tables, insertion
-    gap, span, truck = (
-        state.solution.gaps[number],
-        state.solution.spans[number],
-        tables.vehicles[vehicle],
-    )
+    gap = state.solution.gaps[number]
+    span = state.solution.spans[number]
+    truck = tables.vehicles[vehicle]
     release, reloads_first = tables.nodes[customer].release, path[1] != customer
     time, spent, start = gap.depart, span.spent, span.start
     if release and not reloads_first:
@@ -229,5 +241,4 @@ def _within_time_limits(state: State, insertion: Insertion) -> bool:
             if j != customer:
                 time = max(time, span.release, release * reloads_first)
             time, spent = time + busy, spent + busy
-    duration = max(spent + span.rest, max(time + span.rest, span.finish) - start)
-    return truck.max_duration == NEVER or duration <= truck.max_duration + SLACK
+    return lasts_well(truck, spent + span.rest, max(time + span.rest, span.finish) - start)

@@ -84,10 +84,8 @@ def write_plan(state: State, slot: int, genome: Floats) -> None:
         for width in (state.moves.width, state.moves.final_width):
             cost = schedule_tour(tables, workspace, vehicle, stops[: count + 1], width)
             if cost < lowest:
-                lowest, end = (
-                    cost,
-                    write_tour(tables, state.layout, genome, position, vehicle, legs),
-                )
+                lowest = cost
+                end = write_tour(tables, state.layout, genome, position, vehicle, legs)
         if end < 0:
             rush(tables, stops[: count + 1], legs)
             end = write_tour(tables, state.layout, genome, position, vehicle, legs)

@@ -4,15 +4,15 @@ from moevrp.engine.arrays import Ints, Record, unsigned, whole
 from moevrp.engine.encoding.decoder import NO_VEHICLE
 from moevrp.engine.evaluation.loads import holds
 from moevrp.engine.evaluation.stops import handling_time, is_depot, trip_release
-from moevrp.engine.evaluation.tables import PICKUPS, RELEASES, SLACK, TIME_LIMITS
+from moevrp.engine.evaluation.tables import PICKUPS, RELEASES, SLACK
 from moevrp.engine.evaluation.timing import earliest_arrival, latest_departure
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.neighbourhood import NO_ARC
-from moevrp.engine.lns.resources import LIMITS, MAIN_UNIT, keeps_limits, open_span
+from moevrp.engine.lns.resources import MAIN_UNIT, keeps_limits, open_span
 from moevrp.engine.lns.segments import Segment, join, store, stored
 from moevrp.engine.lns.solution import NO_ROUTE, gap_number, set_aside, yard_gap
 from moevrp.engine.lns.state import State
-from moevrp.engine.lns.surrogate import depot_visits, layer_of, timing_cost, untimed_cost, visit
+from moevrp.engine.lns.surrogate import depot_visits, layer_of, timing_cost, untimed_cost
 
 
 @kernel
@@ -24,7 +24,7 @@ def open_yard(state: State) -> None:
         gap = solution.gaps[number]
         gap.route, gap.before, gap.after = len(solution.stops) + vehicle, truck.depot, truck.end
         gap.depart, gap.latest = truck.opens + truck.load_time, truck.closes
-        if tables.features & TIME_LIMITS:
+        if solution.spanned:
             open_span(state, vehicle)
         head, tail = depot_visits(tables, state.surrogate, vehicle, 0.0)
         store(solution.heads[number], head)
@@ -143,20 +143,21 @@ def _judge(state: State, slot: int) -> None:
     """Hold a route to its limits other than windows and trips."""
     route = state.solution.routes[slot]
     truck = state.tables.vehicles[route.vehicle]
-    if state.tables.features & LIMITS:
+    if state.solution.limited:
         route.feasible &= keeps_limits(state, slot)
     route.overload = 0.0 if holds(truck, route.load) else route.load - truck.capacity
     route.feasible &= holds(truck, route.load - state.status.allowance)
 
 
 @inline
-def _visit_at(state: State, vehicle: int, stops: Ints, k: int) -> Segment:
-    """The segment of a stop that is not a route's last."""
-    stop = visit(state.tables, state.surrogate, vehicle, unsigned(stops[unsigned(k)]))
-    if state.tables.features & RELEASES and is_depot(state.tables, stops[k]):
-        opens = max(stop.earliest, trip_release(state.tables, stops, k + 1))
-        return Segment(stop.duration, opens, max(opens, stop.latest), 0.0)
-    return stop
+def _visit_at(state: State, stops: Ints, k: int, releases: bool) -> Segment:
+    """The segment of a stop that is not a route's last, and whose gap is measured."""
+    node, busy = unsigned(stops[unsigned(k)]), state.solution.gaps[_gap_at(state, stops, k)].busy
+    opens, closes = state.surrogate.opens[node], state.surrogate.closes[node]
+    if releases and is_depot(state.tables, node):
+        opens = max(opens, trip_release(state.tables, stops, k + 1))
+        closes = max(opens, closes)
+    return Segment(busy, opens, closes, 0.0)
 
 
 @inline
@@ -166,6 +167,7 @@ def _detail_route(state: State, slot: int, first: int, end: int) -> None:
     route, stops = solution.routes[slot], solution.stops[slot]
     vehicle, rate = route.vehicle, surrogate.rates[route.vehicle]
     head, home = depot_visits(tables, surrogate, vehicle, trip_release(tables, stops, whole(1)))
+    releases, timed = tables.features & RELEASES > 0, surrogate.timed
     hauled = length = haul = driving = hurried = handling = 0.0
     if first:
         number = _gap_at(state, stops, first)
@@ -189,22 +191,24 @@ def _detail_route(state: State, slot: int, first: int, end: int) -> None:
         length, haul = length + gap.length, haul + tables.nodes[unsigned(j)].demand * hauled
         driving, hurried = driving + detail.minutes, hurried + gap.minutes
         handling += gap.busy
-        if surrogate.timed:
+        if timed:
             store(solution.heads[number], head)
-            stop = _visit_at(state, vehicle, stops, k + 1) if k + 1 < route.legs else home
+            stop = _visit_at(state, stops, k + 1, releases) if k + 1 < route.legs else home
             head = join(head, detail.minutes, stop)
     route.length, route.haul, route.timing = length, haul, 0.0
     route.driving, route.hurried, route.handling = driving, hurried, handling
-    if surrogate.timed:
+    if timed:
         route.timing = timing_cost(tables, rate, vehicle, head, handling + driving)
         tail = stored(solution.tails[_gap_at(state, stops, end)]) if end < route.legs else home
         for k in range(min(end, route.legs - 1), -1, -1):
             number = _gap_at(state, stops, k)
             store(solution.tails[number], tail)
-            tail = join(_visit_at(state, vehicle, stops, k), solution.details[number].minutes, tail)
+            tail = join(
+                _visit_at(state, stops, k, releases), solution.details[number].minutes, tail
+            )
 
 
-@inline
+@kernel
 def _haul_pickups(state: State, slot: int) -> None:
     """Add to a route's haul that of the goods picked up."""
     solution, to_haul = state.solution, 0.0

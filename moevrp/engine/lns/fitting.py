@@ -81,10 +81,8 @@ def fit_surrogate(state: State) -> None:
 def _fit_driving(state: State, vehicle: int) -> None:
     """Compare a type's costs with the arc tables, from some customers home and to a neighbour."""
     tables, surrogate, near = state.tables, state.surrogate, state.neighbourhood.near
-    minute, stride = (
-        state.workspace.criteria[0].duration,
-        len(near) // state.moves.sampled_customers,
-    )
+    minute = state.workspace.criteria[0].duration
+    stride = len(near) // state.moves.sampled_customers
     cost = load_cost = minutes = length = haul = cruise = rush_cost = rush_minutes = 1e-300
     for place in range(0, len(tables.customers), 1 + stride):
         i = tables.customers[place]
@@ -104,10 +102,8 @@ def _fit_driving(state: State, vehicle: int) -> None:
     rate.length, rate.haul, rate.cruise = cost / length, load_cost / haul, minutes / cruise
     if surrogate.exact:  # which must not hang on a sample, in which every arc may be of 0 km
         weight = state.workspace.criteria[0]
-        rate.length, rate.haul = (
-            weight.distance + weight.money * tables.vehicles[vehicle].km_cost,
-            0,
-        )
+        rate.length = weight.distance + weight.money * tables.vehicles[vehicle].km_cost
+        rate.haul = 0
     rate.rush, rate.hurry = rush_minutes / minutes, 0.0
     if _can_rush(rate.rush):
         rate.hurry = state.moves.speeding_share * (rush_cost - cost) / (minutes - rush_minutes)
@@ -121,11 +117,9 @@ def _can_rush(share: float) -> bool:
 @inline
 def _fit_day(state: State, vehicle: int) -> None:
     """Price a tour and its minutes. Part of the period charges is spread over the day."""
-    tables, weight, smoothed = (
-        state.tables,
-        state.workspace.criteria[0],
-        state.moves.smoothed_charges,
-    )
+    tables = state.tables
+    weight = state.workspace.criteria[0]
+    smoothed = state.moves.smoothed_charges
     rate, truck = state.surrogate.rates[vehicle], tables.vehicles[vehicle]
     periods, charge = len(tables.periods) - 1, 0.0
     day = min(truck.closes, 2 * tables.periods[periods - 1] - tables.periods[0]) - truck.opens

@@ -7,7 +7,7 @@ from moevrp.engine.evaluation.stops import rehome
 from moevrp.engine.evaluation.tables import SLACK
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.bookkeeping import refresh
-from moevrp.engine.lns.resources import LIMITS, MAIN_UNIT, NO_RELOAD, admits, takes
+from moevrp.engine.lns.resources import MAIN_UNIT, NO_RELOAD, admits, takes
 from moevrp.engine.lns.solution import touch
 from moevrp.engine.lns.state import State
 from moevrp.engine.lns.surrogate import untimed_cost
@@ -28,7 +28,7 @@ def _fits(state: State, vehicle: int, slot: int, load: float) -> bool:
     tables, route = state.tables, state.solution.routes[slot]
     truck = tables.vehicles[vehicle]
     fits = holds(truck, max(load, route.load)) and route.trips <= truck.max_trips
-    if fits and tables.features & LIMITS:
+    if fits and state.solution.limited:
         for unit in range(MAIN_UNIT + 1, len(tables.capacities)):
             fits &= state.solution.peaks[slot, unit] <= tables.capacities[unit, vehicle] + SLACK
         fits &= route.km <= truck.max_distance + SLACK
@@ -47,10 +47,8 @@ def cheapest_type(
     """
     rates, best, lowest = state.surrogate.rates, NO_VEHICLE, 0.0
     trucks, route = state.tables.vehicles, state.solution.routes[slot]
-    present, choosy = (
-        trucks[route.vehicle],
-        customer != NOBODY and state.tables.features & LIMITS > 0,
-    )
+    present = trucks[route.vehicle]
+    choosy = customer != NOBODY and state.solution.limited
     for vehicle in range(len(rates)):
         own, truck = vehicle == route.vehicle, trucks[vehicle]
         at_hand = own or is_free(state, vehicle)

@@ -114,7 +114,7 @@ def _rebuild(state: State) -> None:
 @inline
 def _anneal(state: State) -> int:
     moves, tally = state.moves, state.solution.tally
-    leg_cost = _cost_per_leg(state)
+    leg_cost = state.status.leg = _cost_per_leg(state)
     temperature, fine = moves.hot * leg_cost, first_fine(state, leg_cost)
     cooling = (moves.cold / moves.hot) ** (1 / max(1, moves.steps))
     for done in range(moves.steps):

@@ -84,9 +84,19 @@ def scan_yard(state: State, customer: int, only: int, bound: float) -> float:
     """Consider a new route on one vehicle type, or on ANY_TYPE, if it is free."""
     if state.solution.tally.tours < state.solution.tally.max_tours:
         for vehicle in range(len(state.tables.vehicles)):
-            if is_free(state, vehicle) and (only < 0 or only == vehicle):
+            wanted = is_free(state, vehicle) and (only < 0 or only == vehicle)
+            if wanted and _least_for_new_route(state, customer, vehicle) < bound:
                 bound = appraise(state, customer, yard_gap(state.tables, vehicle), NO_RELOAD, bound)
     return bound
+
+
+@inline
+def _least_for_new_route(state: State, customer: int, vehicle: int) -> float:
+    truck = state.tables.vehicles[vehicle]
+    rate = state.surrogate.rates[vehicle]
+    length = state.surrogate.length
+    there_and_back = length[0, truck.depot, customer] + length[0, customer, truck.end]
+    return rate.fixed + (rate.length * there_and_back if len(length) == 1 else 0.0)
 
 
 @kernel

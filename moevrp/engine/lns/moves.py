@@ -40,6 +40,7 @@ class Moves(NamedTuple):
     probes: int
     careful: float
     careful_when_short: float
+    urgency: float
     eager: float
     eagerness: float
 

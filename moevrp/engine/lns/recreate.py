@@ -35,7 +35,7 @@ _ORDERS = (
 def recreate(state: State, careful: bool, limit: float, eagerness: float) -> bool:
     """Insert the absent customers; those that fit nowhere stay absent.
 
-    An optional one is skipped instead, as also if it costs more than `eagerness` times that.
+    An optional one is skipped instead, and also if it costs over `eagerness` times its penalty.
     With a finite `limit`, give up and return False once a customer fits nowhere or the estimate
     has risen by more than that. A `careful` step schedules several places before it picks one.
     """
@@ -107,15 +107,8 @@ def _sort_absent(state: State) -> None:
     for k in range(len(absent)):
         customer, at = absent[k], k
         node, far = state.tables.nodes[customer], state.neighbourhood.remoteness[customer]
-        by_order = (
-            0.0,
-            -max(node.demand, node.pickup),
-            -far,
-            far,
-            node.due - node.ready,
-            node.ready,
-            -node.due,
-        )
+        load = max(node.demand, node.pickup)
+        by_order = (0.0, -load, -far, far, node.due - node.ready, node.ready, -node.due)
         keys[customer] = by_order[order]
         while at and keys[absent[at - 1]] > keys[customer]:
             absent[at] = absent[at - 1]

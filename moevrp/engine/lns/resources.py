@@ -1,4 +1,4 @@
-"""The limits of real fleets on a route: mixed loads, release times, duration, km and access.
+"""The limits of real fleets on a route: mixed loads, releases, duration, work, km and access.
 
 Each gap gets a summary of the route on either side of it, so that an insertion is still judged in
 constant time. An instance without these features never comes here.
@@ -11,14 +11,11 @@ from moevrp.engine.evaluation.tables import (
     NEVER,
     RESTRICTED,
     SLACK,
-    TIME_LIMITS,
-    TOUR_LIMITS,
 )
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.solution import gap_number, yard_gap
 from moevrp.engine.lns.state import State
 
-LIMITS = MIXED_LOADS | RESTRICTED | TIME_LIMITS | TOUR_LIMITS
 NO_RELOAD, RELOAD_BEFORE, RELOAD_AFTER = map(whole, range(3))  # the customer that is inserted
 MAIN_UNIT = whole(0)
 
@@ -48,12 +45,13 @@ def keeps_limits(state: State, slot: int) -> bool:
             route.load = peak
         elif peak > tables.capacities[unit, route.vehicle] + SLACK:
             keeps = False
-    if tables.features & TIME_LIMITS:
-        keeps &= _least_duration(state, route, stops) <= truck.max_duration + SLACK
+    if state.solution.spanned:
+        work, start = _span(state, route, stops)
+        keeps &= lasts_well(truck, work, route.finish - start)
     return keeps
 
 
-@inline
+@kernel
 def takes(state: State, vehicle: int, stops: Ints) -> bool:
     """Whether a vehicle type may call at all these stops."""
     allowed = True
@@ -82,7 +80,7 @@ def _weigh(state: State, stops: Ints, unit: int) -> float:
     return heaviest
 
 
-@inline
+@kernel
 def peak_with(state: State, customer: int, number: int, reload: int, unit: int) -> float:
     """The most on board, in one unit, on the trip that a customer joins if put into a gap."""
     load = state.solution.loads[number, unit]
@@ -95,7 +93,7 @@ def peak_with(state: State, customer: int, number: int, reload: int, unit: int) 
     return max(before + tables.demands[unit, customer], after + tables.pickups[unit, customer])
 
 
-@inline
+@kernel
 def admits(state: State, vehicle: int, customer: int, number: int, reload: int) -> bool:
     """Whether a vehicle type may call at a customer in a gap, and has room in the other units."""
     tables = state.tables
@@ -107,8 +105,15 @@ def admits(state: State, vehicle: int, customer: int, number: int, reload: int) 
 
 
 @inline
-def _least_duration(state: State, route: Record, stops: Ints) -> float:
-    """Fill in the gaps' spans, and return the least time from the first loading to the finish."""
+def lasts_well(truck: Record, work: float, elapsed: float) -> bool:
+    """Whether a tour is short enough, given its work and its finish less its latest start."""
+    most = truck.max_duration
+    return work <= min(most, truck.max_work) + SLACK and (most == NEVER or elapsed <= most + SLACK)
+
+
+@inline
+def _span(state: State, route: Record, stops: Ints) -> tuple[float, float]:
+    """Fill in the gaps' spans, and return the whole tour's work and its latest start."""
     tables, gaps, spans = state.tables, state.solution.gaps, state.solution.spans
     rest, finish, release = 0.0, tables.nodes[stops[-1]].ready, 0.0
     for k in range(route.legs - 1, -1, -1):
@@ -132,4 +137,4 @@ def _least_duration(state: State, route: Record, stops: Ints) -> float:
         spent, trip_spent = span.spent + gap.minutes, span.trip_spent + gap.minutes
         due = tables.nodes[stops[k + 1]].due if k + 1 < route.legs else gap.latest
         start, trip_start = min(start, due - spent), min(trip_start, due - trip_spent)
-    return max(spent, route.finish - start)
+    return spent, start

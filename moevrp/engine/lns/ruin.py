@@ -113,11 +113,9 @@ def remove_stops(state: State, slot: int, string: String) -> None:
             inner = may_merge and k <= string.end and k < route.legs
             if inner and uniform(state.rng) < state.moves.merge_trips:
                 number = gap_number(tables, stop, stops[k + 1])
-                held = (
-                    tables.features & RELEASES > 0 and solution.spans[number].release > trip_start
-                )
+                release = solution.spans[number].release if tables.features & RELEASES else 0.0
                 fits = holds(tables.vehicles[route.vehicle], load + solution.gaps[number].onboard)
-                if fits and not held:
+                if fits and release <= trip_start:
                     continue
             load = 0.0
         elif k < string.end and not string.keep_from <= k < string.keep_to:

@@ -8,9 +8,16 @@ from moevrp.engine.arrays import Floats, Ints, Record, Records, blank, record, w
 from moevrp.engine.encoding.decoder import NO_VEHICLE
 from moevrp.engine.evaluation.measures import MEASURE_COUNT
 from moevrp.engine.evaluation.stops import is_depot
-from moevrp.engine.evaluation.tables import MIXED_LOADS, TIME_LIMITS, Tables
+from moevrp.engine.evaluation.tables import (
+    MIXED_LOADS,
+    RESTRICTED,
+    TIME_LIMITS,
+    TOUR_LIMITS,
+    Tables,
+)
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.segments import SEGMENT
+from moevrp.model.features import Feature
 
 NO_ROUTE = whole(-1)
 
@@ -45,10 +52,10 @@ DETAIL = record(
 # `peak_after` from it on.
 LOAD = record("onboard picked peak_before peak_after")
 
-# What release times and limits on duration add, at top speed. On leaving the stop before the gap,
-# the tour has `spent` minutes without waiting, and can `start` that late at most; likewise its
-# trip. From the stop after it, the tour takes `rest` more and cannot end before `finish`, and the
-# rest of the trip has this `release`.
+# What release times and limits on duration or work add, at top speed. On leaving the stop before
+# the gap, the tour has `spent` minutes without waiting, and can `start` that late at most; likewise
+# its trip. From the stop after it, the tour takes `rest` more and cannot end before `finish`, and
+# the rest of the trip has this `release`.
 SPAN = record("spent start trip_spent trip_start rest finish release")
 
 # `slots` routes have ever been used, and `tours` are now. `touched` were changed in this step,
@@ -79,6 +86,8 @@ class Solution(NamedTuple):
     heads: Records  # [gap_number] of SEGMENT: the stops before the gap
     tails: Records  # [gap_number] of SEGMENT: the stops after it
     used: Ints  # [vehicle]
+    limited: bool  # some limit of `resources` applies
+    spanned: bool  # one of them needs the spans
     multi_trip: bool  # some vehicle may reload
     absent: Ints
     left_out: Ints
@@ -88,11 +97,12 @@ class Solution(NamedTuple):
     saved: Ints  # the stops that the touched routes had
 
 
-def make_solution(tables: Tables, longest: int) -> Solution:
-    """Allocate empty routes of up to `longest` stops."""
+def make_solution(tables: Tables, longest: int, exact: bool) -> Solution:
+    """Allocate empty routes of up to `longest` stops, for a surrogate that is `exact` or not."""
     size, types, units = len(tables.nodes), len(tables.vehicles), len(tables.capacities)
     slots = int(min(size, tables.vehicles["count"].sum() + 1))
     routes, gaps = np.zeros(slots + types, ROUTE), np.zeros(2 * size + types, GAP)
+    spanned = bool(tables.features & (TIME_LIMITS | Feature.WORKING_TIME * exact))
     routes["counted"], gaps["route"] = NO_VEHICLE, NO_ROUTE
     routes["vehicle"][slots:] = range(types)
     return Solution(
@@ -103,10 +113,12 @@ def make_solution(tables: Tables, longest: int) -> Solution:
         details=np.zeros(len(gaps), DETAIL),
         loads=np.zeros((len(gaps) * bool(tables.features & MIXED_LOADS), units), LOAD),
         peaks=np.zeros((len(routes), units)),
-        spans=np.zeros(len(gaps) * bool(tables.features & TIME_LIMITS), SPAN),
+        spans=np.zeros(len(gaps) * spanned, SPAN),
         heads=np.zeros(len(gaps), SEGMENT),
         tails=np.zeros(len(gaps), SEGMENT),
         used=np.zeros(types, np.int64),
+        limited=spanned or bool(tables.features & (MIXED_LOADS | RESTRICTED | TOUR_LIMITS)),
+        spanned=spanned,
         multi_trip=bool(tables.vehicles["max_trips"].max() > 1),
         absent=np.zeros(size, np.int64),
         left_out=np.zeros(size, np.int64),
@@ -153,12 +165,10 @@ def touch(solution: Solution, slot: int) -> None:
     route, tally = solution.routes[slot], solution.tally
     if not route.touched:
         undo, first = solution.touched[tally.touched], tally.saved
-        undo.slot, undo.vehicle, undo.legs, undo.first_saved = (
-            slot,
-            route.vehicle,
-            route.legs,
-            first,
-        )
+        undo.slot = slot
+        undo.vehicle = route.vehicle
+        undo.legs = route.legs
+        undo.first_saved = first
         stops, saved = solution.stops[slot], solution.saved
         for k in range(route.legs + 1):
             saved[first + k] = stops[k]

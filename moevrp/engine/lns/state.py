@@ -15,11 +15,12 @@ from moevrp.engine.lns.solution import Solution, make_solution
 from moevrp.engine.lns.surrogate import Surrogate, make_surrogate
 from moevrp.engine.rng import Rng, seeded
 from moevrp.engine.scheduling.workspace import Workspace, longest_tour, make_workspace
-from moevrp.model.features import FLEETS, FLEETS_MEASURES, PAPERS, PAPERS_MEASURES, Support
+from moevrp.model.features import FLEETS, PAPERS, Support
+from moevrp.model.measures import SUMS
 
 # Insertions are refused on the limits that it knows, and a step is priced by what it changes.
 # So `longest`, which is no sum, has no weight here: the caller turns that into a limit.
-SUPPORT = Support("the memetic search", PAPERS | FLEETS, PAPERS_MEASURES | FLEETS_MEASURES)
+SUPPORT = Support("the memetic search", PAPERS | FLEETS, SUMS | {"longest"})
 POOL_SLOTS = 1024
 CACHE_BITS = 17  # the route cache has at most 2 ** this slots
 
@@ -27,11 +28,11 @@ CACHE_BITS = 17  # the route cache has at most 2 ** this slots
 # `reload` is NO_RELOAD, RELOAD_BEFORE or RELOAD_AFTER the customer.
 PICK = record("price", "route position vehicle reload")
 
-# The `cost` of the current plan, the `best` met with its `shortfall`, and the typical `error` of
-# the estimate. In this step, the `caution` about driving time and the number of `wanted` picks,
-# of which there are `picks`. The archive holds `found` plans. A route may exceed its capacity by
-# the `allowance`, at a `fine` for each unit.
-STATUS = record("cost best error caution allowance fine", "shortfall picks wanted found")
+# The `cost` of the current plan, the `best` met with its `shortfall`, the cost of a typical `leg`,
+# and the typical `error` of the estimate. In this step, the `caution` about driving time and the
+# number of `wanted` picks, of which there are `picks`. The archive holds `found` plans. A route may
+# exceed its capacity by the `allowance`, at a `fine` for each unit.
+STATUS = record("cost best leg error caution allowance fine", "shortfall picks wanted found")
 
 # A pooled route's own `cost`, and that of the best plan that it was met in.
 POOLED = record("cost plan_cost", "vehicle legs")
@@ -126,7 +127,7 @@ def make_state(
     surrogate = make_surrogate(
         tables, setting.neighbourhood, workspace, objectives[: len(objectives) * (plans > 1)]
     )
-    solution = make_solution(tables, longest)
+    solution = make_solution(tables, longest, surrogate.exact)
     slots = len(solution.stops)
     cached = 1 if surrogate.exact else 1 << min(CACHE_BITS, (8 * moves.steps + size).bit_length())
     return State(

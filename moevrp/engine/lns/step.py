@@ -19,7 +19,8 @@ from moevrp.engine.rng import uniform
 def step(state: State, threshold: float) -> None:
     """Ruin, recreate, and keep the outcome if it costs less than `threshold` more.
 
-    While the plan has a shortfall, reducing that comes first, whatever it costs.
+    While the plan has a shortfall, reducing that comes first, whatever it costs. Leaving out
+    customers who are easier to place is worth a few legs.
     """
     moves, rng, status, tally = state.moves, state.rng, state.status, state.solution.tally
     short, exact = shortfall(state), state.surrogate.exact
@@ -39,9 +40,11 @@ def step(state: State, threshold: float) -> None:
     if recreate(state, careful, limit, _draw_eagerness(state)):
         if mixed_fleet and uniform(rng) > moves.retype:
             economise(state)
-        progress = shortfall(state) < short or _absences(state) < absences
-        if progress or (shortfall(state) == short and _absences(state) == absences):
-            threshold = math.inf if progress else threshold
+        relief = 1 - _absences(state) / absences if absences else -float(tally.absent)
+        if shortfall(state) < short or relief > 0 or (shortfall(state) == short and not relief):
+            threshold += (
+                math.inf if shortfall(state) < short else relief * moves.urgency * status.leg
+            )
             change = cost_step(state) if tally.change <= limit else math.inf
 
     if change < math.inf and not (shortfall(state) or tally.overloaded):

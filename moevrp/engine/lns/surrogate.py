@@ -66,7 +66,7 @@ def make_surrogate(
     km, layers = neighbourhood.km, len(tables.periods) - 1 if by_period else 1
     counted = {*weighted(workspace.weights), *(MEASURES[measure] for measure in objectives)}
     plain = counted <= _plain_measures(tables)
-    steady = km.max() < NO_ARC and not (neighbourhood.varying or workspace.limited)
+    steady = km.max() < NO_ARC and not (neighbourhood.varying or workspace.tanks)
     exact = bool(plain and steady and EXACT.covers(tables.features, counted))
     by_arc = not (neighbourhood.uniform or exact)
     length, haul, cruise = (np.empty((layers, *km.shape)) if by_arc else km[None] for _ in range(3))

@@ -37,7 +37,10 @@ def _slowest_level(tables: Tables, workspace: Workspace, vehicle: int) -> int:
 def bound_stops(
     tables: Tables, workspace: Workspace, vehicle: int, stops: Ints, tracked: bool
 ) -> bool:
-    """Fill in `workspace.stops` for a route. False if it surely cannot be driven."""
+    """Fill in `workspace.stops` for a route. False if it surely cannot be driven.
+
+    Labels that are `tracked` gain by being early even where no window asks for it.
+    """
     truck, last, time = tables.vehicles[vehicle], len(stops) - 1, tables.vehicles[vehicle].opens
     load, trips = 0.0, 0
     for k in range(last + 1):
@@ -51,11 +54,8 @@ def bound_stops(
             load, trips = trip_load(tables, stops, k + 1), trips + 1
             if trip_excess(tables, vehicle, stops, k + 1, load) > SLACK:
                 return False
-        stop.earliest, stop.busy, stop.load = (
-            max(time, stop.opens),
-            handling_time(truck, node),
-            load,
-        )
+        stop.earliest, stop.busy = max(time, stop.opens), handling_time(truck, node)
+        stop.load = load
         if k < last:
             time = earliest_arrival(tables, stops[k], stops[k + 1], stop.earliest + stop.busy)
 
@@ -73,11 +73,10 @@ def bound_stops(
         stop.anchors = 0
         if workspace.waits or workspace.looks_ahead:
             _find_anchors(tables, workspace, vehicle, stops, k, leave_by)
-    elapsed = max(
-        first.rest, end.earliest - (first.latest if tables.depot_wait else first.earliest)
-    )
-    excess = max(first.rest - truck.max_work, first.rest_km - truck.max_distance)
-    return trips <= truck.max_trips and max(excess, elapsed - truck.max_duration) <= TOLERATED
+    latest_start = first.latest if tables.depot_wait else first.earliest
+    excess = max(first.rest, end.earliest - latest_start) - truck.max_duration
+    excess = max(excess, first.rest - truck.max_work, first.rest_km - truck.max_distance)
+    return trips <= truck.max_trips and excess <= TOLERATED
 
 
 @inline

@@ -22,7 +22,7 @@ from moevrp.engine.evaluation.stops import (
     refuelling,
     service_start,
 )
-from moevrp.engine.evaluation.tables import NEVER, SLACK, TOUR_LIMITS, Tables
+from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
 from moevrp.engine.evaluation.timing import JUST_BEFORE
 from moevrp.engine.jit import inline
 from moevrp.engine.scheduling.labels import admit, worth_waiting_until
@@ -38,7 +38,7 @@ class Hop(NamedTuple):
     to: int
     last: bool  # it ends the tour
     width: int  # the most labels kept at its end
-    tracked: bool  # labels are told apart by what they use of the limits on the whole tour
+    tracked: bool  # labels are told apart by their km, and their time without waiting
 
 
 @inline
@@ -98,15 +98,11 @@ def _complete(tables: Tables, workspace: Workspace, hop: Hop, depart: float) -> 
     Returns its arrival, and whether it keeps within every limit.
     """
     stop, after = workspace.stops[hop.k], workspace.stops[hop.k + 1]
-    origin, target, new = (
-        tables.nodes[hop.origin],
-        tables.nodes[hop.to],
-        workspace.labels[after.end],
-    )
-    old, way = (
-        workspace.labels[new.parent],
-        Way(hop.vehicle, hop.origin, hop.to, new.road, new.fuel, new.speed),
-    )
+    origin = tables.nodes[hop.origin]
+    target = tables.nodes[hop.to]
+    new = workspace.labels[after.end]
+    old = workspace.labels[new.parent]
+    way = Way(hop.vehicle, hop.origin, hop.to, new.road, new.fuel, new.speed)
     drive = drive_leg(tables, way, Departure(depart, new.pause, new.resume), stop.load, old.paid)
     if drive.arrival > after.latest + SLACK:
         return drive.arrival, False
@@ -125,6 +121,12 @@ def _complete(tables: Tables, workspace: Workspace, hop: Hop, depart: float) -> 
     early = earliness(origin, service_start(origin, old.time, depart - busy))
     late, clock = lateness(target, new.time), max(new.time, after.safe)
     new.key, new.clock, new.work = 0.0, 0.0 if hop.last else clock, 0.0
+    if workspace.tracks:
+        duration = _track(tables, workspace, hop, drive, depart, busy)
+        if duration == math.inf:
+            return drive.arrival, False
+        if workspace.slides:
+            clock, head_start = duration, 0.0
     for number in range(len(workspace.criteria)):
         weight = workspace.criteria[number]
         cost = workspace.costs[new.parent, number] + drive_cost(weight, drive)
@@ -132,10 +134,7 @@ def _complete(tables: Tables, workspace: Workspace, hop: Hop, depart: float) -> 
         cost += at_stop - weight.duration * head_start
         new.key += cost + weight.duration * clock
         workspace.costs[after.end, number] = cost + weight.duration * clock if hop.last else cost
-    fits = not workspace.limited or _use_up(tables, workspace, hop, drive, busy)
-    if tables.features & TOUR_LIMITS:
-        fits &= _track(tables, workspace, hop, drive, depart, busy)
-    return drive.arrival, fits
+    return drive.arrival, not workspace.limited or _use_up(tables, workspace, hop, drive, busy)
 
 
 @inline
@@ -160,28 +159,29 @@ def _use_up(tables: Tables, workspace: Workspace, hop: Hop, drive: Drive, busy: 
 @inline
 def _track(
     tables: Tables, workspace: Workspace, hop: Hop, drive: Drive, depart: float, busy: float
-) -> bool:
-    """Give the new label its use of the tour's limits. False if it cannot finish within them.
+) -> float:
+    """Give the new label its use of the tour's limits, and return the least that the tour can last.
 
-    A later start shortens the waits on the way. It may be as late as keeps every window, and every
-    leg in its period.
+    That is infinite if it cannot finish within them. A later start shortens the waits on the way.
+    It may be as late as keeps every window, and every leg in its period.
     """
     after, truck = workspace.stops[hop.k + 1], tables.vehicles[hop.vehicle]
     new = workspace.labels[after.end]
     before, usage = workspace.usage[new.parent], workspace.usage[after.end]
     usage[KM] = usage[SPENT] = usage[MINUS_START] = 0.0
     if not hop.tracked:
-        return True
+        return 0.0
     km, spent, start = before[KM] + drive.km, before[SPENT] + busy, -before[MINUS_START]
     if not tables.flow:
         leave_by = tables.periods[period_of(tables, depart) + 1] - JUST_BEFORE
         start = min(start, max(depart, leave_by) - spent)
     spent += drive.minutes
     start = min(start, after.latest - spent)
-    if not hop.last and truck.max_distance < NEVER:
+    if not hop.last and truck.max_distance < math.inf:
         usage[KM] = km
-    if not hop.last and truck.max_duration < NEVER:
+    if not hop.last and (workspace.slides or truck.max_duration < NEVER):
         usage[SPENT], usage[MINUS_START] = spent, -start
     elapsed = max(spent + after.rest, max(new.time + after.rest, after.finish) - start)
     in_time = truck.max_duration == NEVER or elapsed <= truck.max_duration + 5 * SLACK
-    return in_time and km + after.rest_km <= truck.max_distance + 5 * SLACK
+    new.began = min(start, new.time - spent)
+    return elapsed if in_time and km + after.rest_km <= truck.max_distance + 5 * SLACK else math.inf

@@ -10,7 +10,7 @@ from moevrp.engine.arrays import Ints, whole
 from moevrp.engine.evaluation.legs import NO_PERIOD
 from moevrp.engine.evaluation.measures import weighted_sum
 from moevrp.engine.evaluation.prices import litre_cost
-from moevrp.engine.evaluation.tables import NEVER, TOUR_LIMITS, Tables
+from moevrp.engine.evaluation.tables import NEVER, Tables
 from moevrp.engine.evaluation.tours import drive_tour
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.scheduling.bounds import bound_stops
@@ -28,7 +28,7 @@ def schedule_tour(
 
     Returns its weighted cost, or infinity. The workspace's `legs` and `measures` then describe it.
     """
-    bounded = is_bounded(tables, vehicle)
+    bounded = must_track(tables, workspace, vehicle)
     if workspace.solves_speeds:
         criterion = workspace.criteria[0]
         litre = max(litre_cost(criterion, tables.fuels[vehicle, 0]), 1e-300)
@@ -37,9 +37,8 @@ def schedule_tour(
         cost = cost_of_legs(tables, workspace, vehicle, len(stops) - 1)
         if cost < math.inf or not (workspace.limited or bounded):
             return cost
-    for tracked in range(
-        1 + bounded
-    ):  # limits on the whole tour rarely bind, and are slow to track
+    # Limits on the whole tour rarely bind and are slow to track, so the first pass goes without.
+    for tracked in range(int(workspace.slides), 1 + bounded):
         if not label_tour(tables, workspace, vehicle, stops, width, tracked > 0):
             break
         unwind(workspace, stops, whole(0))
@@ -50,10 +49,10 @@ def schedule_tour(
 
 
 @inline
-def is_bounded(tables: Tables, vehicle: int) -> bool:
-    """Whether a vehicle has a limit on the duration or the distance of its whole tour."""
+def must_track(tables: Tables, workspace: Workspace, vehicle: int) -> bool:
+    """Whether a vehicle's start slides, or it has a limit on its whole duration or distance."""
     truck = tables.vehicles[vehicle]
-    return min(truck.max_duration, truck.max_distance) < NEVER and tables.features & TOUR_LIMITS > 0
+    return workspace.slides or truck.max_duration < NEVER or truck.max_distance < math.inf
 
 
 @kernel
@@ -98,8 +97,11 @@ def label_tour(
 def unwind(workspace: Workspace, stops: Ints, schedule: int) -> None:
     """Write the choices of one of the schedules that `label_tour` found to the workspace's legs."""
     label, refuel = workspace.labels[workspace.stops[len(stops) - 1].first + schedule], 0
+    began = label.began
     for k in range(len(stops) - 2, -1, -1):
         leg = workspace.legs[k]
         leg.to, leg.speed, leg.road, leg.fuel = stops[k + 1], label.speed, label.road, label.fuel
         leg.wait, leg.pause, leg.resume, leg.refuel = label.wait, label.pause, label.resume, refuel
         refuel, label = label.refuel, workspace.labels[label.parent]
+    if workspace.slides:
+        workspace.legs[0].wait = began + workspace.stops[0].busy

@@ -9,8 +9,8 @@ from moevrp.engine.evaluation.tours import drive_tour, rush
 from moevrp.engine.jit import by_reference, copy_record, entry
 from moevrp.engine.scheduling.scheduler import (
     cost_of_legs,
-    is_bounded,
     label_tour,
+    must_track,
     schedule_tour,
     unwind,
 )
@@ -36,7 +36,9 @@ def list_schedules(
     single, slowest = len(workspace.criteria) == 1, cheapest_speed(tables, vehicle, 0.0)
     tries = 1 if single else width
     if not (single or workspace.solves_speeds):
-        tries = label_tour(tables, workspace, vehicle, stops, width, is_bounded(tables, vehicle))
+        tries = label_tour(
+            tables, workspace, vehicle, stops, width, must_track(tables, workspace, vehicle)
+        )
     for number in range(tries):
         if single:
             cost = schedule_tour(tables, workspace, vehicle, stops, width)

@@ -36,9 +36,10 @@ STOP = record(
 KM, SPENT, MINUS_START = range(-3, 0)
 
 # One way to reach a stop. Service can start at `time`. `clock` and `work` are the time and the
-# work done, as far as they matter, and `key` is the sum of its criteria. Then come the choices
-# made since the `parent` label, of which `refuel` was done there, and the last period `paid`.
-LABEL = record("time clock work key speed wait pause resume", "parent road fuel refuel paid")
+# work done, as far as they matter, `key` is the sum of its criteria, and `began` the best start of
+# a tour that slides. Then come the choices made since the `parent` label, of which `refuel` was
+# done there, and the last period `paid`.
+LABEL = record("time clock work key began speed wait pause resume", "parent road fuel refuel paid")
 
 
 class Grain(NamedTuple):
@@ -58,6 +59,8 @@ class Workspace(NamedTuple):
     hurries: bool  # a faster level can pay even if the slower one arrives early enough
     waits: bool  # leaving a customer later than possible can pay
     looks_ahead: bool  # the best time to leave a stop can hinge on later stops
+    slides: bool  # a later start shortens the duration and changes nothing else, so it is tracked
+    tracks: bool  # labels have columns for that, or for the limits on a whole tour
     solves_speeds: bool  # continuous speeds can be solved for, with no labels
     limited: bool  # some vehicle has a limit on work or fuel
     tanks: int  # how many of the resources are tanks: none, or one for each fuel
@@ -100,15 +103,20 @@ def make_workspace(tables: Tables, weights: Floats, stops: int = 0) -> Workspace
     needs = tables.features, weighted(weights)
     general = not PRUNING.covers(*needs)
     solvable = tables.continuous and tables.limit.size == 1 and SPEED_OPTIMISATION.covers(*needs)
+    slides = bool(late_start and len(tables.periods) == 2 and not (early or late or general))
+    tracks = slides or bool(tables.features & TOUR_LIMITS)
     labels = stops * (WIDEST + 2)
-    resources = fuels * tanks - KM * bool(tables.features & TOUR_LIMITS)
+    resources = fuels * tanks - KM * tracks
     return Workspace(
         criteria=criteria,
         weights=weights,
         frugal=_frugal_levels(tables) * (not general),
         hurries=general or tables.flow or tanks or work,
         waits=bool(general or waits),
-        looks_ahead=bool(general or early or late_start or (tables.flow and period_matters)),
+        looks_ahead=bool(general or early or late_start or (tables.flow and period_matters))
+        and not slides,
+        slides=slides,
+        tracks=tracks,
         solves_speeds=bool(solvable and not (early or late or late_start)),
         limited=tanks or work,
         tanks=fuels * tanks,

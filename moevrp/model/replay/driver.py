@@ -3,7 +3,7 @@
 import math
 from itertools import takewhile
 
-from moevrp.model.depots import depot_nodes, end_of, hours_of, start_of
+from moevrp.model.depots import end_of, hours_of, start_of
 from moevrp.model.instance import Instance
 from moevrp.model.measures import DEFINITIONS
 from moevrp.model.parts import Fuel, Vehicle
@@ -44,7 +44,7 @@ class Driver:
         self.number = number
         self.violations: list[Violation] = []
         self.fuels = {fuel.name: fuel for fuel in vehicle.fuels}
-        self.depots = depot_nodes(instance)
+        self.depots = instance.depots
         self.here, self.trip = start_of(vehicle), -1
         self.opening = self.ready = hours_of(instance, vehicle)[0]
         self.load = self.work = 0.0

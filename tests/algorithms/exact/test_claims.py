@@ -20,6 +20,16 @@ def test_no_plan_refutes_a_claim_about_a_random_mix():
     assert min(counts[name, "infeasible"] for name in statuses) >= 5
 
 
+def test_nor_about_one_with_a_real_fleet():
+    counts = Counter()
+    for seed in range(100):
+        statuses, false_claims = audit(seed, fleets=True)
+        assert false_claims == []
+        counts.update(statuses.items())
+    assert counts["enumeration", "exact"] >= 25
+    assert min(counts[name, "infeasible"] for name in ("diagnosis", "enumeration")) >= 5
+
+
 @pytest.mark.parametrize(
     ("status", "bound", "flaw"),
     [

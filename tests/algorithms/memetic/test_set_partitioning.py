@@ -12,9 +12,9 @@ def test_set_partitioning_combines_routes_that_no_plan_had_together():
     )
     problem = moevrp.problem_for(instance, "distance")
     stops = np.array([[0, 1, 2, 0], *([0, k, 0, PADDING] for k in (3, 4, 1, 2)), [0, 3, 4, 0]])
-    measures = np.outer([4, 6, 8, 2, 4, 8], np.eye(9)[0])
+    measures = np.outer([4, 6, 8, 2, 4, 8], np.eye(12)[0])
     pool = RoutePool(problem, Tuning().partitioning)
     pool.add(Batch(np.zeros(6, int), stops, measures, np.arange(6, dtype=np.uint64)))
-    plan = problem.decode(pool.recombine(np.eye(9)[0], 14, np.inf, np.zeros(1, int)))
+    plan = problem.decode(pool.recombine(np.eye(12)[0], 14, np.inf, np.zeros(1, int)))
     assert sorted(tour.stops for tour in plan.tours) == [[1, 2, 0], [3, 4, 0]]
-    assert pool.recombine(np.eye(9)[0], 12, np.inf, np.zeros(1, int)) is None
+    assert pool.recombine(np.eye(12)[0], 12, np.inf, np.zeros(1, int)) is None

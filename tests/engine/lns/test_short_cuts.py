@@ -1,5 +1,7 @@
 """A short cut may never refuse what the scheduler accepts."""
 
+from collections import Counter
+
 import numpy as np
 
 import moevrp
@@ -99,3 +101,40 @@ def test_every_insertion_that_gives_a_drivable_route_is_offered(wild, new_state,
                 offered[way[1]] += 1
     assert offered[resources.NO_RELOAD] >= 200
     assert offered.min() >= 20
+
+
+def test_with_a_real_fleet_an_insertion_is_offered_just_if_the_scheduler_takes_it(
+    real_fleet, new_state, interpreted
+):
+    """Where only distance counts, on one road in one period, the search has the last word."""
+    verdicts = Counter()
+    for seed in range(120):
+        instance, rng = real_fleet(seed), np.random.default_rng(seed)
+        truck = rng.choice(instance.vehicles).replace(fuels=[], period_cost=0, count=2)
+        nodes = [n.replace(refuel={}, vehicles=None) for n in instance.nodes]
+        road = moevrp.Road(km=np.nan_to_num(instance.roads[0].km, nan=9) / 2, speed=50)
+        instance = instance.replace(
+            nodes=nodes, vehicles=[truck], roads=[road], periods=[0], use_all_vehicles=False
+        )
+        state, problem = new_state(instance, "distance", blink=0, probes=50)
+        assert state.surrogate.exact
+        state.status.wanted, state.solution.tally.max_tours = 50, 2
+        home, end = state.tables.vehicles[0].depot, state.tables.vehicles[0].end
+        *route, customer = rng.permutation(state.tables.customers)[: rng.integers(2, 5)].tolist()
+
+        def drivable(stops, problem=problem, instance=instance):
+            trace = moevrp.replay(instance, problem.schedule([stops]))
+            return all(violation.tour is None for violation in trace.violations)
+
+        with interpreted():
+            fitting.fit_surrogate(state)
+            bookkeeping.open_yard(state)
+            feasible = place(state, [home, *route, end]).feasible
+            insertion.scan(state, customer, state.tables.customers, np.inf, np.inf)
+        assert feasible == drivable(route), seed
+        picks = state.scratch.picks[: state.status.picks][["position", "reload"]].tolist()
+        for k in range(len(route) + 1 if feasible else 0):
+            offered = (k, resources.NO_RELOAD) in picks
+            assert offered == drivable([*route[:k], customer, *route[k:]]), (seed, k)
+            verdicts[offered] += 1
+    assert min(verdicts[True], verdicts[False]) >= 40

@@ -1,7 +1,7 @@
 """Ruin, recreate and undo, run as plain Python, with the invariants checked after each."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 import pytest
@@ -24,29 +24,37 @@ def routes_of(state):
     }
 
 
+def served_by(state):
+    stops = [stop for _, stops in routes_of(state).values() for stop in stops]
+    return [stop for stop in stops if not state.tables.nodes[stop].depot]
+
+
 def absent_of(state):
     return state.solution.absent[: state.solution.tally.absent].tolist()
 
 
 def check_invariants(state, instance):
     solution, routes, absent = state.solution, routes_of(state), absent_of(state)
-    served = [stop for _, stops in routes.values() for stop in stops if stop]
-    assert sorted(served + absent) == list(range(1, len(instance.nodes)))
-    assert all(solution.gaps[customer].route == NO_ROUTE for customer in absent)
+    tables, nodes, served = state.tables, state.tables.nodes, served_by(state)
+    skipped = sorted({*tables.customers.tolist()} - {*served, *absent})
+    assert sorted(served + absent + skipped) == tables.customers.tolist()
+    assert len(skipped) == state.totals[-1] + solution.tally.unserved
+    assert all(instance.nodes[customer].skip_cost is not None for customer in skipped)
+    assert all(solution.gaps[customer].route == NO_ROUTE for customer in absent + skipped)
     assert solution.tally.tours == len(routes)
     used = Counter(vehicle for vehicle, _ in routes.values())
     assert solution.used.tolist() == [used[k] for k in range(len(instance.vehicles))]
     assert (solution.used <= state.tables.vehicles["count"]).all()
-    km = np.fmin.reduce([instance.km(road) for road in range(len(instance.roads))])
-    for slot, (_, stops) in routes.items():
-        assert stops[0] == stops[-1] == 0
-        assert solution.routes[slot].trips == stops.count(0) - 1
+    km = tables.km.min(axis=0)
+    for slot, (vehicle, stops) in routes.items():
+        truck, trips = tables.vehicles[vehicle], solution.routes[slot].trips
+        assert [stop for stop in stops if nodes[stop].depot] == [truck.depot] * trips + [truck.end]
         assert solution.routes[slot].km == pytest.approx(km[stops[:-1], stops[1:]].sum())
         for k, (i, j) in enumerate(pairwise(stops)):
-            assert i or j, "a trip is empty"
-            gap = solution.gaps[i or len(instance.nodes) + j]
+            assert not (nodes[i].depot and nodes[j].depot), "a trip is empty"
+            gap = solution.gaps[len(nodes) + j if nodes[i].depot else i]
             assert (gap.route, gap.position, gap.before, gap.after) == (slot, k, i, j)
-            rest = stops[k + 1 : stops.index(0, k + 1)]
+            rest = takewhile(lambda stop: not nodes[stop].depot, stops[k + 1 :])
             assert gap.onboard == pytest.approx(sum(instance.nodes[n].demand for n in rest))
     assert solution.tally.overloaded == (solution.routes["overload"] > 0).sum()
     refreshed_in_part = kept_by_refresh(solution)
@@ -57,13 +65,34 @@ def check_invariants(state, instance):
 
 def kept_by_refresh(solution):
     parts = (solution.routes, solution.gaps, solution.details, solution.heads, solution.tails)
+    parts += (solution.loads, solution.spans)
     return np.concatenate([np.ravel(part.tolist()) for part in parts])
 
 
-@pytest.fixture(params=MODELS)
+def with_real_fleet(instance):
+    """Two depots, an open tour, reloads, pickups, volume, releases, limits and optional stops."""
+    small, medium, large = instance.vehicles
+    limits = {"other_capacity": {"m3": 4}, "max_duration": 200, "km_cost": 1}
+    fleet = [
+        small.replace(end="open", **limits),
+        medium.replace(depot=11, end=0, max_trips=2, km_cost=1),
+    ]
+    terms = [{"pickup": 9}, {"other_demand": {"m3": 2}}, {"skip_cost": 15}, {"release": 5}]
+    nodes = [node.replace(**terms[k % 4]) if k else node for k, node in enumerate(instance.nodes)]
+    nodes[1] = nodes[1].replace(vehicles=[large.name, small.name])
+    east = moevrp.Node(kind="depot", x=nodes[2].x + 1, y=nodes[2].y)
+    return instance.replace(nodes=[*nodes, east], vehicles=[*fleet, large.replace(**limits)])
+
+
+@pytest.fixture(params=[*MODELS, "fleet cost", "fleet fuel"])
 def started(request, new_state, interpreted):
-    instance = moevrp.generate(request.param, 10, 2)
     measure = {"vrptw": "distance", "hetero": "fuel"}.get(request.param, "total_cost")
+    if request.param in MODELS:
+        instance = moevrp.generate(request.param, 10, 2)
+    else:
+        instance = with_real_fleet(moevrp.generate("hetero", 10, 0, window_share=0, capacity=80))
+        price = float(request.param == "fleet fuel")
+        instance = moevrp.vary(instance, "vehicles.fuels.price", price)
     moves = {"removed": 4, "swap_tails": 0.5, "split_route": 0.3, "width": 2, "final_width": 2}
     state, problem = new_state(instance, measure, **moves)
     genome = random_genomes(problem, 1, np.random.default_rng(0))[0]
@@ -88,7 +117,8 @@ def test_ruin_sets_customers_aside_and_recreate_puts_them_back(started):
         check_invariants(state, problem.instance)
         assert len(absent_of(state)) < removed
         change = state.solution.routes["estimate"].sum() - estimate
-        assert state.solution.tally.change == pytest.approx(change, abs=1e-6)
+        tally = state.solution.tally
+        assert tally.change == pytest.approx(change + tally.penalty, abs=1e-6)
         bookkeeping.undo_step(state)
 
 
@@ -115,13 +145,15 @@ def test_steps_keep_the_true_cost_and_the_best_plan(started):
         step.step(state, 0.0)
         check_invariants(state, problem.instance)
         assert short or state.status.cost <= cost
-        assert state.status.cost == pytest.approx(state.solution.routes["cost"].sum())
+        left_out = np.setdiff1d(state.tables.customers, served_by(state) + absent_of(state))
+        penalties = state.surrogate.penalties[left_out].sum()
+        assert state.status.cost == pytest.approx(state.solution.routes["cost"].sum() + penalties)
         assert state.status.cost == pytest.approx(state.totals[problem.columns[0]])
     assert state.status.best < first
     genome = problem.layout.lower.copy()
     archive.write_plan(state, archive.BEST, genome)
     written = visiting_orders(state.tables, state.layout, genome).tolist()
-    assert written == [stop for _, stops in routes_of(state).values() for stop in stops if stop]
+    assert written[: len(served_by(state))] == served_by(state)
 
 
 def test_no_step_takes_a_measure_over_its_cap(started):

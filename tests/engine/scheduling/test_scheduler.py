@@ -123,3 +123,26 @@ def test_a_route_that_cannot_be_driven_comes_back_showing_what_it_breaks():
     instance = one_customer({"window": (0, 30)}, speed_levels=[40, 60])
     (violation,) = moevrp.replay(instance, RoutingProblem(instance).schedule([[1]])).violations
     assert (violation.node, violation.amount) == (1, pytest.approx(30))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_free_start_and_limits_on_the_tour_match_trying_every_combination(seed):
+    rng, levels = np.random.default_rng(seed), (30, 45, 80)
+    opens = np.cumsum(rng.uniform(20, 70, 3)) + 100
+    nodes = [Node(x=0, y=0, window=(0, 600))]
+    nodes += [
+        Node(x=x, y=9, window=(at, at + 40)) for x, at in zip((9, 25, 12), opens, strict=True)
+    ]
+    fuel = Fuel(name="diesel", per_hour=1, drag=1e-4, price=1)
+    van = Vehicle(name="van", fuels=[fuel], max_duration=opens[2] - opens[0] + rng.uniform(0, 30))
+    instance = Instance(nodes=nodes, vehicles=[van], speed_levels=levels, duration_from="departure")
+    instance, km, costs = instance.replace(prices={"duration": 0.1 * (seed % 2)}), instance.km(), []
+    for speeds in itertools.product(levels, repeat=4):
+        minutes = 60 * km[range(4), [1, 2, 3, 0]] / speeds
+        legs, time = [], (opens + 40 - minutes.cumsum()[:3]).min()  # the latest start is the best
+        for to, speed, drive in zip((1, 2, 3, 0), speeds, minutes, strict=True):
+            legs.append(Leg(to, time, speed=speed))
+            time = max(time + drive, nodes[to].window[0])
+        trace = moevrp.replay(instance, Plan((Tour("van", tuple(legs)),)))
+        costs += [] if trace.violations else [trace.measures["cost"]]
+    assert best(instance, "cost", (1, 2, 3)).measures["cost"] == pytest.approx(min(costs))

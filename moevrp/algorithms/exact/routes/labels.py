@@ -1,5 +1,6 @@
 """What both kinds of label for a tour share: their state, and the choices on their last leg."""
 
+import math
 from typing import NamedTuple
 
 from moevrp.algorithms.exact.routes.pool import ROOT, Pool, offer
@@ -7,7 +8,7 @@ from moevrp.algorithms.exact.routes.rules import Rules
 from moevrp.engine.arrays import whole
 from moevrp.engine.evaluation.legs import Way
 from moevrp.engine.evaluation.stops import is_depot
-from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
+from moevrp.engine.evaluation.tables import SLACK, Tables
 from moevrp.engine.jit import inline, rule
 
 NODES = 63  # a label's state is its node + NODES * trips finished
@@ -40,7 +41,7 @@ def start_at_depot(tables: Tables, rules: Rules, pool: Pool) -> float:
 @rule
 def limit_columns(rules: Rules) -> int:
     """How many columns a label needs for `use_up`: one for each further unit, and one for km."""
-    return rules.units + (rules.most_km < NEVER)
+    return rules.units + (rules.most_km < math.inf)
 
 
 @inline
@@ -51,7 +52,7 @@ def use_up(tables: Tables, rules: Rules, pool: Pool, hop: Hop, km: float, first:
         load = old[first + unit] + tables.demands[1 + unit, hop.to]
         new[first + unit] = 0.0 if is_depot(tables, hop.to) else load
         fits &= load <= tables.capacities[1 + unit, rules.vehicle] + SLACK
-    if rules.most_km < NEVER:
+    if rules.most_km < math.inf:
         new[first + rules.units] = old[first + rules.units] + km
         fits &= new[first + rules.units] <= rules.most_km + SLACK
     return fits

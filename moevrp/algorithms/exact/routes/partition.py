@@ -124,11 +124,9 @@ class Partition:
         # Each row may be broken at a price, so that there are duals even where it is infeasible.
         breaches = sparse.hstack([sparse.eye_array(rows), -sparse.eye_array(rows)])
         penalties = np.full(2 * rows, PENALTY * (1 + cost.max()))
-        duals, values, columns = (
-            np.zeros(rows),
-            np.zeros(len(caps)),
-            self._priced[barred[self._priced] == 0],
-        )
+        duals = np.zeros(rows)
+        values = np.zeros(len(caps))
+        columns = self._priced[barred[self._priced] == 0]
         while True:
             model, size = self._model(columns, caps), len(columns) + 2 * rows
             elastic = model._replace(

@@ -33,8 +33,8 @@ class Rules(NamedTuple):
     latest: Floats  # [node]: the last start of service from which the end can be reached
     most_load: float  # of one trip
     units: int  # how many further units of load are tracked
-    most_km: float  # NEVER if they are not tracked
-    most_minutes: float  # from a first loading that can be put off; NEVER likewise
+    most_km: float  # infinite if they are not tracked
+    most_minutes: float  # from a first loading that can be put off; NEVER if not tracked
     tanks: int  # how many are tracked: none, or one for each fuel
     refills: Ints  # [node]: a bit for each limited tank that can be filled there
     settled: float  # from this time on, being later changes nothing but the duration
