@@ -32,6 +32,8 @@ class StoredLeg(Part):
     """The fuels filled at `to`."""
     pauses: tuple[tuple[Time, Time], ...] = ()
     """The [from, until] of each stop on the way."""
+    amounts: dict[Name, Number] = Field(default={})
+    """The units taken of a fuel in `refuel`; all that fits if absent."""
 
 
 class StoredTour(Part):
@@ -101,6 +103,7 @@ def _leg_to_dict(leg: Leg) -> dict[str, Any]:
         "road": int(leg.road) or None,
         "fuel": leg.fuel,
         "refuel": list(leg.refuel) or None,
+        "amounts": {name: float(units) for name, units in leg.amounts.items()} or None,
         "pauses": [[float(start), float(end)] for start, end in leg.pauses] or None,
     }
     return {key: value for key, value in fields.items() if value is not None}

@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 
-from moevrp.model.depots import customer_nodes, end_of, hours_of
+from moevrp.model.depots import DEPOT, customer_nodes, end_of, hours_of
 from moevrp.model.errors import InputError, located, misspelt, nearest, quoted, unknown
 from moevrp.model.limits import LARGEST, LATEST, NO_LENGTH, SLOWEST, check_limit
 from moevrp.model.parts import InstanceFields, Node, Road
@@ -16,7 +16,12 @@ from moevrp.model.road_tables import Table
 
 ARC_TABLES = ("km", "toll", "slope")
 PERIOD_TABLES = ("speed", "minutes", "co2_per_km")
-_ONLY_FOR_CUSTOMERS = ("pickup", "other_demand", "other_pickup", "release", "vehicles", "skip_cost")
+_ONLY_FOR_CUSTOMERS = ("pickup", "other_demand", "other_pickup", "release", "skip_cost")
+_METERS = ("refuel_curve", "refuel_surcharge")
+_NOT_FOR = {
+    "depot": (*_ONLY_FOR_CUSTOMERS, "vehicles", *_METERS),
+    "station": (*_ONLY_FOR_CUSTOMERS, "demand", "soft_window"),
+}
 _COUNTED = {
     "vehicles": "vehicle types",
     "roads": "roads",
@@ -42,6 +47,8 @@ def check_size(instance: InstanceFields) -> None:
     """Refuse an instance without customers, or whose tables the solver could not hold."""
     if not customer_nodes(instance):
         raise InputError("nodes: give the depot and at least one customer")
+    with located("nodes"):
+        check_limit("stations", len(instance.stations))
     layers = 1  # of [road, i, j]; lengths are always held in full
     for field in (*ARC_TABLES[1:], *PERIOD_TABLES):
         if any(np.ndim(getattr(road, field)) > 1 for road in instance.roads):
@@ -60,6 +67,7 @@ def check(instance: InstanceFields) -> None:
     _check_fleet(instance)
     _check_fuels_sold(instance)
     _check_calls(instance)
+    _check_meters(instance)
     _check_units(instance)
     for number, road in enumerate(instance.roads):
         _check_shapes(instance, road, f"roads[{number}]")
@@ -95,10 +103,13 @@ def _check_fleet(instance: InstanceFields) -> None:
 
 
 def _check_calls(instance: InstanceFields) -> None:
-    for number in instance.depots:
-        for field in _ONLY_FOR_CUSTOMERS:
+    if instance.nodes[DEPOT].kind == "station":
+        raise InputError("nodes[0].kind: the first node is the depot, and cannot be a station")
+    for kind, numbers in (("depot", instance.depots), ("station", instance.stations)):
+        for number, field in product(numbers, _NOT_FOR[kind]):
             if getattr(instance.nodes[number], field) != Node.model_fields[field].default:
-                raise InputError(f"nodes[{number}].{field}: is for customers, and this is a depot")
+                others = "customers and stations" if field in _METERS else "customers"
+                raise InputError(f"nodes[{number}].{field}: is for {others}, and this is a {kind}")
     names = [vehicle.name for vehicle in instance.vehicles]
     for number, node in enumerate(instance.nodes):
         for name in node.vehicles or ():
@@ -131,6 +142,23 @@ def _check_fuels_sold(instance: InstanceFields) -> None:
     for name, number in sold.items():
         if name not in burnt and nearest(name.lower(), map(str.lower, burnt - set(sold)), 0.82):
             raise InputError(f"nodes[{number}].refuel: {unknown('fuel', name, sorted(burnt))}")
+
+
+def _check_meters(instance: InstanceFields) -> None:
+    """A curve or a surcharge is for a fuel that is sold there, and a curve needs a tank."""
+    tankless = {f.name: v.name for v in instance.vehicles for f in v.fuels if f.tank == math.inf}
+    for (number, node), field in product(enumerate(instance.nodes), _METERS):
+        for name in getattr(node, field):
+            place = f"nodes[{number}].{field}"
+            if name not in node.refuel:
+                raise InputError(
+                    f"{place}: {quoted(name)} is not sold there; name it in refuel, with its fee"
+                )
+            if field == "refuel_curve" and name in tankless:
+                raise InputError(
+                    f"{place}: {quoted(tankless[name])} has no tank for {quoted(name)}, "
+                    "which a curve needs"
+                )
 
 
 def _check_shapes(instance: InstanceFields, road: Road, place: str) -> None:

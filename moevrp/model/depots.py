@@ -1,4 +1,4 @@
-"""Which nodes are depots. Nothing else may take a node's number for its kind."""
+"""Which nodes are depots, customers and stations. Nothing else may take a node's number for its kind."""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +13,16 @@ DEPOT = 0
 def is_depot(instance: InstanceFields, node: int) -> bool:
     """Whether the node with this number is a depot."""
     return node == DEPOT or instance.nodes[node].kind == "depot"
+
+
+def is_station(instance: InstanceFields, node: int) -> bool:
+    """Whether the node with this number is a station."""
+    return node != DEPOT and instance.nodes[node].kind == "station"
+
+
+def is_customer(instance: InstanceFields, node: int) -> bool:
+    """Whether the node with this number is to be served."""
+    return node != DEPOT and instance.nodes[node].kind == "customer"
 
 
 def customer_nodes(instance: InstanceFields) -> list[int]:

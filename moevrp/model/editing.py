@@ -14,10 +14,10 @@ ROUNDINGS = {  # (units per km, what is added before rounding down)
 
 
 def first_customers(instance: Instance, customers: int) -> Instance:
-    """Keep the depots and the first customers."""
+    """Keep the depots, the stations and the first customers."""
     if not 1 <= customers <= instance.customers:
         raise InputError(f"customers: must be from 1 to {instance.customers}, not {customers}")
-    kept = sorted([*instance.depots, *customer_nodes(instance)[:customers]])
+    kept = sorted([*instance.depots, *instance.stations, *customer_nodes(instance)[:customers]])
 
     def cut(road: Road) -> Road:
         tables = {key: t for key, t in road if isinstance(t, np.ndarray) and t.ndim > 1}

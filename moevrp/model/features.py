@@ -53,6 +53,10 @@ class Feature(IntFlag):
     DISTANCE_LIMITS = auto()
     COSTS_PER_KM = auto()
     ELECTRICITY = auto()
+    STATIONS = auto()
+    REFUELLING_CURVES = auto()
+    SURCHARGES = auto()
+    PARTIAL_REFUELLING = auto()
 
 
 BASIC = Feature(0)  # a field that all code understands, or that changes no plan
@@ -84,6 +88,11 @@ FLEETS = (
 
 FLEETS_MEASURES = frozenset({"energy", "longest", "unserved"})
 
+CHARGING = (
+    Feature.STATIONS | Feature.REFUELLING_CURVES | Feature.SURCHARGES | Feature.PARTIAL_REFUELLING
+)
+"""The features of stations and batteries, likewise."""
+
 
 def _basic(names: str) -> dict[str, Feature]:
     return dict.fromkeys(names.split(), BASIC)
@@ -103,10 +112,11 @@ FIELDS: dict[type[Part], dict[str, Feature]] = {
         "depot_wait": Feature.NO_DEPOT_WAIT,
         "duration_from": Feature.DURATION_FROM_DEPARTURE,
         "use_all_vehicles": Feature.ALL_VEHICLES_USED,
+        "partial_refuel": Feature.PARTIAL_REFUELLING,
     },
     Node: {
         **_basic("name notes x y latitude longitude demand service"),
-        "kind": BASIC,  # the depots are counted instead, as node 0 is one whatever it says
+        "kind": BASIC,  # depots and stations are counted, as node 0 is a depot whatever it says
         "pickup": Feature.PICKUPS,
         "other_demand": Feature.OTHER_CAPACITIES,
         "other_pickup": Feature.OTHER_CAPACITIES | Feature.PICKUPS,
@@ -117,6 +127,8 @@ FIELDS: dict[type[Part], dict[str, Feature]] = {
         "soft_window": Feature.SOFT_WINDOWS,
         "refuel": Feature.REFUELLING,
         "refuel_time": Feature.REFUELLING,
+        "refuel_curve": Feature.REFUELLING_CURVES,
+        "refuel_surcharge": Feature.SURCHARGES,
     },
     Vehicle: {
         **_basic("name notes capacity curb_weight fixed_cost"),
@@ -157,6 +169,7 @@ _BY_COUNT = (Feature.MIXED_FLEET, Feature.PARALLEL_ROADS, Feature.PERIODS, Featu
 def features_of(instance: InstanceFields) -> Feature:
     """The features that an instance uses."""
     used = Feature.SEVERAL_DEPOTS if len(instance.depots) > 1 else BASIC
+    used |= Feature.STATIONS if instance.stations else BASIC
     for kind, parts in _parts(instance):
         for name, feature in FIELDS[kind].items():
             default = kind.model_fields[name].default

@@ -51,7 +51,7 @@ class Instance(InstanceFields):
     @property
     def customers(self) -> int:
         """The number of customers."""
-        return len(self.nodes) - len(self.depots)
+        return len(self.nodes) - len(self.depots) - len(self.stations)
 
     @property
     def features(self) -> tuple[str, ...]:
@@ -71,8 +71,9 @@ class Instance(InstanceFields):
         return km
 
     def label(self, node: int) -> str:
-        """How messages call a node: `the depot`, `depot 1` or `customer 3 (Selby)`."""
-        name, kind = self.nodes[node].name, "depot" if is_depot(self, node) else "customer"
+        """How messages call a node: `the depot`, `station 1` or `customer 3 (Selby)`."""
+        name = self.nodes[node].name
+        kind = "depot" if is_depot(self, node) else self.nodes[node].kind
         if kind == "depot" and len(self.depots) == 1:
             return "the depot"
         if not name or name == str(node):

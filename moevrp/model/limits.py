@@ -4,6 +4,8 @@ from moevrp.model.errors import InputError
 
 LIMITS = {
     "customers": 10_000,
+    "stations": 1_000,
+    "points of a curve": 100,
     "periods": 288,
     "roads": 16,
     "vehicle types": 100,

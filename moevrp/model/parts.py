@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -37,7 +38,7 @@ from moevrp.model.fields import (
     in_order,
     named_fields,
 )
-from moevrp.model.limits import SLOWEST, UNLIMITED
+from moevrp.model.limits import SLOWEST, UNLIMITED, check_limit
 from moevrp.model.road_tables import ArcTable, PeriodTable, Table
 
 OPEN = "open"
@@ -63,11 +64,29 @@ Place = Annotated[
 ]
 
 
+def _rising(curve: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    curve = curve[1:] if curve[:1] == ((0, 0),) else curve
+    if not curve:
+        raise ValueError("needs a point [level, minutes] after [0, 0]")
+    check_limit("points of a curve", len(curve))
+    for (low, sooner), (high, later) in pairwise([(0.0, 0.0), *curve]):
+        if high <= low or later < sooner:
+            raise ValueError(
+                f"each point is [level, minutes from empty], and both rise; "
+                f"but [{high:g}, {later:g}] follows [{low:g}, {sooner:g}]"
+            )
+    return curve
+
+
+Curve = Annotated[tuple[tuple[Amount, Minutes], ...], AfterValidator(_rising)]
+
+
 class Node(Part):
-    """A depot or a customer. Node 0 is always a depot."""
+    """A depot, a customer or a station. Node 0 is always a depot."""
 
     name: Name | None = None
-    kind: Annotated[Literal["customer", "depot"], AnyCase] = "customer"
+    kind: Annotated[Literal["customer", "depot", "station"], AnyCase] = "customer"
+    """Any vehicle may call at a station, any number of times or never."""
     x: Number | None = None
     """In km."""
     y: Number | None = None
@@ -82,7 +101,7 @@ class Node(Part):
     other_pickup: dict[Name, Amount] = Field(default={})
     service: Minutes = 0.0
     window: Window = (0.0, math.inf)
-    """Hard bounds on the start of service. At a depot, its opening hours."""
+    """Hard bounds on the start of service, or of refuelling. At a depot, its opening hours."""
     soft_window: Window | None = None
     """Earliness and lateness count outside it."""
     release: Minutes = 0.0
@@ -95,6 +114,10 @@ class Node(Part):
     """The fee per stop for each fuel sold here."""
     refuel_time: Minutes = 0.0
     """Per fuel filled."""
+    refuel_curve: dict[Name, Curve] = Field(default={})
+    """By fuel, points [level, minutes to reach it from empty]. The last slope holds beyond them."""
+    refuel_surcharge: dict[Name, Amount] = Field(default={})
+    """By fuel, money for each unit taken here, on top of its `price`."""
     notes: JsonValue = None
     """Anything of the user's own. It is kept, and never read."""
 
@@ -257,17 +280,25 @@ class InstanceFields(Part):
     duration_from: Annotated[Literal["opening", "departure"], AnyCase] = "opening"
     use_all_vehicles: bool = False
     """If true, exactly `count` tours of each type."""
+    partial_refuel: bool = False
+    """If true, a vehicle may take less than a full tank."""
     prices: Prices = Prices()
     notes: JsonValue = None
     _depots: tuple[int, ...] = PrivateAttr()
+    _stations: tuple[int, ...] = PrivateAttr()
 
     def model_post_init(self, context: Any, /) -> None:
-        """Find the depots once, as every replay of a tour asks for them."""
-        self._depots = tuple(
-            k for k, node in enumerate(self.nodes) if not k or node.kind == "depot"
-        )
+        """Find the depots and stations once, as every replay of a tour asks for them."""
+        kinds = list(enumerate(node.kind for node in self.nodes))
+        self._depots = tuple(k for k, kind in kinds if not k or kind == "depot")
+        self._stations = tuple(k for k, kind in kinds if k and kind == "station")
 
     @property
     def depots(self) -> tuple[int, ...]:
         """The numbers of the depots, rising."""
         return self._depots
+
+    @property
+    def stations(self) -> tuple[int, ...]:
+        """The numbers of the stations, rising."""
+        return self._stations

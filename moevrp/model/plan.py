@@ -14,6 +14,7 @@ class Leg:
     `start` is the start of service (default: the earliest possible), `speed` the driver's choice
     in km/h (None where traffic sets it), `fuel` the one burnt (default: the vehicle's first),
     `refuel` the fuels filled at `to`, and `pauses` the (from, until) stops made on the way.
+    `amounts` has the units taken of any fuel in `refuel` whose tank is not filled to the top.
     """
 
     to: int
@@ -24,6 +25,7 @@ class Leg:
     fuel: str | None = None
     refuel: tuple[str, ...] = ()
     pauses: tuple[tuple[float, float], ...] = ()
+    amounts: dict[str, float] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, slots=True)

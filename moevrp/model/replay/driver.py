@@ -3,7 +3,7 @@
 import math
 from itertools import takewhile
 
-from moevrp.model.depots import end_of, hours_of, start_of
+from moevrp.model.depots import end_of, hours_of, is_customer, start_of
 from moevrp.model.instance import Instance
 from moevrp.model.measures import DEFINITIONS
 from moevrp.model.parts import Fuel, Vehicle
@@ -13,6 +13,7 @@ from moevrp.model.replay.driving import (
     length,
     litres_per_km,
     minutes_on_the_spot,
+    refuelling_minutes,
     stretches,
 )
 from moevrp.model.replay.loads import peaks
@@ -49,7 +50,7 @@ class Driver:
         self.opening = self.ready = hours_of(instance, vehicle)[0]
         self.load = self.work = 0.0
         self.released = False  # the trip's loading had to wait for a release
-        self.tanks: dict[str, float] = {}
+        self.burnt: dict[str, float] = {}  # what each tank lacks
         self.periods_driven: set[int] = set()
         self.costs = dict.fromkeys(COSTS, 0.0)
         self.emissions = dict.fromkeys(EMISSIONS, 0.0)
@@ -94,7 +95,7 @@ class Driver:
             self._at_most(load, capacity, "capacity", text, legs[max(0, stops - 1)].to)
         release = max((node.release for node in trip), default=0.0)
         self.released, self.ready = release > self.ready, max(release, self.ready)
-        self.tanks = {name: fuel.tank for name, fuel in self.fuels.items()}
+        self.burnt = dict.fromkeys(self.fuels, 0.0)
         self._spend(self.vehicle.load_time)
 
     def _check_departure(self, leg: Leg, first: bool) -> None:
@@ -157,8 +158,10 @@ class Driver:
         fuel = self._fuel(leg)
         litres = self._burn(fuel, leg, parts) if fuel else 0.0
         co2 = self._tabulated_co2(leg, parts) + (litres * fuel.co2 if fuel else 0.0)
-        tanks, arrival = dict(self.tanks), parts[-1].end if parts else leg.depart + standing
+        tanks = {name: self.fuels[name].tank - burnt for name, burnt in self.burnt.items()}
+        arrival = parts[-1].end if parts else leg.depart + standing
         start = self._serve(leg, arrival)
+        served, taken = self.ready, self._refuel(leg)
         soft = self.instance.nodes[leg.to].soft_window
         if soft is None or leg.to in self.depots:
             soft = (-math.inf, math.inf)
@@ -170,6 +173,7 @@ class Driver:
             driving=driving, km=km, speed=60 * km / driving if parts else leg.speed or 0.0,
             load=max(0.0, load), litres=litres * (not electric), energy=litres * electric, co2=co2,
             earliness=max(0.0, soft[0] - start), lateness=max(0.0, start - soft[1]), tanks=tanks,
+            taken=taken, refuelling=self.ready - served,
         )  # fmt: skip
 
     def _burn(self, fuel: Fuel, leg: Leg, parts: list[Stretch]) -> float:
@@ -182,8 +186,8 @@ class Driver:
                 self.emissions[cause] += part.km * rate * fuel.co2
         self.costs["fuel"] += litres * fuel.price
         text = f"runs out of {fuel.name} on the way to {{node}}, {{amount}} {fuel.unit} short"
-        self._at_most(litres, self.tanks[fuel.name], "range", text, leg.to)
-        self.tanks[fuel.name] -= litres
+        self.burnt[fuel.name] += litres
+        self._at_most(self.burnt[fuel.name], fuel.tank, "range", text, leg.to)
         return litres
 
     def _tabulated_co2(self, leg: Leg, parts: list[Stretch]) -> float:
@@ -193,7 +197,7 @@ class Driver:
         return co2 * self.vehicle.co2_factor
 
     def _serve(self, leg: Leg, arrival: float) -> float:
-        """Wait, serve and refuel at the end of a leg. Return the start of service."""
+        """Wait and serve at the end of a leg. Return the start of service."""
         node = self.instance.nodes[leg.to]
         earliest, due = max(arrival, node.window[0]), node.window[1]
         start = earliest if leg.start is None else leg.start
@@ -209,22 +213,41 @@ class Driver:
                 self._broken("allowed", f"calls at {{node}}, which takes {takes}", leg.to)
             self._spend(node.service + self.vehicle.unload_time * (node.demand + node.pickup))
             self.load += node.pickup - node.demand
-            for name in leg.refuel:
-                self._refuel(name)
         return start
 
-    def _refuel(self, name: str) -> None:
-        node = self.instance.nodes[self.here]
-        if name not in self.fuels or name not in node.refuel:
-            self._broken("refuel", f"cannot fill up with {name!r} at {{node}}", self.here)
-            return
-        self.tanks[name] = self.fuels[name].tank
-        self.costs["refuelling"] += node.refuel[name]
-        self._spend(node.refuel_time)
+    def _refuel(self, leg: Leg) -> dict[str, float]:
+        """Refuel at the end of a leg. Return the units taken of each fuel."""
+        node, taken = self.instance.nodes[leg.to], {}
+        for name in () if leg.to in self.depots else leg.refuel:
+            if name not in self.fuels or name not in node.refuel:
+                self._broken("refuel", f"cannot fill up with {name!r} at {{node}}", leg.to)
+                continue
+            amount = taken[name] = self._amount(leg, self.fuels[name])
+            if curve := node.refuel_curve.get(name):
+                self._spend(
+                    refuelling_minutes(curve, self.fuels[name].tank - self.burnt[name], amount)
+                )
+            self.burnt[name] -= amount
+            surcharge = amount * node.refuel_surcharge.get(name, 0.0)
+            self.costs["refuelling"] += node.refuel[name] + surcharge
+            self._spend(node.refuel_time)
+        return taken
+
+    def _amount(self, leg: Leg, fuel: Fuel) -> float:
+        room, short = self.burnt[fuel.name], f"{{amount}} {fuel.unit}"
+        amount = leg.amounts.get(fuel.name, room)
+        if amount < 0:
+            self._broken("refuel", f"takes less than no {fuel.name} at {{node}}", leg.to, -amount)
+        text = f"takes {short} more {fuel.name} than fits at {{node}}"
+        self._at_most(amount, room, "refuel", text, leg.to)
+        if not self.instance.partial_refuel:
+            text = f"leaves {{node}} {short} short of a full tank, which needs partial_refuel"
+            self._at_most(room, amount, "refuel", text, leg.to)
+        return amount
 
     def _check_route(self, tour: Tour) -> None:
         label, home, end = self.instance.label, start_of(self.vehicle), end_of(self.vehicle)
-        if end is None and self.here in self.depots:
+        if end is None and not is_customer(self.instance, self.here):
             self._broken("tour", "ends at {node}, but its tours are open", self.here)
         if end is not None and self.here != end:
             self._broken("tour", f"ends at {{node}}, not at {label(end)}", self.here)

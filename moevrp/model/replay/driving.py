@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from moevrp.model.instance import Instance
@@ -85,3 +85,15 @@ def stretches(
         clock += 60 * driven / speed
         km -= driven
         yield Stretch(period, driven, speed, clock)
+
+
+def refuelling_minutes(curve: Sequence[tuple[float, float]], level: float, amount: float) -> float:
+    """How long it takes to add an amount to a tank at some level. The end slopes go on."""
+    points = [(0.0, 0.0), *curve]
+
+    def from_empty(level: float) -> float:
+        k = min(max(1, bisect_right(points, (level, math.inf))), len(curve))
+        (low, sooner), (high, later) = points[k - 1 : k + 1]
+        return sooner + (level - low) * (later - sooner) / (high - low)
+
+    return from_empty(level + amount) - from_empty(level)

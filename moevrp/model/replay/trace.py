@@ -26,15 +26,17 @@ class LegTrace:
     lateness: float
     tanks: dict[str, float]  # left on arrival in each fuel's unit, before refuelling
     energy: float = 0.0  # kWh, in place of `litres` for a fuel in that unit
+    taken: dict[str, float] = field(default_factory=dict)  # by refuelling at `to`, likewise
+    refuelling: float = 0.0  # the minutes that this takes, which end at `finish`
 
 
 @dataclass(frozen=True, slots=True)
 class TourTrace:
     """One tour as driven.
 
-    `costs` splits `total_cost` into fixed, periods, fuel, tolls, refuelling, per km, wages,
-    earliness, lateness and carbon. `emissions` splits `co2` into base (per km), engine (per hour),
-    curb weight, load, drag and tabulated.
+    `costs` splits `total_cost` into fixed, periods, fuel, tolls, refuelling (fees and surcharges),
+    per km, wages, earliness, lateness and carbon. `emissions` splits `co2` into base (per km),
+    engine (per hour), curb weight, load, drag and tabulated.
     """
 
     vehicle: str
