@@ -13,9 +13,10 @@ import numpy as np
 
 from moevrp.algorithms.protocol import Run, Snapshot
 from moevrp.engine.arrays import Floats
+from moevrp.engine.evaluation.tables import PARTIAL
 from moevrp.formats.atomic import atomic
 from moevrp.model.errors import InputError, located
-from moevrp.model.features import FLEETS
+from moevrp.model.features import CHARGING, FLEETS
 from moevrp.model.versions import check_format
 from moevrp.problems.problem import RoutingProblem
 
@@ -128,6 +129,10 @@ def _fingerprint(problem: RoutingProblem) -> str:
         parts += (tables.nodes[["release", "skip_cost", "depot"]], tables.vehicles[limits])
         parts += (tables.allowed, tables.demands, tables.pickups, tables.capacities)
         parts += (tables.standing, tables.fuels["electric"])
+    if tables.features & CHARGING:
+        supply = tables.supply
+        parts += (supply.stations, supply.in_a_row, supply.curve, supply.curves, supply.surcharge)
+        parts += (tables.features & PARTIAL,)
     digest = hashlib.sha256(",".join(problem.objectives).encode())
     for part in parts:
         values = np.ascontiguousarray(part)

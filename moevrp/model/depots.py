@@ -1,4 +1,4 @@
-"""Which nodes are depots, customers and stations. Nothing else may take a node's number for its kind."""
+"""The kinds of node. Nothing else may take a node's number for its kind."""
 
 import math
 from collections.abc import Sequence

@@ -18,25 +18,27 @@ from moevrp.engine.encoding.decoder import (
     tours_of,
 )
 from moevrp.engine.encoding.genome import Route, lay_out
+from moevrp.engine.evaluation.charging import NO_FUEL, partial_fuel
 from moevrp.engine.evaluation.packing import pack
-from moevrp.engine.evaluation.stops import handling_time, rehome
+from moevrp.engine.evaluation.prices import TIE_BREAK
+from moevrp.engine.evaluation.stops import handling_time, is_station, rehome
+from moevrp.engine.evaluation.tables import NO_NODE
 from moevrp.engine.evaluation.tours import LEG
 from moevrp.engine.scheduling.schedules import list_schedules
-from moevrp.engine.scheduling.workspace import WIDEST, make_workspace
-from moevrp.model.depots import DEPOT, end_of, is_depot, start_of
+from moevrp.engine.scheduling.workspace import WIDEST, make_workspace, most_legs
+from moevrp.model.depots import DEPOT, end_of, is_customer, is_depot, start_of
 from moevrp.model.errors import InputError
+from moevrp.model.features import CHARGING
 from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES, check_objectives
 from moevrp.model.parts import Node, Vehicle
 from moevrp.model.plan import Leg, Plan, Tour
 from moevrp.model.replay.plans import replay
 
-TIE_BREAK = 1e-7  # the weight of measures that a caller of `schedule` does not mention
 
-
-def tiny_instance() -> Instance:
-    """One customer. Kernels compiled on it serve every instance."""
-    nodes = (Node(x=0, y=0), Node(x=1, y=0))
+def tiny_instance(stations: int = 0) -> Instance:
+    """One customer. Kernels compiled on it serve every instance; the decoder needs a station."""
+    nodes = (Node(x=0, y=0), Node(x=1, y=0), *[Node(kind="station", x=2, y=0)] * stations)
     return Instance(nodes=nodes, vehicles=(Vehicle(name="van"),), speed_levels=(60,))
 
 
@@ -58,7 +60,7 @@ class RoutingProblem(Problem):
         )
         self.columns = np.array([MEASURES.index(name) for name in self.objectives])
         self.tables = pack(instance)
-        self.layout = lay_out(self.tables)
+        self.layout = lay_out(self.tables, self.columns)
         super().__init__(
             n_var=len(self.layout.lower),
             n_obj=len(self.objectives),
@@ -73,7 +75,7 @@ class RoutingProblem(Problem):
 
     def prepare(self) -> None:
         """Compile or load the kernels that decode and encode genomes."""
-        tiny = RoutingProblem(tiny_instance())
+        tiny = RoutingProblem(tiny_instance(bool(self.tables.features & CHARGING)))
         tiny.encode(tiny.decode(tiny.xl))
 
     def measure(self, genomes: Floats) -> tuple[Floats, Floats]:
@@ -87,16 +89,20 @@ class RoutingProblem(Problem):
         return Plan(tuple(tours), dict(zip(MEASURES, measures[0].tolist(), strict=True)))
 
     def routes(self, genome: Floats) -> list[Route]:
-        """Return each tour of a genome as its vehicle type's number and its stops."""
+        """Return each tour of a genome as its vehicle type's number and its stops, but stations."""
         tours = tours_of(self._decode(genome)[2])
         depots = self.tables.vehicles["depot"]
-        return [(vehicle, np.append(depots[vehicle], legs["to"])) for vehicle, legs in tours]
+        routes = [(vehicle, np.append(depots[vehicle], legs["to"])) for vehicle, legs in tours]
+        if self.instance.stations:
+            return [(vehicle, stops[~is_station(self.tables, stops)]) for vehicle, stops in routes]
+        return routes
 
     def encode(self, plan: Plan) -> Floats:
         """Return the genome of a plan that serves each customer once, unless it may be left out.
 
-        A genome holds one pause per leg, and starts each service as near to its soft window as
-        the departures allow. Any drivable plan of that kind decodes to the same measures.
+        A genome holds one pause per leg, a few stations in a row and one part of a filling at each
+        stop, and starts each service as near to its soft window as the departures allow.
+        Any drivable plan of that kind decodes to the same measures.
         """
         vehicles = np.array([self._vehicle_number(tour.vehicle) for tour in plan.tours], np.int64)
         self._check_whole(plan, vehicles)
@@ -116,6 +122,7 @@ class RoutingProblem(Problem):
         """Give fixed routes their best speeds, roads, fuels, times and, if unnamed, vehicles.
 
         A route lists customers, with 0 or any depot between trips; its vehicle settles the depots.
+        It gets the stations that it needs, unless it lists any.
         `weights` maps measures to weights; the default is `total_cost`, with the objectives
         breaking ties. A route that cannot be driven gets top speed and no waits, so that a replay
         shows what it breaks.
@@ -160,7 +167,12 @@ class RoutingProblem(Problem):
             raise InputError("a plan must serve each customer of the instance exactly once")
         for vehicle, stops in zip(vehicles, (tour.stops for tour in plan.tours), strict=True):
             is_open = end_of(self.instance.vehicles[vehicle]) is None
-            if not stops or at_depot(stops[0]) or at_depot(stops[-1]) == is_open:
+            serves = [is_customer(self.instance, stop) for stop in stops]
+            if (
+                not any(serves)
+                or at_depot(stops[0])
+                or not (serves[-1] if is_open else at_depot(stops[-1]))
+            ):
                 end = "at a customer" if is_open else "at the depot"
                 raise InputError(f"each tour of a plan must serve a customer and end {end}")
 
@@ -175,13 +187,17 @@ class RoutingProblem(Problem):
         for node in [*route, DEPOT]:
             if not 0 <= node < len(self.instance.nodes):
                 raise InputError(f"route: the instance has no customer {node}")
-            if not (is_depot(self.instance, node) and is_depot(self.instance, stops[-1])):
+            again = node == stops[-1] and node in self.instance.stations
+            if not (
+                again or (is_depot(self.instance, node) and is_depot(self.instance, stops[-1]))
+            ):
                 stops.append(int(node))
         return stops
 
     def _best_tour(self, stops: list[int], types: list[int], row: Floats) -> tuple[int, Records]:
         workspace = make_workspace(self.tables, row, len(stops))
-        legs, measures = np.zeros((WIDEST, len(stops) - 1), LEG), np.zeros((WIDEST, len(MEASURES)))
+        legs = np.zeros((WIDEST, most_legs(self.tables, len(stops))), LEG)
+        measures = np.zeros((WIDEST, len(MEASURES)))
         options, route = [], np.array(stops)
         for vehicle in types:
             rehome(self.tables, vehicle, route)
@@ -193,59 +209,40 @@ class RoutingProblem(Problem):
         return min(options, key=lambda option: option[0])[1:]
 
     def _tour(self, vehicle: int, legs: Records) -> Tour:
-        truck = self.instance.vehicles[vehicle]
-        fuels = [fuel.name for fuel in truck.fuels]
-        return Tour(
-            truck.name,
-            tuple(
-                Leg(
-                    to=to,
-                    depart=depart,
-                    start=start,
-                    speed=speed if speed < math.inf else None,
-                    road=road,
-                    fuel=fuels[fuel] if fuels else None,
-                    refuel=tuple(f for n, f in enumerate(fuels) if refuel >> n & 1)
-                    if refuel
-                    else (),
-                    pauses=((max(pause, depart), resume),) if pause < math.inf else (),
-                )
-                for speed, _, pause, resume, depart, start, to, road, fuel, refuel in legs.tolist()
-                if to != self.tables.open_end
-            ),
-            start_of(truck),
-        )
+        truck, no_legs = self.instance.vehicles[vehicle], (NO_NODE, self.tables.open_end)
+        fuels, made = [fuel.name for fuel in truck.fuels], []
+        for speed, _, pause, resume, depart, start, amount, to, road, fuel, refuel in legs.tolist():
+            if to in no_legs:
+                continue
+            partial = partial_fuel(self.tables, vehicle, to, refuel) if refuel else NO_FUEL
+            leg = Leg(
+                to=to,
+                depart=depart,
+                start=start,
+                speed=speed if speed < math.inf else None,
+                road=road,
+                fuel=fuels[fuel] if fuels else None,
+                refuel=tuple(f for n, f in enumerate(fuels) if refuel >> n & 1) if refuel else (),
+                pauses=((max(pause, depart), resume),) if pause < math.inf else (),
+                amounts={fuels[partial]: amount}
+                if partial != NO_FUEL and amount < math.inf
+                else {},
+            )
+            made.append(leg)
+        return Tour(truck.name, tuple(made), start_of(truck))
 
     def _legs(self, vehicle: int, tour: Tour) -> Records:
-        fuels = {fuel.name: n for n, fuel in enumerate(self.instance.vehicles[vehicle].fuels)}
-        rows = [
-            (
-                *(leg.speed or math.inf, leg.depart),
-                *(leg.pauses[0] if leg.pauses else (math.inf, 0.0)),
-                *(leg.depart, 0.0, leg.to, leg.road, fuels.get(leg.fuel or "", 0)),
-                sum(1 << fuels[name] for name in leg.refuel if name in fuels),
-            )
-            for leg in tour.legs
-        ]
-        if self.tables.vehicles[vehicle].end == self.tables.open_end:
-            served = (
-                tour.legs[-1].start or 0.0
-            )  # the wait on this leg says when that service starts
-            wait = served + handling_time(
-                self.tables.vehicles[vehicle], self.tables.nodes[tour.stops[-1]]
-            )
-            rows.append(
-                (
-                    self.tables.levels[-1],
-                    wait,
-                    math.inf,
-                    0.0,
-                    0.0,
-                    0.0,
-                    self.tables.open_end,
-                    0,
-                    0,
-                    0,
-                )
-            )
+        tables, fuels = self.tables, [fuel.name for fuel in self.instance.vehicles[vehicle].fuels]
+        truck, legs, rows = tables.vehicles[vehicle], list(tour.legs), []
+        if truck.end == tables.open_end:  # the wait on this leg says when the last service starts
+            served = (legs[-1].start or 0.0) + handling_time(truck, tables.nodes[legs[-1].to])
+            legs.append(Leg(tables.open_end, served))
+        for leg in legs:
+            refuel = sum(1 << n for n, name in enumerate(fuels) if name in leg.refuel)
+            partial = partial_fuel(tables, vehicle, leg.to, refuel) if leg.amounts else NO_FUEL
+            amount = math.inf if partial == NO_FUEL else leg.amounts.get(fuels[partial], math.inf)
+            pause = leg.pauses[0] if leg.pauses else (math.inf, 0.0)
+            fuel = fuels.index(leg.fuel) if leg.fuel in fuels else 0
+            times = (leg.depart, *pause, leg.depart, 0.0)
+            rows.append((leg.speed or math.inf, *times, amount, leg.to, leg.road, fuel, refuel))
         return np.array(rows, LEG)

@@ -47,7 +47,8 @@ def deap_toolbox(problem: RoutingProblem) -> base.Toolbox:
     1e12 × (1 + its violation), so it ranks below all others.
     """
     size, toolbox = problem.instance.customers, base.Toolbox()
-    lower, upper = problem.layout.lower[size:].tolist(), problem.layout.upper[size:].tolist()
+    genes = slice(size, problem.layout.chosen)
+    lower, upper = problem.layout.lower[genes].tolist(), problem.layout.upper[genes].tolist()
     toolbox.register("individual", _individual, problem)
     toolbox.register("population", tools.initRepeat, list, toolbox.individual)
     toolbox.register("evaluate", _evaluate, problem)
@@ -90,9 +91,9 @@ def _mutate(
         (individual[:size],) = tools.mutInversion(order)
     elif size > 1 and kind == 1:
         (individual[:size],) = tools.mutShuffleIndexes(order, 1 / size)
-    chance = min(0.5, 4 / len(lower))
-    (individual[size:],) = tools.mutPolynomialBounded(
-        individual[size:], SPREAD, lower, upper, chance
+    chance, genes = min(0.5, 4 / len(lower)), slice(size, size + len(lower))
+    (individual[genes],) = tools.mutPolynomialBounded(
+        individual[genes], SPREAD, lower, upper, chance
     )
     return (individual,)
 

@@ -95,7 +95,7 @@ class GenomeMutation(Mutation):
         self, problem: RoutingProblem, x: Floats, *, random_state: Generator, **_: Any
     ) -> Floats:
         size = problem.instance.customers
-        redrawn = random_state.random(x.shape) < 2 / (problem.n_var - size + 2)
+        redrawn = random_state.random(x.shape) < 2 / (problem.layout.chosen - size + 2)
         mutants = np.where(redrawn, random_genomes(problem, len(x), random_state), x)
         mutants[:, :size] = orders(x, size)
         for order, kind in zip(mutants, random_state.integers(4, size=len(x)), strict=True):

@@ -19,7 +19,6 @@ from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.encoding.decoder import decode
 from moevrp.engine.encoding.genome import CUT, NEW_TOUR, NO_CUT, SKIP, orders
 from moevrp.engine.evaluation.prices import skip_measures
-from moevrp.engine.evaluation.stops import is_depot
 from moevrp.problems.problem import RoutingProblem
 
 
@@ -133,11 +132,12 @@ def _parent(problem: RoutingProblem, genome: Floats) -> _Parent:
     tables, layout, size = problem.tables, problem.layout, problem.instance.customers
     decoded = decode(tables, layout, genome[None])[2]
     tours, stops = decoded.tours[: decoded.counts.tours], decoded.legs["to"][: decoded.counts.legs]
-    served, tour = ~is_depot(tables, stops), np.full(size, -1)
+    served, tour = layout.place[stops] >= 0, np.full(size, -1)
     of_leg = np.repeat(np.arange(len(tours)), tours["end"] - tours["first"])
     tour[layout.place[stops[served]]] = of_leg[served]
     genes = genome.copy()
-    genes[layout.offset[CUT] + layout.place[stops[tours["first"]]]] = NEW_TOUR
+    firsts = stops[served][np.diff(of_leg[served], prepend=-1) > 0]
+    genes[layout.offset[CUT] + layout.place[firsts]] = NEW_TOUR
     skipped = np.flatnonzero(tour < 0)
     tour[skipped] = len(tours) + np.arange(len(skipped))
     genes[layout.offset[CUT] + skipped], genes[layout.offset[SKIP] + skipped] = NEW_TOUR, 1

@@ -17,9 +17,10 @@ from moevrp.engine.encoding.genome import Route
 from moevrp.engine.evaluation.measures import MEASURE_COUNT
 from moevrp.engine.evaluation.prices import skip_measures
 from moevrp.engine.evaluation.stops import rehome
+from moevrp.engine.evaluation.tables import NO_NODE
 from moevrp.engine.evaluation.tours import LEG
 from moevrp.engine.scheduling.schedules import list_schedules
-from moevrp.engine.scheduling.workspace import WIDEST, Workspace, make_workspace
+from moevrp.engine.scheduling.workspace import WIDEST, Workspace, make_workspace, most_legs
 from moevrp.model.features import Feature
 from moevrp.problems.problem import RoutingProblem
 
@@ -72,7 +73,7 @@ class FrontMerger:
             vehicles = np.column_stack(
                 [schedules.vehicles[schedule] for schedules, schedule in picked]
             )
-            ends = np.cumsum([len(stops) - 1 for _, stops in routes])
+            ends = np.cumsum([tour.legs.shape[1] for tour in tours])
             encode_plans(problem.tables, problem.layout, legs, ends, vehicles, genomes)
         return genomes
 
@@ -85,7 +86,7 @@ class FrontMerger:
             width = WIDEST if short and not tables.continuous else WIDEST // 4
             found, route = [], stops.copy()
             for option in sorted({vehicle, *self._plentiful}):
-                legs = np.zeros((width, len(stops) - 1), LEG)
+                legs = np.zeros((width, most_legs(tables, len(stops))), LEG)
                 measures = np.zeros((width, MEASURE_COUNT))
                 if tables.features & (Feature.SEVERAL_DEPOTS | Feature.OTHER_END_POINTS):
                     rehome(tables, option, route)
@@ -98,7 +99,7 @@ class FrontMerger:
                 np.concatenate(all_legs, dtype=LEG),
             )
             kept = non_dominated(schedules.values)
-            self._cache[key] = Schedules(
-                schedules.values[kept], schedules.vehicles[kept], schedules.legs[kept]
-            )
+            needed = (schedules.legs["to"] != NO_NODE).sum(axis=1).max(initial=0)
+            legs = np.ascontiguousarray(schedules.legs[kept, :needed], LEG)
+            self._cache[key] = Schedules(schedules.values[kept], schedules.vehicles[kept], legs)
         return self._cache[key]

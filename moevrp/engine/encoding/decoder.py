@@ -2,7 +2,8 @@
 
 Tours follow the genome's cuts. A tour that cannot be driven as written is split where it first
 fails, so any genome in bounds gives a plan, and a drivable plan written back gives itself.
-An optional customer who cannot even start a tour is left out.
+An optional customer who cannot even start a tour is left out. With stations or refuelling by
+amount, such a tour first goes to the scheduler, so a genome need not say where to refuel.
 """
 
 import math
@@ -18,7 +19,7 @@ from moevrp.engine.encoding.genome import (
     VEHICLE,
     Layout,
     count_served,
-    read_leg,
+    read_legs,
     skip_everyone,
     visiting_orders,
     whole_gene,
@@ -26,12 +27,17 @@ from moevrp.engine.encoding.genome import (
     write_tour,
 )
 from moevrp.engine.evaluation.loads import can_serve, holds
-from moevrp.engine.evaluation.measures import MEASURE_COUNT, add_skipped, add_tour
+from moevrp.engine.evaluation.measures import MEASURE_COUNT, add_skipped, add_tour, copy_measures
+from moevrp.engine.evaluation.stops import is_station
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.evaluation.tours import LEG, drive_tour
-from moevrp.engine.jit import by_reference, entry, kernel
+from moevrp.engine.jit import by_reference, copy_record, entry, inline, kernel
+from moevrp.engine.scheduling.scheduler import schedule_tour
+from moevrp.engine.scheduling.workspace import Workspace, longest_tour, make_workspace, most_legs
+from moevrp.model.features import CHARGING
 
 NO_VEHICLE = -1
+WIDTH = whole(16)  # labels that the scheduler keeps at a stop
 TOUR = record(ints="vehicle first end")  # its legs are `first` up to `end`
 _COUNTS = record(ints="tours legs")
 
@@ -45,25 +51,30 @@ class Decoded(NamedTuple):
     legs: Records  # of all tours, one after another
     used: Ints  # [vehicle]
     burnt: Floats  # [fuel]
+    stops: Ints
+    workspace: Workspace | None  # an instance that needs none is spared compiling the scheduler
 
 
-def _make_decoded(tables: Tables) -> Decoded:
+def _make_decoded(tables: Tables, layout: Layout) -> Decoded:
     """Allocate room for any plan of this instance."""
-    size = len(tables.nodes)
+    size, mends = len(tables.nodes), tables.features & CHARGING
+    longest = longest_tour(tables) if mends else 0
     return Decoded(
         counts=blank(_COUNTS),
         tours=np.zeros(size, TOUR),
-        legs=np.zeros(2 * size, LEG),
+        legs=np.zeros(most_legs(tables, 2 * size + 1), LEG),
         used=np.zeros(len(tables.vehicles), np.int64),
         burnt=np.zeros(tables.fuels.shape[1]),
         measures=np.zeros((size, MEASURE_COUNT)),
+        stops=np.zeros(longest, np.int64),
+        workspace=make_workspace(tables, layout.weights, longest) if mends else None,
     )
 
 
 def decode(tables: Tables, layout: Layout, genomes: Floats) -> tuple[Floats, Floats, Decoded]:
     """The measures and the violation of each genome, and the tours of the last."""
     measures, violations = np.zeros((len(genomes), MEASURE_COUNT)), np.zeros(len(genomes))
-    orders, decoded = visiting_orders(tables, layout, genomes), _make_decoded(tables)
+    orders, decoded = visiting_orders(tables, layout, genomes), _make_decoded(tables, layout)
     decode_population(tables, layout, genomes, orders, decoded, measures, violations)
     return measures, violations, decoded
 
@@ -104,12 +115,43 @@ def read_tour(
         load += tables.nodes[customer].demand
         reload = not holds(truck, load) or whole_gene(layout, genome, CUT, customer) == NEW_TRIP
         if count and reload and trips < truck.max_trips:
-            read_leg(tables, layout, genome, here, truck.depot, legs[count])
-            count, trips, load = count + 1, trips + 1, tables.nodes[customer].demand
-        read_leg(tables, layout, genome, here, customer, legs[count])
-        here, count = customer, count + 1
-    read_leg(tables, layout, genome, here, truck.end, legs[count])
-    return count + 1
+            count += read_legs(tables, layout, genome, here, truck.depot, legs[count:])
+            trips, load = trips + 1, tables.nodes[customer].demand
+        count += read_legs(tables, layout, genome, here, customer, legs[count:])
+        here = customer
+    return count + read_legs(tables, layout, genome, here, truck.end, legs[count:])
+
+
+@kernel
+def route_of(tables: Tables, vehicle: int, legs: Records, stops: Ints) -> int:
+    """Write the stops of these legs without the stations. Count its legs: 0 if they do not fit."""
+    count, stops[0] = 0, tables.vehicles[vehicle].depot
+    for k in range(len(legs)):
+        if not is_station(tables, legs[k].to):
+            count += 1
+            if count == len(stops):
+                return 0
+            stops[count] = legs[k].to
+    return count
+
+
+@inline
+def _mend(tables: Tables, workspace: Workspace | None, decoded: Decoded, tour: Record) -> bool:
+    """Give the tour being decoded the scheduler's legs, if it finds any."""
+    if workspace is None:
+        return False
+    legs, stops = decoded.legs[tour.first :], decoded.stops
+    count = route_of(tables, tour.vehicle, legs[: tour.end - tour.first], stops)
+    if (
+        not count
+        or schedule_tour(tables, workspace, tour.vehicle, stops[: count + 1], WIDTH) == math.inf
+    ):
+        return False
+    for k in range(workspace.found.legs):
+        copy_record(workspace.legs[k], legs[k])
+    tour.end = tour.first + workspace.found.legs
+    copy_measures(workspace.measures, decoded.measures[decoded.counts.tours])
+    return True
 
 
 @kernel
@@ -122,6 +164,8 @@ def _try_tour(
     tour.vehicle, tour.first, tour.end = vehicle, first, first + count
     legs, measures = decoded.legs[first : first + count], decoded.measures[decoded.counts.tours]
     violation = drive_tour(tables, vehicle, legs, decoded.burnt, measures)
+    if violation and _mend(tables, decoded.workspace, decoded, tour):
+        return 0.0
     for fuel in range(tables.vehicles[vehicle].fuels if len(customers) == 1 else 0):
         if not violation:
             break

@@ -3,6 +3,7 @@
 An instance has only the genes that it has choices for. `SPEED` to `RESUME` describe the leg that
 reaches the customer; the same plus `HOME` describe the leg from it to the depot, if there is one.
 A customer whose `SKIP` is set is left out, if it may be, whatever its place in the order.
+With stations, the last genes note the calls before each of those two legs, if there are any.
 """
 
 import math
@@ -12,13 +13,17 @@ from typing import NamedTuple
 import numpy as np
 
 from moevrp.engine.arrays import Floats, Ints, Record, Records, whole
-from moevrp.engine.evaluation.stops import is_depot
-from moevrp.engine.evaluation.tables import NEVER, OPTIONAL, Tables
+from moevrp.engine.evaluation.measures import DISTANCE, MEASURE_COUNT
+from moevrp.engine.evaluation.prices import TIE_BREAK
+from moevrp.engine.evaluation.stops import is_depot, is_station
+from moevrp.engine.evaluation.tables import NEVER, NO_NODE, OPTIONAL, PARTIAL, Tables
 from moevrp.engine.jit import inline, kernel
 
 SPEED, ROAD, FUEL, WAIT, PAUSE, RESUME = map(whole, range(6))
 INBOUND, HOME = whole(0), whole(6)
-REFUEL, VEHICLE, CUT, SKIP = map(whole, range(12, 16))
+REFUEL, VEHICLE, CUT, SKIP, AMOUNT, CALLS = map(whole, range(12, 18))
+# A call has the genes of a leg, and then these. STATION is 0 for no call, or else its place plus 1.
+STATION, UNFILLED, TAKEN, CALL_GENES = map(whole, range(6, 10))
 NO_CUT, NEW_TOUR, NEW_TRIP = map(whole, range(3))  # what CUT says happens before the customer
 Route = tuple[int, Ints]  # a vehicle type, and the stops from depot to depot
 
@@ -30,9 +35,11 @@ class Layout(NamedTuple):
     place: Ints  # [node] a customer's place in each block, which is also its value in the order
     lower: Floats  # [variable]
     upper: Floats  # [variable]
+    chosen: int  # how many variables come before the calls, which are for the scheduler to choose
+    weights: Floats  # [measure] by which the decoder finds the calls that a genome lacks
 
 
-def lay_out(tables: Tables) -> Layout:
+def lay_out(tables: Tables, objectives: Ints) -> Layout:
     """Choose the genes of an instance. Whole-number genes are rounded when they are read."""
     customers, nodes, trucks = len(tables.customers), tables.nodes, tables.vehicles
     moments = [nodes[name] for name in ("ready", "due", "soft_ready", "soft_due", "release")]
@@ -47,19 +54,29 @@ def lay_out(tables: Tables) -> Layout:
         day if waits else (0, 0),
         *[day if tables.flow else (0, 0)] * 2,
     ]
+    tanks = tables.fuels["tank"]
+    amount = (0, tanks.max(where=tanks < NEVER, initial=0) if tables.features & PARTIAL else 0)
+    call = [*leg, (0, len(tables.supply.stations)), (0, 2**fuels - 1), amount]
+    sold = (tables.refuel_fee[..., tables.customers] >= 0).any()
     bounds = [
         *leg * 2,
-        (0, 2**fuels - 1 if (tables.refuel_fee >= 0).any() else 0),
+        (0, 2**fuels - 1 if sold else 0),
         (0, len(tables.vehicles) - 1),
         (NO_CUT, NEW_TRIP if tables.vehicles["max_trips"].max() > 1 else NEW_TOUR),
         (0, int(tables.features & OPTIONAL > 0)),
+        amount if sold else (0, 0),
+        *call * 2 * tables.supply.in_a_row,
     ]
     present = np.array([low < high for low, high in bounds])
     blocks = np.array([(0, customers - 1), *np.array(bounds)[present]], float)
     lower, upper = np.repeat(blocks.T, customers, axis=1)
     place = np.full(len(nodes), -1)
     place[tables.customers] = range(customers)
-    return Layout(np.cumsum(present) * present * customers, place, lower.copy(), upper.copy())
+    offset, chosen = np.cumsum(present) * present * customers, 1 + present[:CALLS].sum()
+    weights = np.zeros(MEASURE_COUNT)
+    weights[DISTANCE] = TIE_BREAK
+    weights[objectives] = 1
+    return Layout(offset, place, lower.copy(), upper.copy(), int(chosen * customers), weights)
 
 
 @inline
@@ -84,13 +101,38 @@ def _set_gene(layout: Layout, genome: Floats, gene: int, customer: int, value: f
         genome[at] = min(layout.upper[at], max(layout.lower[at], value))
 
 
+@inline
+def _first_call(tables: Tables, shift: int) -> int:
+    """The first gene of the calls before a customer's INBOUND or HOME leg."""
+    return CALLS + (tables.supply.in_a_row * CALL_GENES if shift == HOME else 0)
+
+
 @kernel
-def read_leg(
-    tables: Tables, layout: Layout, genome: Floats, origin: int, to: int, leg: Record
-) -> None:
-    """Read the leg between two stops, from the genes of the customer that it reaches or leaves."""
+def read_legs(
+    tables: Tables, layout: Layout, genome: Floats, origin: int, to: int, legs: Records
+) -> int:
+    """Read the legs between two stops, which the customer reached or left has. Count them."""
     customer, shift = (origin, HOME) if is_depot(tables, to) else (to, INBOUND)
-    leg.to = to
+    count, gene = 0, _first_call(tables, shift)
+    for _ in range(0 if to == tables.open_end else tables.supply.in_a_row):
+        place, leg = whole_gene(layout, genome, gene + STATION, customer) - 1, legs[count]
+        if place >= 0 and not (count and legs[count - 1].to == tables.supply.stations[place]):
+            _read_leg(tables, layout, genome, customer, gene, leg)
+            leg.to, count = tables.supply.stations[place], count + 1
+            leg.refuel = ~whole_gene(layout, genome, gene + UNFILLED, customer)
+            leg.amount = real_gene(layout, genome, gene + TAKEN, customer, math.inf)
+        gene += CALL_GENES
+    leg = legs[count]
+    _read_leg(tables, layout, genome, customer, shift, leg)
+    leg.to, leg.refuel = to, 0 if shift == HOME else whole_gene(layout, genome, REFUEL, customer)
+    leg.amount = real_gene(layout, genome, AMOUNT, customer, math.inf)
+    return count + 1
+
+
+@kernel
+def _read_leg(
+    tables: Tables, layout: Layout, genome: Floats, customer: int, shift: int, leg: Record
+) -> None:
     if tables.continuous:
         leg.speed = real_gene(layout, genome, SPEED + shift, customer, tables.levels[0])
     else:
@@ -100,7 +142,6 @@ def read_leg(
     leg.wait = real_gene(layout, genome, WAIT + shift, customer, -math.inf)
     leg.pause = real_gene(layout, genome, PAUSE + shift, customer, math.inf)
     leg.resume = real_gene(layout, genome, RESUME + shift, customer, 0.0)
-    leg.refuel = 0 if shift == HOME else whole_gene(layout, genome, REFUEL, customer)
 
 
 @kernel
@@ -120,26 +161,48 @@ def _write_leg(
 
 
 @kernel
+def _write_calls(
+    tables: Tables, layout: Layout, genome: Floats, customer: int, shift: int, calls: Records
+) -> None:
+    gene = _first_call(tables, shift)
+    for k in range(tables.supply.in_a_row):
+        place = tables.supply.place[calls[k].to] if k < len(calls) else -1
+        _set_gene(layout, genome, gene + STATION, customer, place + 1)
+        if k < len(calls):
+            _write_leg(tables, layout, genome, customer, gene, calls[k])
+            unfilled = ~calls[k].refuel & (1 << tables.fuels.shape[1]) - 1
+            _set_gene(layout, genome, gene + UNFILLED, customer, unfilled)
+            _set_gene(layout, genome, gene + TAKEN, customer, calls[k].amount)
+        gene += CALL_GENES
+
+
+@kernel
 def write_tour(
     tables: Tables, layout: Layout, genome: Floats, position: int, vehicle: int, legs: Records
 ) -> int:
     """Write a tour's customers into the order from `position` on, with their genes.
 
-    Returns the next free position.
+    Legs to NO_NODE are padding. Returns the next free position.
     """
-    cut = NEW_TOUR
+    cut, first = NEW_TOUR, 0
     for k in range(len(legs)):
         leg = legs[k]
+        if leg.to == NO_NODE or is_station(tables, leg.to):
+            continue
+        calls, before, first = legs[first:k], legs[first - 1].to, k + 1
         if is_depot(tables, leg.to):
-            if not is_depot(tables, legs[k - 1].to):  # a genome has no place for an empty trip
-                _write_leg(tables, layout, genome, legs[k - 1].to, HOME, leg)
-            cut = NEW_TRIP
+            if cut == NO_CUT:  # a genome has no place for an empty trip
+                _write_leg(tables, layout, genome, before, HOME, leg)
+                _write_calls(tables, layout, genome, before, HOME, calls)
+                cut = NEW_TRIP
             continue
         genome[position] = layout.place[leg.to]
         _write_leg(tables, layout, genome, leg.to, INBOUND, leg)
-        _write_leg(
-            tables, layout, genome, leg.to, HOME, leg
-        )  # a likely choice, should a cut follow
+        _write_leg(tables, layout, genome, leg.to, HOME, leg)  # a guess, should a cut follow
+        if tables.supply.in_a_row:
+            _write_calls(tables, layout, genome, leg.to, INBOUND, calls)
+            _write_calls(tables, layout, genome, leg.to, HOME, legs[k:k])
+        _set_gene(layout, genome, AMOUNT, leg.to, leg.amount)
         _set_gene(layout, genome, REFUEL, leg.to, leg.refuel)
         _set_gene(layout, genome, VEHICLE, leg.to, vehicle)
         _set_gene(layout, genome, CUT, leg.to, cut)

@@ -104,8 +104,8 @@ def litres_per_load_km(tables: Tables, fuel: Record, speed: Any, climb: Any) -> 
     return loaded - litres_per_km(fuel, speed, 0.0)
 
 
-@inline
-def least_litres_per_km(fuel: Record) -> float:
+@rule
+def least_litres_per_km(fuel: Record) -> Any:
     """What is burnt at the kindest of all speeds, with no weight to move."""
     return fuel.per_km + 3 * (fuel.per_hour**2 * fuel.drag / 4) ** (1 / 3)
 

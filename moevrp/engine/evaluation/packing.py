@@ -1,23 +1,25 @@
 """Packing an instance into tables."""
 
 import math
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from moevrp.engine.arrays import Floats, Records
 from moevrp.engine.evaluation.measures import MEASURE_COUNT
-from moevrp.engine.evaluation.tables import FUEL_TYPE, NEVER, NO_NODE, NODE, VEHICLE, Tables
+from moevrp.engine.evaluation.supply import pack_supply
+from moevrp.engine.evaluation.tables import FUEL_TYPE, NEVER, NO_NODE, NODE, VEHICLE, Supply, Tables
 from moevrp.model.cmem import ROLLING_RESISTANCE
 from moevrp.model.depots import customer_nodes, end_of, hours_of, is_depot, start_of
-from moevrp.model.features import FLEETS, PAPERS, Feature, Support, features_of
+from moevrp.model.features import CHARGING, FLEETS, PAPERS, Feature, Support, features_of
 from moevrp.model.instance import Instance
 from moevrp.model.limits import NO_LENGTH
 from moevrp.model.measures import DEFINITIONS, MEASURES
 from moevrp.model.parts import Node, Road
 from moevrp.model.road_tables import Table
 
-SUPPORT = Support("the engine", PAPERS | FLEETS, frozenset(MEASURES))
+SUPPORT = Support("the engine", PAPERS | FLEETS | CHARGING, frozenset(MEASURES))
 RANGE_LEVELS = 15  # a speed range is searched on this many levels where it cannot be solved
 ANY_SPEED = 60.0  # the limit on an arc of 0 km, where it means nothing but must be finite
 
@@ -37,6 +39,7 @@ def pack(instance: Instance) -> Tables:
         **_loads(instance, nodes),
         fuels=fuels.view(np.recarray),
         refuel_fee=refuel_fee,
+        supply=cast(Supply, None),  # which follows from the rest
         period_cost=np.array([np.full(periods, v.period_cost, float) for v in instance.vehicles]),
         periods=np.array([*instance.periods, math.inf]),
         levels=_levels(instance),
@@ -52,13 +55,17 @@ def pack(instance: Instance) -> Tables:
         use_all=instance.use_all_vehicles,
         features=int(features),
     )
+    tables = tables._replace(supply=pack_supply(instance, tables))
     return tables._replace(features=int(features & ~_idle(tables)))
 
 
 def _idle(tables: Tables) -> Feature:
     """The features that cannot bind, and so should neither slow a search nor bar a proof."""
-    trucks = tables.vehicles
+    trucks, supply = tables.vehicles, tables.supply
     idle = {
+        Feature.REFUELLING_CURVES: not supply.curve.any(),
+        Feature.SURCHARGES: not supply.surcharge.any(),
+        Feature.PARTIAL_REFUELLING: not (supply.curve.any() or supply.surcharge.any()),
         Feature.PICKUPS: not tables.pickups.any(),
         Feature.OTHER_CAPACITIES: len(tables.capacities) == 1,
         Feature.ALLOWED_VEHICLES: tables.allowed.all(),
@@ -80,6 +87,7 @@ def _nodes(instance: Instance, nodes: list[Node]) -> Records:
     rows["depot"][depots], rows["soft_ready"][depots], rows["soft_due"][depots] = 1, -NEVER, NEVER
     for name in ("demand", "service", "refuel_time"):
         rows[name][depots] = 0
+    rows["station"][list(instance.stations)] = 1
     return rows
 
 
@@ -127,14 +135,21 @@ def _loads(instance: Instance, nodes: list[Node]) -> dict[str, Floats]:
 
 def _fuels(instance: Instance, nodes: int) -> tuple[Records, Floats]:
     shape = (len(instance.vehicles), max(1, *(len(v.fuels) for v in instance.vehicles)))
-    fuels, customers = np.zeros(shape, FUEL_TYPE), customer_nodes(instance)
+    fuels = np.zeros(shape, FUEL_TYPE)
+    sellers = {j: n for j, n in enumerate(instance.nodes) if n.refuel and not is_depot(instance, j)}
     fuels["tank"], fuels["rolling_resistance"] = NEVER, ROLLING_RESISTANCE
     fees = np.full((*shape, nodes), -1.0)
     for v, vehicle in enumerate(instance.vehicles):
         for f, fuel in enumerate(vehicle.fuels):
             values = dict(fuel, electric=fuel.unit == "kWh")
             fuels[v, f] = tuple(values[name] for name in FUEL_TYPE.names or ())
-            fees[v, f, customers] = [instance.nodes[j].refuel.get(fuel.name, -1) for j in customers]
+            for j, node in sellers.items():
+                if (
+                    node.kind == "customer"
+                    or node.vehicles is None
+                    or vehicle.name in node.vehicles
+                ):
+                    fees[v, f, j] = node.refuel.get(fuel.name, -1)
     fuels["tank"] = np.minimum(fuels["tank"], NEVER)
     return fuels, fees
 

@@ -12,6 +12,7 @@ from moevrp.model.measures import MEASURES
 # A weighted sum of measures, as the weight of each thing that a tour uses up. `money` is what it
 # pays out directly: for the vehicle, its km, periods, fuel, tolls, fees and customers left out.
 CRITERION = record(" ".join("money" if name == "cost" else name for name in MEASURES))
+TIE_BREAK = 1e-7  # the weight of a measure that only settles ties
 
 
 def unit_weights(tables: Tables, weights: Floats) -> Floats:

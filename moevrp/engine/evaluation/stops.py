@@ -14,6 +14,12 @@ def is_depot(tables: Tables, node: Any) -> Any:
 
 
 @rule
+def is_station(tables: Tables, node: Any) -> Any:
+    """Whether a node is a station."""
+    return tables.nodes[node].station != 0
+
+
+@rule
 def rehome(tables: Tables, vehicle: int, stops: Ints) -> None:
     """Make a route start, reload and end where a vehicle type does."""
     truck = tables.vehicles[vehicle]
@@ -39,7 +45,7 @@ def _latest_release(tables: Tables, stops: Ints, first: int) -> float:
 
 @rule
 def handling_time(truck: Record, node: Record) -> Any:
-    """Minutes spent loading at a depot, or serving a customer."""
+    """Minutes spent loading at a depot, serving a customer or calling at a station."""
     return (
         node.service
         + truck.unload_time * (node.demand + node.pickup)

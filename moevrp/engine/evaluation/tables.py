@@ -12,10 +12,11 @@ NEVER = 1e9  # stands for an unlimited time, tank or capacity, so that differenc
 SLACK = 1e-7  # what a limit may be exceeded by, to absorb rounding
 NO_NODE = -1
 
-# `depot` is 1 for a depot, whose amounts and service are 0. `skip_cost` is infinite for a node
-# that cannot be left out.
+# `depot` is 1 for a depot, whose amounts and service are 0, and `station` for a station.
+# `skip_cost` is infinite for a node that cannot be left out.
 NODE = record(
-    "demand service ready due pickup release soft_ready soft_due refuel_time skip_cost", "depot"
+    "demand service ready due pickup release soft_ready soft_due refuel_time skip_cost",
+    "depot station",
 )
 # A vehicle starts and reloads at its `depot`, from when it `opens`, and is at its `end` by the time
 # that it `closes`.
@@ -25,6 +26,12 @@ VEHICLE = record(
     "count max_trips fuels depot end",
 )
 FUEL_TYPE = record("tank price co2 per_km per_hour per_tonne_km drag rolling_resistance electric")
+# Where a piece of a refuelling curve starts, and its minutes for each unit.
+POINT = record("level minutes rate")
+# One filling likely lasts a laden vehicle `sure_km`, and never over `most_km`. With a single fuel,
+# a km takes at least `least_use`, and a unit at least `rate` minutes to take on, which makes
+# `full_charge` for a tank; otherwise these are 0. `layer` is its part of `Supply.bridges`.
+BATTERY = record("sure_km most_km least_use rate full_charge", "layer")
 
 # Features as kernels test for them: `tables.features & PICKUPS`.
 PICKUPS, RELEASES = int(Feature.PICKUPS), int(Feature.RELEASE_TIMES)
@@ -32,6 +39,24 @@ MIXED_LOADS = int(Feature.PICKUPS | Feature.OTHER_CAPACITIES)
 RESTRICTED, OPTIONAL = int(Feature.ALLOWED_VEHICLES), int(Feature.OPTIONAL_CUSTOMERS)
 TOUR_LIMITS = int(Feature.DURATION_LIMITS | Feature.DISTANCE_LIMITS)
 TIME_LIMITS = int(Feature.DURATION_LIMITS | Feature.RELEASE_TIMES)
+STATIONS, PARTIAL = int(Feature.STATIONS), int(Feature.PARTIAL_REFUELLING)
+METERED = int(Feature.REFUELLING_CURVES | Feature.SURCHARGES)
+
+
+class Supply(NamedTuple):
+    """Refuelling by amount, and the stations. Tables of stations go by their `place`."""
+
+    curve: Ints  # [vehicle, fuel, node]; curve 0 takes no time
+    curves: Records  # [curve, piece] of POINT, then infinite ones
+    surcharge: Floats  # [vehicle, fuel, node]
+    batteries: Records  # [vehicle] of BATTERY
+    stations: Ints  # the nodes, rising
+    place: Ints  # [node]
+    nearest: NDArray[np.int32]  # [node, rank] the stations by their km from it
+    outranks: NDArray[np.bool_]  # [a, b]: whether a is as quick, cheap and open as b
+    supreme: NDArray[np.bool_]  # [a]: whether it outranks all
+    bridges: NDArray[np.int16]  # [layer, a, b]: the next on a way from a to b with hops in range
+    in_a_row: int  # the most that the heuristics call at between two stops
 
 
 class Tables(NamedTuple):
@@ -50,6 +75,7 @@ class Tables(NamedTuple):
     capacities: Floats  # [unit, vehicle]
     fuels: Records  # [vehicle, fuel] of FUEL_TYPE; one that burns nothing if a vehicle has none
     refuel_fee: Floats  # [vehicle, fuel, node]; negative where that fuel is not sold
+    supply: Supply
     period_cost: Floats  # [vehicle, period]
     periods: Floats  # start of each period, then infinity
     levels: Floats  # speeds to choose from, rising; just infinity where traffic sets the speed

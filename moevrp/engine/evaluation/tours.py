@@ -3,6 +3,7 @@
 import math
 
 from moevrp.engine.arrays import Floats, Ints, Record, Records, record, whole
+from moevrp.engine.evaluation.charging import take_fuel
 from moevrp.engine.evaluation.legs import NO_PERIOD, Departure, Way, drive_leg
 from moevrp.engine.evaluation.loads import load_after, trip_excess, trip_load
 from moevrp.engine.evaluation.measures import (
@@ -29,13 +30,14 @@ from moevrp.engine.evaluation.stops import (
     service_start,
     trip_release,
 )
-from moevrp.engine.evaluation.tables import SLACK, Tables
+from moevrp.engine.evaluation.tables import METERED, SLACK, Tables
 from moevrp.engine.jit import inline, kernel
 
 # The choices on one leg. `wait` is a time before which the vehicle does not leave, `pause` and
-# `resume` bound one stop on the way, and `refuel` has a bit for each fuel filled at `to`.
-# `depart` and `start` (of service) follow from the choices: `drive_tour` fills them in.
-LEG = record("speed wait pause resume depart start", "to road fuel refuel")
+# `resume` bound one stop on the way, and `refuel` has a bit for each fuel filled at `to`. Of the
+# `partial_fuel`, at most `amount` is taken. `depart` and `start` (of service) follow from the
+# choices: `drive_tour` fills them in.
+LEG = record("speed wait pause resume depart start amount", "to road fuel refuel")
 NO_ROAD = 1000.0  # the violation of a leg that no road joins
 NOT_ALLOWED = 10.0  # that of calling at a customer who does not take the vehicle
 POSTPONEMENTS = 4  # in traffic, a later start can move the finish too
@@ -46,7 +48,7 @@ TOLERATED = 10 * SLACK  # the excess over a limit that does not count
 def reset_leg(leg: Record, to: int, speed: float) -> None:
     """Make a leg on the first road and fuel, with no wait, pause or refuelling."""
     leg.to, leg.speed, leg.road, leg.fuel, leg.refuel = to, speed, 0, 0, 0
-    leg.wait, leg.pause, leg.resume = -math.inf, math.inf, 0.0
+    leg.wait, leg.pause, leg.resume, leg.amount = -math.inf, math.inf, 0.0, math.inf
 
 
 @inline
@@ -106,10 +108,13 @@ def _drive_as_told(
     load, work, violation, money = 0.0, 0.0, 0.0, truck.fixed_cost
     for k in range(len(legs)):
         leg, node = legs[k], tables.nodes[here]
+        minutes, fees = refuelling(tables, vehicle, here, refuel)
+        if refuel and tables.features & METERED:
+            charging, surcharge = take_fuel(tables, vehicle, legs[k - 1], burnt)
+            minutes, fees, refuel = minutes + charging, fees + surcharge, whole(0)
         for fuel in range(truck.fuels):
             if is_filled(tables, here, refuel, fuel):
                 burnt[fuel] = 0.0
-        minutes, fees = refuelling(tables, vehicle, here, refuel)
         busy = handling_time(truck, node) + minutes
         if is_depot(tables, here):
             time, load = max(time, trip_release(tables, stops, k)), trip_load(tables, stops, k)

@@ -80,13 +80,14 @@ def write_plan(state: State, slot: int, genome: Floats) -> None:
         while row[at + count + 1] >= 0:
             count += 1
             stops[count] = row[at + count]
-        legs, lowest, end = workspace.legs[:count], math.inf, -1
+        lowest, end = math.inf, -1
         for width in (state.moves.width, state.moves.final_width):
             cost = schedule_tour(tables, workspace, vehicle, stops[: count + 1], width)
             if cost < lowest:
-                lowest = cost
+                lowest, legs = cost, workspace.legs[: workspace.found.legs]
                 end = write_tour(tables, state.layout, genome, position, vehicle, legs)
         if end < 0:
+            legs = workspace.legs[:count]
             rush(tables, stops[: count + 1], legs)
             end = write_tour(tables, state.layout, genome, position, vehicle, legs)
         at, position = at + count + 1, end

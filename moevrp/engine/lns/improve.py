@@ -3,7 +3,7 @@
 import math
 
 from moevrp.engine.arrays import Floats, Ints, whole
-from moevrp.engine.encoding.decoder import NO_VEHICLE, free_vehicle, read_tour, tour_end
+from moevrp.engine.encoding.decoder import NO_VEHICLE, free_vehicle, read_tour, route_of, tour_end
 from moevrp.engine.encoding.genome import VEHICLE, count_served, whole_gene
 from moevrp.engine.jit import by_reference, entry, inline, kernel
 from moevrp.engine.lns.archive import store_plan, write_plan
@@ -74,10 +74,8 @@ def _adopt_tour(state: State, genome: Floats, customers: Ints) -> None:
     slot = free_slot(solution)
     touch(solution, slot)
     route, stops = solution.routes[slot], solution.stops[slot]
-    route.vehicle, stops[0] = vehicle, tables.vehicles[vehicle].depot
-    route.legs = read_tour(tables, state.layout, genome, customers, vehicle, legs)
-    for k in range(route.legs):
-        stops[k + 1] = legs[k].to
+    count = read_tour(tables, state.layout, genome, customers, vehicle, legs)
+    route.vehicle, route.legs = vehicle, route_of(tables, vehicle, legs[:count], stops)
     refresh(state, slot, whole(0), whole(0))
     if cost_route(state, slot) == math.inf:
         dissolve(state, slot)

@@ -15,12 +15,12 @@ from moevrp.engine.lns.solution import Solution, make_solution
 from moevrp.engine.lns.surrogate import Surrogate, make_surrogate
 from moevrp.engine.rng import Rng, seeded
 from moevrp.engine.scheduling.workspace import Workspace, longest_tour, make_workspace
-from moevrp.model.features import FLEETS, PAPERS, Support
+from moevrp.model.features import CHARGING, FLEETS, PAPERS, Support
 from moevrp.model.measures import SUMS
 
 # Insertions are refused on the limits that it knows, and a step is priced by what it changes.
 # So `longest`, which is no sum, has no weight here: the caller turns that into a limit.
-SUPPORT = Support("the memetic search", PAPERS | FLEETS, SUMS | {"longest"})
+SUPPORT = Support("the memetic search", PAPERS | FLEETS | CHARGING, SUMS | {"longest"})
 POOL_SLOTS = 1024
 CACHE_BITS = 17  # the route cache has at most 2 ** this slots
 

@@ -19,13 +19,13 @@ from moevrp.engine.jit import inline, kernel
 from moevrp.engine.lns.neighbourhood import NO_ARC, Neighbourhood
 from moevrp.engine.lns.segments import Segment
 from moevrp.engine.scheduling.workspace import Workspace
-from moevrp.model.features import FLEETS, PAPERS, Feature, Support
+from moevrp.model.features import CHARGING, FLEETS, PAPERS, Feature, Support
 from moevrp.model.measures import MEASURES
 
 # Taking the estimate for the true cost and check. Without it, the scheduler has the last word.
 EXACT = Support(
     "the exact surrogate",
-    (PAPERS | FLEETS) & ~Feature.PARALLEL_ROADS,
+    (PAPERS | FLEETS | CHARGING) & ~Feature.PARALLEL_ROADS,
     frozenset({"distance", "vehicles", "unserved", "cost", "total_cost", "fuel", "energy", "co2"}),
 )
 

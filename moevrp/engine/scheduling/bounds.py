@@ -10,6 +10,7 @@ from moevrp.engine.evaluation.stops import (
     handling_time,
     is_depot,
     refuelling,
+    sells,
     trip_release,
 )
 from moevrp.engine.evaluation.tables import NEVER, SLACK, Tables
@@ -21,6 +22,7 @@ from moevrp.engine.evaluation.timing import (
 )
 from moevrp.engine.evaluation.tours import TOLERATED
 from moevrp.engine.jit import inline, kernel
+from moevrp.engine.scheduling.stations import shortest_km
 from moevrp.engine.scheduling.workspace import Workspace
 from moevrp.model.limits import NO_LENGTH
 
@@ -62,6 +64,7 @@ def bound_stops(
     first, end = workspace.stops[0], workspace.stops[last]
     end.anchors, end.rest, end.rest_km, end.finish = 0, 0.0, 0.0, end.opens
     end.safe, end.safe_work = -NEVER if tracked else end.latest, truck.max_work
+    end.reserve, end.filled_by = 0.0, end.latest + tables.supply.batteries[vehicle].full_charge
     for criterion in range(len(workspace.criteria)):
         if workspace.criteria[criterion].duration > 0:
             end.safe = -NEVER
@@ -70,13 +73,65 @@ def bound_stops(
         leave_by = latest_departure(tables, i, j, after.latest)
         stop.latest = min(stop.latest, leave_by - stop.busy)
         _bound_usage(tables, workspace, vehicle, k, i, j)
+        if workspace.roams:
+            _bound_charge(tables, workspace, vehicle, k, i, j)
         stop.anchors = 0
         if workspace.waits or workspace.looks_ahead:
-            _find_anchors(tables, workspace, vehicle, stops, k, leave_by)
+            _find_anchors(tables, workspace, vehicle, (k, k + 1), (i, j), leave_by)
     latest_start = first.latest if tables.depot_wait else first.earliest
     excess = max(first.rest, end.earliest - latest_start) - truck.max_duration
     excess = max(excess, first.rest - truck.max_work, first.rest_km - truck.max_distance)
+    excess = max(excess, first.earliest - first.latest if workspace.roams else 0.0)
     return trips <= truck.max_trips and excess <= TOLERATED
+
+
+@kernel
+def _bound_charge(
+    tables: Tables, workspace: Workspace, vehicle: int, k: int, i: int, j: int
+) -> None:
+    """Bound stop k by the charging that is still to come, as if it could be had anywhere."""
+    stop, after, supply = workspace.stops[k], workspace.stops[k + 1], tables.supply
+    battery = supply.batteries[vehicle]
+    needed = battery.least_use * (stop.rest_km - after.rest_km)
+    filled_by = after.filled_by - (stop.rest - after.rest) - battery.rate * needed
+    stop.latest = min(stop.latest, filled_by)
+    stop.filled_by = min(stop.latest + battery.full_charge, filled_by)
+    stop.reserve, stop.safe_work = after.reserve + needed, -NEVER
+    if len(supply.stations):
+        to_station = shortest_km(tables, i, supply.nearest[i, 0])
+        stop.reserve = min(stop.reserve, battery.least_use * min(to_station, NEVER))
+    if is_depot(tables, i) or sells(tables, vehicle, 0, i):
+        stop.reserve = 0.0
+    if is_depot(tables, i):
+        stop.filled_by = stop.latest + battery.full_charge
+        for fuel in range(tables.vehicles[vehicle].fuels):
+            stop.safe = stop.opens if workspace.safe_litres[k, fuel] < 0 else stop.safe
+
+
+@kernel
+def bound_call(
+    tables: Tables, workspace: Workspace, vehicle: int, k: int, place: int, station: int, j: int
+) -> bool:
+    """Fill in the stop at a `place` for a station between stop k and node j. False if too late."""
+    stop, call, after = workspace.stops[k], workspace.stops[place], workspace.stops[k + 1]
+    node, battery = tables.nodes[station], tables.supply.batteries[vehicle]
+    km, leave_by, minutes = shortest_km(tables, station, j), after.latest, 0.0
+    if km < math.inf:
+        leave_by = latest_departure(tables, station, j, after.latest)
+        minutes = after.latest - leave_by if len(tables.periods) == 2 else 0.0
+    else:
+        km = 0.0
+    call.load, call.busy, call.opens = stop.load, node.service, node.ready
+    call.earliest = max(node.ready, stop.earliest + stop.busy)
+    call.filled_by = after.filled_by - minutes - call.busy - battery.rate * battery.least_use * km
+    call.latest = min(node.due, leave_by - call.busy, call.filled_by)
+    call.rest, call.rest_km, call.finish = after.rest + call.busy, after.rest_km, after.finish
+    call.safe, call.safe_work, call.reserve, call.anchors = -NEVER, -NEVER, 0.0, 0
+    for fuel in range(workspace.tanks):
+        workspace.safe_litres[place, fuel] = 0.0
+    if workspace.waits:
+        _find_anchors(tables, workspace, vehicle, (place, k + 1), (station, j), leave_by)
+    return call.earliest <= call.latest + SLACK
 
 
 @inline
@@ -146,15 +201,20 @@ def _target(tables: Tables, workspace: Workspace, k: int, node: int, number: int
 
 @kernel
 def _find_anchors(
-    tables: Tables, workspace: Workspace, vehicle: int, stops: Ints, k: int, leave_by: float
+    tables: Tables,
+    workspace: Workspace,
+    vehicle: int,
+    places: tuple[int, int],
+    nodes: tuple[int, int],
+    leave_by: float,
 ) -> None:
-    """List the times until which waiting at stop k can pay.
+    """List the times until which waiting at the first of two stops can pay.
 
     A schedule's cost is piecewise linear in each departure, so some best schedule leaves either
     at once or just in time to meet a period boundary or a window, here or further on.
     """
-    i, j = stops[k], stops[k + 1]
-    after, boundaries = workspace.stops[k + 1], len(tables.periods) - 2
+    (k, following), (i, j) = places, nodes
+    after, boundaries = workspace.stops[following], len(tables.periods) - 2
     _add_anchor(workspace, k, tables.nodes[i].soft_ready + workspace.stops[k].busy, leave_by)
     for period in range(1, boundaries + 1):
         _add_anchor(workspace, k, tables.periods[period], leave_by)
@@ -168,7 +228,7 @@ def _find_anchors(
             if tables.km[road, i, j] == math.inf:
                 continue
             for number in range(targets):
-                arrival = _target(tables, workspace, k + 1, j, number)
+                arrival = _target(tables, workspace, following, j, number)
                 if after.earliest - SLACK <= arrival <= min(after.latest + SLACK, NEVER / 2):
                     depart = departure_for(tables, i, j, road, tables.levels[level], arrival)
                     _add_anchor(workspace, k, depart, leave_by)

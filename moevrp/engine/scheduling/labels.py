@@ -3,8 +3,10 @@
 import math
 
 from moevrp.engine.arrays import Floats, Record
+from moevrp.engine.evaluation.charging import NO_FUEL
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.jit import copy_record, inline, kernel
+from moevrp.engine.scheduling.charges import flexible_fuel, keeps_up
 from moevrp.engine.scheduling.workspace import Workspace
 
 
@@ -34,15 +36,16 @@ def _covers(tables: Tables, workspace: Workspace, vehicle: int, a: int, b: int) 
     if ours.work > theirs.work + grain.of.work:
         return False
     usage, costs = workspace.usage, workspace.costs
+    flexible = flexible_fuel(workspace, a, b) if workspace.meters else NO_FUEL
     for resource in range(usage.shape[1]):
-        if usage[a, resource] > usage[b, resource] + grain.usage[resource]:
+        if usage[a, resource] > usage[b, resource] + grain.usage[resource] and resource != flexible:
             return False
     unpaid = _unpaid(tables, vehicle, ours, theirs)
     for criterion in range(costs.shape[1]):
         cost = costs[a, criterion] + unpaid * workspace.criteria[criterion].money
         if cost > costs[b, criterion] + grain.costs[criterion]:
             return False
-    return True
+    return flexible == NO_FUEL or keeps_up(tables, workspace, a, b, flexible)
 
 
 @inline
@@ -53,6 +56,8 @@ def _move(workspace: Workspace, source: int, target: int) -> None:
             workspace.costs[target, criterion] = workspace.costs[source, criterion]
         for resource in range(workspace.usage.shape[1]):
             workspace.usage[target, resource] = workspace.usage[source, resource]
+        if workspace.meters:
+            copy_record(workspace.charges[source], workspace.charges[target])
 
 
 @inline
@@ -108,6 +113,8 @@ def worth_waiting_until(
 ) -> float:
     """The time from which a later label here is as good as this one in all but time."""
     until, ours, costs = math.inf, workspace.labels[label], workspace.costs
+    if workspace.meters and workspace.charges[label].room:
+        return until  # as its wait is a time to charge in
     for other in range(stop.first, stop.end):
         theirs = workspace.labels[other]
         if ours.time < theirs.time < until:
