@@ -113,6 +113,8 @@ class Screening(Part):
     """Of the cost of a minute saved at top speed, since the first minutes come cheaper."""
     smoothed_charges: Chance = 0.4
     """Of period charges, spread over the day so that saving minutes counts before it pays."""
+    station_detour: Amount = 1
+    """A call's detour, in times the way from a customer to the nearest station."""
     sampled_customers: Several = 50
     """Whose arcs set each vehicle type's rates. These are means, so a sample will do."""
     width: Width = 8

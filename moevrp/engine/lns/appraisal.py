@@ -13,6 +13,7 @@ from moevrp.engine.evaluation.tables import PICKUPS, SLACK, TOUR_LIMITS
 from moevrp.engine.evaluation.timing import earliest_arrival
 from moevrp.engine.evaluation.tours import TOLERATED
 from moevrp.engine.jit import copy_record, inline, kernel
+from moevrp.engine.lns.batteries import can_still_charge
 from moevrp.engine.lns.fleet import cheapest_type
 from moevrp.engine.lns.neighbourhood import NO_ARC, arc_km, least_minutes
 from moevrp.engine.lns.resources import (
@@ -25,7 +26,7 @@ from moevrp.engine.lns.resources import (
 )
 from moevrp.engine.lns.segments import join, stored
 from moevrp.engine.lns.state import State
-from moevrp.engine.lns.surrogate import layer_of, timing_cost, visit
+from moevrp.engine.lns.surrogate import layer_of, refuelling_cost, timing_cost, visit
 from moevrp.engine.rng import uniform
 
 
@@ -73,6 +74,9 @@ def appraise(state: State, customer: int, number: int, reload: int, bound: float
     else:  # a call of its own, which is compiled for exactly two legs
         path = (gap.before, customer, gap.after, gap.after)
         price = _total(state, Insertion(customer, number, vehicle, 2, path), price, bound)
+        alike = len(state.solution.slacks) and route.legs and vehicle == route.vehicle
+        if alike and price < math.inf and not can_still_charge(state, number, customer):
+            return bound
     if price == math.inf or (route.legs and uniform(state.rng) < state.moves.blink):
         return bound
 
@@ -142,6 +146,10 @@ def _estimate(state: State, insertion: Insertion) -> float:
     if tables.features & PICKUPS:
         haul += _pickup_haul(state, insertion)
     cost = rate.length * length + rate.haul * (haul + gap.onboard * hauled)
+    if rate.refuelling:
+        km, trips = route.km, max(1, route.trips)
+        cost += refuelling_cost(rate, km + _added_km(state, insertion), trips + legs - 2)
+        cost -= refuelling_cost(rate, km, trips)
     if not surrogate.timed:
         return cost
     work = route.handling + handling + route.driving + driving
@@ -182,11 +190,17 @@ def _too_long(state: State, insertion: Insertion, handling: float, driving: floa
 @kernel
 def _too_far(state: State, insertion: Insertion) -> bool:
     """Whether an insertion exceeds the limit on km even by the shortest roads."""
-    gap, path = state.solution.gaps[insertion.gap], insertion.path
-    km = state.solution.routes[gap.route].km - gap.km
+    km = state.solution.routes[state.solution.gaps[insertion.gap].route].km
+    most = state.tables.vehicles[insertion.vehicle].max_distance
+    return km + _added_km(state, insertion) > most + SLACK
+
+
+@inline
+def _added_km(state: State, insertion: Insertion) -> float:
+    km = -state.solution.gaps[insertion.gap].km
     for k in range(insertion.legs):
-        km += state.neighbourhood.km[path[k], path[k + 1]]
-    return km > state.tables.vehicles[insertion.vehicle].max_distance + SLACK
+        km += state.neighbourhood.km[insertion.path[k], insertion.path[k + 1]]
+    return km
 
 
 @inline

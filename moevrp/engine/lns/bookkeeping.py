@@ -7,6 +7,7 @@ from moevrp.engine.evaluation.stops import handling_time, is_depot, trip_release
 from moevrp.engine.evaluation.tables import PICKUPS, RELEASES, SLACK
 from moevrp.engine.evaluation.timing import earliest_arrival, latest_departure
 from moevrp.engine.jit import inline, kernel
+from moevrp.engine.lns.batteries import leaves_time_to_charge
 from moevrp.engine.lns.neighbourhood import NO_ARC
 from moevrp.engine.lns.resources import MAIN_UNIT, keeps_limits, open_span
 from moevrp.engine.lns.segments import Segment, join, store, stored
@@ -145,6 +146,8 @@ def _judge(state: State, slot: int) -> None:
     truck = state.tables.vehicles[route.vehicle]
     if state.solution.limited:
         route.feasible &= keeps_limits(state, slot)
+    if len(state.solution.slacks):
+        route.feasible &= leaves_time_to_charge(state, slot)
     route.overload = 0.0 if holds(truck, route.load) else route.load - truck.capacity
     route.feasible &= holds(truck, route.load - state.status.allowance)
 

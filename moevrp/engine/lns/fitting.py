@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from moevrp.engine.arrays import whole
+from moevrp.engine.evaluation.charging import metering
 from moevrp.engine.evaluation.legs import (
     grade,
     in_period,
@@ -14,7 +15,7 @@ from moevrp.engine.evaluation.legs import (
     travel_minutes,
 )
 from moevrp.engine.evaluation.prices import litre_cost, tour_cost
-from moevrp.engine.evaluation.stops import sells
+from moevrp.engine.evaluation.stops import filling, sells
 from moevrp.engine.evaluation.tables import NEVER, Tables
 from moevrp.engine.evaluation.tours import TOLERATED
 from moevrp.engine.jit import inline, kernel
@@ -22,6 +23,8 @@ from moevrp.engine.lns.neighbourhood import NO_ARC
 from moevrp.engine.lns.state import State
 
 _TYPICAL_RANK = 3  # of the neighbour whose arc stands for those between customers
+_NEAREST_STATIONS = 5  # among which one that suits a vehicle is looked for
+_FILLED = 0.8  # the share of a tank that a typical call adds
 
 
 class Crossing(NamedTuple):
@@ -75,6 +78,8 @@ def fit_surrogate(state: State) -> None:
         _fit_driving(state, vehicle)
         _fit_day(state, vehicle)
         surrogate.rates[vehicle].range_km = _range(state.tables, vehicle)
+        if state.workspace.roams:
+            _fit_refuelling(state, vehicle)
 
 
 @inline
@@ -130,6 +135,30 @@ def _fit_day(state: State, vehicle: int) -> None:
     rate.minute = weight.duration + (charge * periods / day if periods > 1 and day > 0 else 0.0)
     rate.warp = (weight.earliness + weight.lateness) / 2
     rate.warp += rate.hurry if _can_rush(rate.rush) else rate.minute
+
+
+@kernel
+def _fit_refuelling(state: State, vehicle: int) -> None:
+    """Price a filling of the first tank at the station nearest to some customers."""
+    tables, weight, rate = state.tables, state.workspace.criteria[0], state.surrogate.rates[vehicle]
+    tank, km = tables.fuels[vehicle, 0].tank, state.neighbourhood.km
+    stride, cost, samples = len(km) // state.moves.sampled_customers, 0.0, 0
+    for i in tables.customers[:: 1 + stride]:
+        for station in tables.supply.nearest[i, :_NEAREST_STATIONS]:
+            if sells(tables, vehicle, 0, station) and km[i, station] < NO_ARC:
+                minutes, fee = filling(tables, vehicle, 0, station)
+                charging, surcharge = metering(
+                    tables, vehicle, whole(0), station, tank, _FILLED * tank
+                )
+                detour = state.moves.station_detour
+                minutes += detour * rate.cruise * state.surrogate.cruise[0, i, station]
+                cost += detour * rate.length * state.surrogate.length[0, i, station]
+                cost += weight.money * (fee + surcharge) + weight.duration * (minutes + charging)
+                samples += 1
+                break
+    rate.sure_km = tables.supply.batteries[vehicle].sure_km
+    if samples and 0 < rate.sure_km < NEVER:
+        rate.refuelling = cost / samples / (_FILLED * rate.sure_km)
 
 
 @inline

@@ -58,6 +58,7 @@ class Moves(NamedTuple):
     caution_range: float
     speeding_share: float
     smoothed_charges: float
+    station_detour: float
     sampled_customers: int
     width: int
     final_width: int

@@ -151,6 +151,8 @@ def _probe(state: State, customer: int) -> int:
             scan_yard(state, customer, ANY_TYPE, math.inf)
         for rank in range(status.picks if best == NO_PICK else 0):
             pick = state.scratch.picks[rank]
+            if state.workspace.roams and lowest <= pick.price:
+                break  # refuelling seldom makes a place cheaper than it looks
             route, legs = solution.routes[pick.route], splice(state, customer, pick, trial)
             added = costs[look_up(state, pick.vehicle, trial[: legs + 1])]
             if route.legs and added < math.inf:

@@ -58,6 +58,11 @@ LOAD = record("onboard picked peak_before peak_after")
 # the rest of the trip has this `release`.
 SPAN = record("spent start trip_spent trip_start rest finish release")
 
+# What charging time adds. The vehicle can `depart` from the stop before the gap, or do so `filled`,
+# no earlier than this. It must start at the stop after it by `latest`, and that start plus the time
+# to fill up must not be after `filled_by`.
+CHARGING_SLACK = record("depart filled latest filled_by")
+
 # `slots` routes have ever been used, and `tours` are now. `touched` were changed in this step,
 # which moved the estimate by `change` and `saved` that many stops. `absent` customers wait to be
 # inserted, and `left_out` did so when the step began. `overloaded` routes carry too much, and the
@@ -83,6 +88,7 @@ class Solution(NamedTuple):
     loads: Records  # [gap_number, unit] of LOAD, if the instance needs them
     peaks: Floats  # [route, unit] likewise: the most on board
     spans: Records  # [gap_number] of SPAN, likewise
+    slacks: Records  # [gap_number] of CHARGING_SLACK, likewise
     heads: Records  # [gap_number] of SEGMENT: the stops before the gap
     tails: Records  # [gap_number] of SEGMENT: the stops after it
     used: Ints  # [vehicle]
@@ -114,6 +120,7 @@ def make_solution(tables: Tables, longest: int, exact: bool) -> Solution:
         loads=np.zeros((len(gaps) * bool(tables.features & MIXED_LOADS), units), LOAD),
         peaks=np.zeros((len(routes), units)),
         spans=np.zeros(len(gaps) * spanned, SPAN),
+        slacks=np.zeros(len(gaps) * bool(tables.supply.batteries["rate"].any()), CHARGING_SLACK),
         heads=np.zeros(len(gaps), SEGMENT),
         tails=np.zeros(len(gaps), SEGMENT),
         used=np.zeros(types, np.int64),

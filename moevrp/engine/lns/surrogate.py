@@ -32,8 +32,9 @@ EXACT = Support(
 # By vehicle type, the cost of a unit of `length`, of a unit of load times `haul`, of a tour
 # (`fixed`) and of a `minute`; of a minute made up for a window (`warp`) and for the working time
 # (`hurry`); and of a unit of period `charge`. Then the minutes in a unit of `cruise`, their share
-# at top speed (`rush`), and the km that no tour can exceed.
-RATE = record("length haul fixed minute warp hurry charge cruise rush range_km")
+# at top speed (`rush`), and the km that no tour can exceed. Last, the cost of `refuelling` for each
+# km that a trip goes beyond `sure_km`.
+RATE = record("length haul fixed minute warp hurry charge cruise rush range_km refuelling sure_km")
 
 
 class Surrogate(NamedTuple):
@@ -136,9 +137,16 @@ def layer_of(tables: Tables, surrogate: Surrogate, head: Segment, i: int, j: int
 
 
 @inline
+def refuelling_cost(rate: Record, km: float, trips: int) -> float:
+    """What detours, fees and charging are estimated to cost on a route."""
+    return rate.refuelling * max(0.0, km - trips * rate.sure_km)
+
+
+@inline
 def untimed_cost(rate: Record, route: Record) -> float:
     """What a route is estimated to cost on a vehicle with these rates, apart from its timetable."""
-    return rate.fixed + rate.length * route.length + rate.haul * route.haul
+    cost = rate.fixed + rate.length * route.length + rate.haul * route.haul
+    return cost + refuelling_cost(rate, route.km, route.trips) if rate.refuelling else cost
 
 
 @inline
