@@ -217,12 +217,14 @@ class Driver:
 
     def _refuel(self, leg: Leg) -> dict[str, float]:
         """Refuel at the end of a leg. Return the units taken of each fuel."""
-        node, taken = self.instance.nodes[leg.to], {}
+        node = self.instance.nodes[leg.to]
+        taken: dict[str, float] = {}
         for name in () if leg.to in self.depots else leg.refuel:
             if name not in self.fuels or name not in node.refuel:
                 self._broken("refuel", f"cannot fill up with {name!r} at {{node}}", leg.to)
                 continue
-            amount = taken[name] = self._amount(leg, self.fuels[name])
+            amount = self._amount(leg, self.fuels[name])
+            taken[name] = taken.get(name, 0.0) + amount
             if curve := node.refuel_curve.get(name):
                 self._spend(
                     refuelling_minutes(curve, self.fuels[name].tank - self.burnt[name], amount)

@@ -114,5 +114,6 @@ def _undrivable(instance: Instance, tour: Tour) -> str | None:
         numbers = (leg.depart, leg.start or 0, leg.speed or 0, *chain(*leg.pauses))
         numbers += tuple(leg.amounts.values())
         if not all(map(math.isfinite, numbers)):
-            return f"the leg to {instance.label(leg.to)} has a time, speed or amount that is not finite"
+            where = instance.label(leg.to)
+            return f"the leg to {where} has a time, speed or amount that is not finite"
     return None if tour.legs else "has no legs"
