@@ -5,17 +5,17 @@ not prove that a plan exists.
 """
 
 from moevrp.model.depots import customer_nodes, end_of, start_of
-from moevrp.model.features import FLEETS, PAPERS, Support, features_of
-from moevrp.model.infeasibility.couriers import SLACK, Courier
+from moevrp.model.features import CHARGING, FLEETS, PAPERS, Support, features_of
+from moevrp.model.infeasibility.couriers import Courier
 from moevrp.model.infeasibility.fleet_size import too_few_or_many, too_little_room
-from moevrp.model.infeasibility.reach import BestReach, DirectReach
+from moevrp.model.infeasibility.reach import SLACK, BestReach, DirectReach
 from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES
 from moevrp.model.parts import Node, Vehicle
 from moevrp.model.replay.loads import amounts, capacities
 
 # No measure bears on feasibility.
-SUPPORT = Support("the diagnosis", PAPERS | FLEETS, frozenset(MEASURES))
+SUPPORT = Support("the diagnosis", PAPERS | FLEETS | CHARGING, frozenset(MEASURES))
 
 
 def diagnose(instance: Instance) -> list[str]:

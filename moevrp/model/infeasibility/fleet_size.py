@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from moevrp.model.depots import end_of, hours_of, start_of
-from moevrp.model.infeasibility.couriers import SLACK
+from moevrp.model.infeasibility.reach import SLACK
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Vehicle
 from moevrp.model.replay.loads import amounts, capacities
@@ -59,14 +59,21 @@ def _shortage(loads: np.ndarray, what: str, unit: str | None, fleet: list[Vehicl
     return None
 
 
+def _needs_a_customer(instance: Instance, vehicle: Vehicle) -> bool:
+    """Without one, a tour can still go to another depot, or to a station and back."""
+    if end_of(vehicle) != start_of(vehicle):
+        return end_of(vehicle) is None
+    admitted = (instance.nodes[station].vehicles for station in instance.stations)
+    return not any(names is None or vehicle.name in names for names in admitted)
+
+
 def too_few_or_many(
     instance: Instance, required: list[Node], fleet: list[Vehicle]
 ) -> Iterator[str]:
     """More vehicles that must be used than customers, or more service than working time."""
     if any(vehicle.count is None for vehicle in fleet):
         return
-    # A vehicle that finishes at another depot can drive there with no customer.
-    vehicles = sum(v.count or 0 for v in fleet if end_of(v) in (None, start_of(v)))
+    vehicles = sum(v.count or 0 for v in fleet if _needs_a_customer(instance, v))
     if instance.use_all_vehicles and vehicles > instance.customers:
         yield (
             f"fleet too large: all {vehicles} vehicles must be used, "

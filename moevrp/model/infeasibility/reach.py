@@ -13,6 +13,7 @@ from moevrp.model.instance import Instance
 from moevrp.model.parts import Vehicle
 
 Floats = NDArray[np.float64]
+SLACK = 1e-3  # well above the tolerance of the replay
 AFFORDABLE = 50_000_000  # arcs times periods, for a shortest-path search in each period
 
 
@@ -22,14 +23,40 @@ def top_speed(instance: Instance) -> float:
 
 
 def shortest_paths(lengths: Floats, sources: Sequence[int]) -> Floats:
-    """Dijkstra's algorithm on a full matrix, in which 0 is a length like any other."""
-    best = np.full(len(lengths), math.inf)
+    """The least length to each node from any of the sources."""
+    return nearest_sources(lengths, sources)[0]
+
+
+def nearest_sources(lengths: Floats, sources: Sequence[int]) -> tuple[Floats, NDArray[np.intp]]:
+    """Dijkstra's algorithm on a full matrix, in which 0 is a length like any other.
+
+    It returns the least length to each node, and the source from which that is.
+    """
+    best, origin = np.full(len(lengths), math.inf), np.arange(len(lengths))
     best[list(sources)] = 0
     settled = np.zeros(len(lengths))  # infinity once a node is settled
     while (open_best := best + settled)[node := open_best.argmin()] < math.inf:
         settled[node] = math.inf
-        np.minimum(best, best[node] + lengths[node], out=best)
-    return best
+        onward = best[node] + lengths[node]
+        origin[onward < best] = origin[node]
+        np.minimum(best, onward, out=best)
+    return best, origin
+
+
+def within_hops(lengths: Floats, source: int, fills: set[int], most: float) -> set[int]:
+    """The `fills` that a source leads to, with at most `most` from one of them to the next."""
+    driven = np.full(len(lengths), math.inf)  # since the last fill
+    driven[source] = 0
+    waiting, reached = driven.copy(), set()
+    while waiting[node := int(waiting.argmin())] <= most:
+        if node in fills:
+            driven[node] = 0
+            reached.add(node)
+        onward = driven[node] + lengths[node]
+        better = onward < driven
+        waiting[node] = math.inf
+        driven[better] = waiting[better] = onward[better]
+    return reached
 
 
 class DirectReach:
@@ -103,6 +130,17 @@ class DirectReach:
         """The distance from the depot and to the end or, if nearer, one of the stations."""
         return self._homeward(self._km)
 
+    def linked(self, fills: set[int], most: float) -> set[int]:
+        """The places to refuel that are on some way from the depot to the end, in hops of `most`.
+
+        A straight way has none.
+        """
+        return set()
+
+    def nearest(self, places: tuple[int, ...], node: int) -> tuple[int, float]:
+        """Which of some places is nearest to a node, and its km from there, if that is known."""
+        return places[0], math.inf
+
     @cached_property
     def leg_km(self) -> Floats:
         """The length of the single legs into and out of a node."""
@@ -115,6 +153,7 @@ class BestReach(DirectReach):
     def __init__(self, instance: Instance, vehicle: Vehicle) -> None:
         super().__init__(instance, vehicle)
         self._known: dict[tuple[int, ...], Floats] = {}
+        self._nearest: dict[tuple[int, ...], tuple[Floats, NDArray[np.intp]]] = {}
 
     def _lengths(self, road: int) -> Floats:
         return self.instance.km(road)
@@ -133,6 +172,18 @@ class BestReach(DirectReach):
         if stations not in self._known:
             self._known[stations] = self._both_ways(self._km, stations)
         return self._known[stations]
+
+    def linked(self, fills: set[int], most: float) -> set[int]:
+        outward = within_hops(self._km, self.start, fills, most) if fills else fills
+        if self.is_open or not outward:
+            return outward
+        return within_hops(self._km.T, self.end, outward, most)
+
+    def nearest(self, places: tuple[int, ...], node: int) -> tuple[int, float]:
+        if places not in self._nearest:
+            self._nearest[places] = nearest_sources(self._km, places)
+        km, origin = self._nearest[places]
+        return int(origin[node]), float(km[node])
 
     @cached_property
     def leg_km(self) -> Floats:

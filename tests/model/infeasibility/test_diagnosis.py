@@ -43,6 +43,11 @@ def on_a_line(near=None, far=None, van=None, **changes):
         (
             {"van": {"fuels": [DIESEL | {"tank": 1.5}]}, "near": {"refuel": {"diesel": 0}},
              "far": {"refuel": {"diesel": 0}}},
+            "range: it takes at least 40 km between fills, and full tanks last at most 15",
+        ),
+        (
+            {"van": {"fuels": [DIESEL | {"tank": 1.5}, DIESEL | {"name": "gas", "tank": 1.5}]},
+             "far": {"refuel": {"diesel": 0}}},
             "range: it takes a leg of at least 20 km",
         ),
         ({"roads": [{"km": [[0, 1, None], [1, 0, None], [1, 1, 0]]}]}, "no road leads to it"),
