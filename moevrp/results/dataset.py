@@ -4,6 +4,7 @@ Ragged axes are padded with -1 in whole numbers and NaN in the rest. Vehicles an
 positions in the `vehicle_type` and `fuel_type` coordinates.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import groupby
 from operator import attrgetter
@@ -61,7 +62,9 @@ def check_whole(dataset: xr.Dataset) -> None:
 
 
 def upgraded(dataset: xr.Dataset) -> xr.Dataset:
-    """Add the variables that format 1 lacks. It had no electricity and left no customer out."""
+    """Add what earlier files had no use for: amounts, electricity and customers left out."""
+    if "refuel_chosen_amount" not in dataset:
+        dataset = dataset.assign(_chosen_amounts([math.nan] * dataset["refuel_plan"].size))
     if dataset.attrs["format"] != "moevrp-result/1":
         return dataset
     km, (unit, meaning) = dataset["leg_km"], _DRIVEN["energy"]
@@ -70,11 +73,12 @@ def upgraded(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def with_later_measures(dataset: xr.Dataset, instance: Instance) -> xr.Dataset:
-    """Add the measures that did not exist when a Dataset was stored, by replaying its plans."""
-    if not (lacking := [name for name in MEASURES if name not in dataset]):
+    """Add the measures and tanks that a Dataset was stored without, by replaying its plans."""
+    lacking = [name for name in MEASURES if name not in dataset]
+    if not lacking and "leg_level" in dataset:
         return dataset
     traces = replay_all(instance, plans_in(dataset, instance))
-    return dataset.assign(_measures(lacking, traces))
+    return dataset.assign(_measures(lacking, traces) | _tanks(instance, traces))
 
 
 def _measures(names: Sequence[str], plans: Sequence[Plan | Trace]) -> Variables:
@@ -108,7 +112,7 @@ def to_dataset(
     }
     variables = _measures(MEASURES, plans) | _sources(traces)
     variables |= _schedule(instance, plans, traces) | _events(instance, plans) | _skips(traces)
-    variables |= _history(history, len(objectives)) | _proofs(proofs)
+    variables |= _tanks(instance, traces) | _history(history, len(objectives)) | _proofs(proofs)
     return xr.Dataset(variables, coords)
 
 
@@ -155,15 +159,45 @@ def _schedule(instance: Instance, plans: Sequence[Plan], traces: Sequence[Trace]
     return variables
 
 
+def _tanks(instance: Instance, traces: Sequence[Trace]) -> Variables:
+    """By leg and fuel. NaN stands for a fuel that the vehicle lacks, or a tank without a size."""
+    fuels = fuel_names(instance)
+    plans = [[leg for tour in trace.tours for leg in tour.legs] for trace in traces]
+    minutes = np.full((len(plans), max(1, *map(len, plans))), np.nan)
+    level, taken = np.full((2, *minutes.shape, len(fuels)), np.nan)
+    for p, legs in enumerate(plans):
+        minutes[p, : len(legs)] = [leg.refuelling for leg in legs]
+        for f, name in enumerate(fuels):
+            level[p, : len(legs), f] = [leg.tanks.get(name, math.nan) for leg in legs]
+            taken[p, : len(legs), f] = [leg.taken.get(name, 0.0) for leg in legs]
+    taken[np.isnan(level)] = np.nan
+    level[np.isinf(level)] = np.nan
+    units = sorted({fuel.unit for vehicle in instance.vehicles for fuel in vehicle.fuels})
+    dims, unit = ("plan", "leg", "fuel_type"), " or ".join(units) or "L"
+    return {
+        "leg_level": (dims, level, {"long_name": "in the tank on arrival", "units": unit}),
+        "leg_taken": (dims, taken, {"long_name": "refuelled after arrival", "units": unit}),
+        "leg_refuelling": (dims[:2], minutes, {"long_name": "time to refuel", "units": "min"}),
+    }
+
+
+def _chosen_amounts(amounts: Sequence[float]) -> Variables:
+    meaning = "the amount that the plan states; NaN for all that fits"
+    attrs = {"long_name": meaning, "units": "L or kWh"}
+    return {"refuel_chosen_amount": ("refuel", np.array(amounts, dtype=float), attrs)}
+
+
 def _events(instance: Instance, plans: Sequence[Plan]) -> Variables:
     """Refuelling stops and pauses are rare, so each is one row that points at its plan and leg."""
     fuels = fuel_names(instance)
     refuels: list[tuple[int, int, int]] = []
+    amounts: list[float] = []
     pauses: list[tuple[int, int, float, float]] = []
     for p, plan in enumerate(plans):
         for k, leg in enumerate(leg for tour in plan.tours for leg in tour.legs):
             if leg.refuel or leg.pauses:
                 refuels += [(p, k, fuels.index(name)) for name in leg.refuel]
+                amounts += [leg.amounts.get(name, math.nan) for name in leg.refuel]
                 pauses += [(p, k, *pause) for pause in leg.pauses]
     filled = np.array(refuels, dtype=np.int32).reshape(-1, 3)
     paused = np.array(pauses, dtype=float).reshape(-1, 4)
@@ -171,6 +205,7 @@ def _events(instance: Instance, plans: Sequence[Plan]) -> Variables:
         "refuel_plan": ("refuel", filled[:, 0]),
         "refuel_leg": ("refuel", filled[:, 1]),
         "refuel_fuel": ("refuel", filled[:, 2]),
+        **_chosen_amounts(amounts),
         "pause_plan": ("pause", paused[:, 0].astype(np.int32)),
         "pause_leg": ("pause", paused[:, 1].astype(np.int32)),
         "pause_from": ("pause", paused[:, 2], {"units": "min"}),
@@ -224,8 +259,11 @@ def plans_in(dataset: xr.Dataset, instance: Instance) -> tuple[Plan, ...]:
     depots = [start_of(vehicle) for vehicle in instance.vehicles]
     fuels = dataset["fuel_type"].values.tolist()
     refuels: dict[tuple[int, int], tuple[str, ...]] = {}
-    for p, k, fuel in _rows(dataset, "refuel_", "plan leg fuel"):
+    amounts: dict[tuple[int, int], dict[str, float]] = {}
+    for p, k, fuel, amount in _rows(dataset, "refuel_", "plan leg fuel chosen_amount"):
         refuels[p, k] = (*refuels.get((p, k), ()), fuels[fuel])
+        if not math.isnan(amount):
+            amounts.setdefault((p, k), {})[fuels[fuel]] = amount
     pauses: dict[tuple[int, int], tuple[tuple[float, float], ...]] = {}
     for p, k, begin, until in _rows(dataset, "pause_", "plan leg from until"):
         pauses[p, k] = (*pauses.get((p, k), ()), (begin, until))
@@ -241,6 +279,7 @@ def plans_in(dataset: xr.Dataset, instance: Instance) -> tuple[Plan, ...]:
             fuels[fuel] if fuel_stated and fuel >= 0 else None,
             refuels.get((p, k), ()),
             pauses.get((p, k), ()),
+            amounts.get((p, k), {}),
         )
 
     plans = []

@@ -12,7 +12,7 @@ from moevrp.formats.atomic import atomic
 from moevrp.formats.cells import safe_cell
 from moevrp.formats.plans_json import write_plans
 from moevrp.formats.solutions import solution_text
-from moevrp.model.depots import is_depot
+from moevrp.model.depots import is_customer, is_depot
 from moevrp.model.errors import InputError
 from moevrp.model.features import PAPERS_MEASURES
 from moevrp.model.geography import Position, cut_at_antimeridian
@@ -20,9 +20,11 @@ from moevrp.model.instance import Instance
 from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Plan
 from moevrp.model.replay.plans import replay
+from moevrp.model.replay.trace import TourTrace
 from moevrp.results.formatting import node_names
+from moevrp.results.refuelling import fuels_of
 from moevrp.results.result import Result
-from moevrp.results.sheet import Row, stop_rows
+from moevrp.results.sheet import Row, fuel_column, stop_rows
 from moevrp.results.tradeoffs import landmarks
 
 _OF_PLANS_ONLY = ("longest", "unserved")
@@ -72,9 +74,9 @@ def _geojson(instance: Instance, plan: Plan) -> str:
 
 
 def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tuple[str, Any, Row]]:
-    """A line for each tour, and a point for each depot and each customer, served or not."""
-    names = node_names(instance)
-    for number, trace in enumerate(replay(instance, plan).tours):
+    """A line for each tour, and a point for each node, whether it is visited or not."""
+    names, tours = node_names(instance), replay(instance, plan).tours
+    for number, trace in enumerate(tours):
         nodes = [trace.legs[0].origin, *(leg.to for leg in trace.legs)]
         facts = {"tour": number, "vehicle": trace.vehicle}
         facts |= {m: value for m, value in trace.measures.items() if m not in _OF_PLANS_ONLY}
@@ -88,8 +90,32 @@ def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tupl
     for depot in instance.depots:
         yield "Point", at[depot], {"node": depot, "name": names[depot], "kind": "depot"}
     for row in stop_rows(instance, plan):
-        if not is_depot(instance, row["node"]):
+        if is_customer(instance, row["node"]):
             yield "Point", at[row["node"]], row
+    for station, use in _station_use(instance, tours).items():
+        facts = {"node": station, "name": names[station], "kind": "station"}
+        yield "Point", at[station], facts | use
+
+
+def _station_use(instance: Instance, tours: Sequence[TourTrace]) -> dict[int, Row]:
+    """What each station sells, and the sums over all calls there."""
+    fuels = [fuel for vehicle in instance.vehicles for fuel in vehicle.fuels]
+    use: dict[int, Row] = {}
+    for station in instance.stations:
+        sold = instance.nodes[station].refuel
+        use[station] = {"sells": list(sold), "calls": 0, "tours": [], "refuel_minutes": 0.0}
+        use[station] |= {fuel_column("taken", fuel): 0.0 for fuel in fuels if fuel.name in sold}
+    for number, tour in enumerate(tours):
+        own = fuels_of(instance, tour.vehicle)
+        for leg in (leg for leg in tour.legs if leg.to in use):
+            row = use[leg.to]
+            row["calls"] += 1
+            row["tours"] = sorted({*row["tours"], number})
+            row["refuel_minutes"] = round(row["refuel_minutes"] + leg.refuelling, 2)
+            for name, units in leg.taken.items():
+                column = fuel_column("taken", own[name])
+                row[column] = round(row[column] + units, 3)
+    return use
 
 
 _TEXTS: dict[str, Callable[[Instance, Plan], str]] = {

@@ -90,18 +90,22 @@ def printable(name: str) -> str:
 
 
 def node_names(instance: Instance) -> list[str]:
-    """Each node's name, or else its number. A depot without a name is "depot", or "depot 3"."""
+    """Each node's name, or else its number. Other kinds say so: "depot", "depot 3", "station 4"."""
     depots = instance.depots
     unnamed = {k: f"depot {k}" if len(depots) > 1 else "depot" for k in depots}
+    unnamed |= {k: f"station {k}" for k in instance.stations}
     return [node.name or unnamed.get(k, str(k)) for k, node in enumerate(instance.nodes)]
 
 
 def stop_labels(instance: Instance) -> list[str]:
     """What to call each node in a route: its name, its number, or both where a name is shared."""
-    uses = Counter(node.name for node in instance.nodes)
+    names = [node.name for node in instance.nodes]
+    for k in instance.stations:
+        names[k] = names[k] or f"station {k}"
+    uses = Counter(names)
     return [
-        (node.name if uses[node.name] == 1 else f"{node.name} ({k})") if node.name else str(k)
-        for k, node in enumerate(instance.nodes)
+        (name if uses[name] == 1 else f"{name} ({k})") if name else str(k)
+        for k, name in enumerate(names)
     ]
 
 

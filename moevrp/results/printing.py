@@ -1,6 +1,7 @@
 """A result as short tables, for the terminal, the notebook and the report."""
 
 import io
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
@@ -12,7 +13,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from moevrp.model.measures import MONEY
 from moevrp.results import tradeoffs
+from moevrp.results.electric import KG_PER_TONNE, electric_count, is_mixed
 from moevrp.results.formatting import STATUS, counted, decimals, heading, noun, printable
 from moevrp.results.front import Front
 
@@ -40,7 +43,7 @@ class Listing(NamedTuple):
             min_width=min(len(self.title), 78),
         )
         for column in self.header:
-            name = Text(column.replace(" (", "\n(").replace(" customers", "\ncustomers"))
+            name = Text(re.sub(r" (?=\(|customers|tours)", "\n", column))
             table.add_column(name, justify="left" if column in _WORDS else "right", overflow="fold")
         for cells in self.rows:
             table.add_row(*map(Text, cells))
@@ -75,6 +78,7 @@ def front_listing(result: Front, rows: int = 12) -> Listing:
         measures[4:] = ["unserved"]
     columns = {"Plan": [str(k) for k in shown]}
     columns |= {heading(m): _cells(result.dataset[m].values[shown]) for m in measures}
+    columns |= _electric_column(result, shown)
     if "proof_status" in result.dataset:
         proofs = result.dataset.isel(plan=shown)
         columns["Proof"] = [
@@ -102,18 +106,30 @@ def abatement_listing(result: Front, rows: int = 12) -> Listing | None:
     curve = curve.isel(plan=_spread(total, rows, marked))
     cost, emission = curve.attrs["cost"], curve.attrs["emission"]
     marginal = np.diff(curve["extra"]) / np.diff(curve["saved"])
+    unit, per = curve["marginal"].units, curve["saved"].units
+    margins = [f"{value:,.3f}" for value in marginal]
+    if is_mixed(result.instance) and unit == f"{MONEY}/kg":
+        unit, per = f"{MONEY}/t", "tonne"
+        margins = [f"{KG_PER_TONNE * value:,.0f}" for value in marginal]
     columns = {
         "Plan": [str(k) for k in curve["plan"].values],
         **{heading(m): _cells(result.dataset[m].values[curve["plan"]]) for m in (cost, emission)},
-        f"Marginal ({curve['marginal'].units})": ["", *(f"{value:,.3f}" for value in marginal)],
+        **_electric_column(result, curve["plan"].values.tolist()),
+        f"Marginal ({unit})": ["", *margins],
         "Trade-off": curve["words"].values.tolist(),
     }
-    note = f"Marginal: extra {noun(cost)} per {curve['saved'].units} saved since the row above."
+    note = f"Marginal: extra {noun(cost)} per {per} saved since the row above."
     if not result.dataset["cost"].any():
         note += f" The instance has no prices, so {noun(cost)} stands in for cost."
     if total > rows:
         note += f" {rows} of {total} steps shown."
     return _listing(f"What less {noun(emission)} costs", columns, note)
+
+
+def _electric_column(result: Front, plans: Sequence[int]) -> dict[str, list[str]]:
+    if not is_mixed(result.instance):
+        return {}
+    return {"Electric tours": [electric_count(result, plan) for plan in plans]}
 
 
 def _listing(title: str, columns: dict[str, list[str]], note: str) -> Listing:

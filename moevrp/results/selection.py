@@ -14,10 +14,13 @@ from numpy.typing import NDArray
 from moevrp.model.errors import InfeasibleError, InputError
 from moevrp.model.measures import DEFINITIONS, check_objectives
 from moevrp.model.plan import Plan
+from moevrp.model.replay.plans import replay
 from moevrp.results import exports, tradeoffs
 from moevrp.results.dataset import skipped_in
+from moevrp.results.electric import electric_words
 from moevrp.results.formatting import (
     amount,
+    clock,
     left_out,
     listing,
     lowest_of,
@@ -26,6 +29,7 @@ from moevrp.results.formatting import (
     stop_labels,
 )
 from moevrp.results.printing import Listing
+from moevrp.results.refuelling import fuels_of, is_metered, refuelling_words
 from moevrp.results.result import Result
 from moevrp.results.sheet import stop_rows
 
@@ -77,7 +81,24 @@ class Choice:
         exports.export(self.result, self.plan, path)
 
     def _heading(self) -> str:
-        return f"Plan {self.number}: {self.reason}.\n{self.tradeoff}"
+        electric = electric_words(self.result, self.number)
+        return f"Plan {self.number}: {self.reason}.\n{self.tradeoff}\n{electric}".rstrip()
+
+    def _refuelling(self) -> list[list[str]]:
+        """For each tour, a line on each stop at which it refuels, where the amounts matter."""
+        instance = self.result.instance
+        if not is_metered(instance):
+            return [[] for _ in self.plan.tours]
+        labels = stop_labels(instance)
+        return [
+            [
+                f"{clock(leg.finish - leg.refuelling)} at {labels[leg.to]}: "
+                + refuelling_words(fuels_of(instance, tour.vehicle), leg)
+                for leg in tour.legs
+                if leg.taken
+            ]
+            for tour in replay(instance, self.plan).tours
+        ]
 
     def _tours(self, arrow: str) -> Listing:
         """The plan's tours. A plan alone knows its stops only by number."""
@@ -93,13 +114,18 @@ class Choice:
 
     def __repr__(self) -> str:
         tours = self._tours(" > ")
-        routes = (f"  tour {number}, {vehicle}: {stops}" for number, vehicle, stops in tours.rows)
-        lines = [*self._heading().splitlines(), tours.title, *routes, tours.note]
-        return "\n".join(map(printable, filter(None, lines)))
+        lines = [*self._heading().splitlines(), tours.title]
+        for (number, vehicle, stops), fills in zip(tours.rows, self._refuelling(), strict=True):
+            lines += [f"  tour {number}, {vehicle}: {stops}", *(f"    {fill}" for fill in fills)]
+        return "\n".join(map(printable, filter(None, [*lines, tours.note])))
 
     def _repr_html_(self) -> str:
-        heading = escape(self._heading()).replace("\n", "</b><br>")
-        return f"<p><b>{heading}</p>{self._tours(' → ').html()}"
+        first, *rest = escape(self._heading()).splitlines()
+        tours = self._tours(" → ")
+        if any(fills := self._refuelling()):
+            rows = [(*row, "; ".join(own)) for row, own in zip(tours.rows, fills, strict=True)]
+            tours = tours._replace(header=(*tours.header, "refuelling"), rows=rows)
+        return f"<p><b>{first}</b><br>{'<br>'.join(rest)}</p>{tours.html()}"
 
 
 def pick(
