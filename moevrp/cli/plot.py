@@ -9,8 +9,8 @@ from moevrp.cli import options
 from moevrp.model.errors import InputError
 
 _FIGURES = (
-    "Comma-separated. Of a result: front, parallel, routes, timetable, profile, breakdown, "
-    "convergence. Of a study: boxes, convergence, front, parallel, attainment. "
+    "Comma-separated. Of a result: front, parallel, routes, timetable, profile, charge, "
+    "breakdown, convergence. Of a study: boxes, convergence, front, parallel, attainment. "
     "Of a sweep: sensitivity. Default: all that apply."
 )
 

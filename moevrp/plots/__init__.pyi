@@ -1,3 +1,4 @@
+from .batteries import charge as charge
 from .breakdowns import breakdown as breakdown
 from .canvas import save as save
 from .fronts import front as front

@@ -11,6 +11,7 @@ from moevrp.model.errors import InputError
 from moevrp.plots import canvas
 from moevrp.plots.subject import NO_TOURS, PlanLike, plan_name
 from moevrp.results import tradeoffs
+from moevrp.results.electric import is_mixed
 from moevrp.results.formatting import amount, decimals, noun
 from moevrp.results.result import Result
 from moevrp.results.selection import plan_number
@@ -37,16 +38,21 @@ _GREY = "#B6BCC6"
 def sources(result: Result, measure: str) -> dict[str, list[float]]:
     """The amounts by plan of each source of "cost" or "co2" that is not zero throughout.
 
-    CO2 that has a single physical source is split by fuel instead, or else by vehicle type.
+    CO2 that has a single physical source is split by fuel instead, or else by vehicle type. So is
+    that of a fleet which is partly electric.
     """
     data = result.dataset
     words = _SOURCES
     if data["energy"].any():
         words = words | {"fuel": "fuel and electricity" if data["fuel"].any() else "electricity"}
+    if data["energy"].any() and not data["fuel"].any():
+        words = words | {"engine": "auxiliaries"}
+    if any(node.refuel_surcharge for node in result.instance.nodes):
+        words = words | {"refuelling": "fees and surcharges"}
     names = [words.get(name, name) for name in data[f"{measure}_source"].values.tolist()]
     parts = _nonzero(names, data[f"{measure}_by_source"].values.T)
     for by, pattern in (("fuel", "running on {}"), ("vehicle", "{} vehicles")):
-        if measure == "co2" and len(parts) == 1:
+        if measure == "co2" and (len(parts) == 1 or is_mixed(result.instance)):
             names = [pattern.format(name) for name in data[f"{by}_type"].values]
             legs = (data["leg_co2"].where(data[f"leg_{by}"] == k) for k in range(len(names)))
             split = _nonzero(names, [co2.sum("leg").values for co2 in legs])

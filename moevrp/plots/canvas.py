@@ -27,6 +27,7 @@ COLOURS = (
 )  # fmt: skip
 MARKERS = "os^DvPX<>p"
 INK, MUTED, FAINT, ACCENT = "#222222", "#6B7280", "#E5E7EB", "#D55E00"
+CHARGE = "#AA4499"  # of stations and of charging
 FORMATS = ("png", "svg", "pdf")
 
 

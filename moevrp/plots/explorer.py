@@ -12,15 +12,17 @@ import numpy as np
 from moevrp.model.measures import DEFINITIONS, MEASURES
 from moevrp.model.plan import Plan, Tour
 from moevrp.model.replay.plans import replay
-from moevrp.plots import breakdowns, canvas, timetables
+from moevrp.plots import batteries, breakdowns, canvas, timetables
 from moevrp.plots.layout import layout
 from moevrp.plots.pens import dash, pens
 from moevrp.plots.route_map import CROWDED, NAMED_UP_TO
 from moevrp.plots.subject import opening, uses_clock
 from moevrp.results import tradeoffs
 from moevrp.results.dataset import skipped_in
+from moevrp.results.electric import electric_words
 from moevrp.results.formatting import decimals, heading, node_names, road_name
 from moevrp.results.loads import goods, has_pickup
+from moevrp.results.refuelling import fuels_of, refuelling_words
 from moevrp.results.result import Result
 
 Json = dict[str, Any]
@@ -31,6 +33,7 @@ STYLE = {
     "colours": canvas.COLOURS,
     "bars": [[kind, *look] for kind, look in timetables.BARS.items()],
     "driving": timetables.DRIVING,
+    "charge": canvas.CHARGE,
     "namedRows": timetables.NAMED_ROWS,
     "namedNodes": NAMED_UP_TO,
     "crowded": CROWDED,
@@ -60,6 +63,8 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
         "pickups": [int(has_pickup(node)) for node in instance.nodes],
         "skipCosts": [node.skip_cost for node in instance.nodes],
         "depots": instance.depots,
+        "stations": instance.stations,
+        "levelsTitle": batteries.subject(instance) if batteries.has_levels(instance) else None,
         "points": places.points.round(6).tolist(),
         "axes": places.labels,
         "aspect": places.aspect,
@@ -88,6 +93,7 @@ def _series(label: str, result: Result, budget: int) -> Json:
                 "measures": {name: round(plan.measures[name], 6) for name in MEASURES},
                 "mark": marks.get(k, ""),
                 "words": canvas.subscripted(tradeoffs.difference(result, k, base, telling)),
+                "electric": canvas.subscripted(electric_words(result, k)),
                 "tours": kept.get(k),
                 "skipped": list(skipped_in(result.dataset, k)) if k in kept else None,
             }
@@ -137,11 +143,14 @@ def _tours(result: Result, tours: dict[Tour, tuple[int, int, int]]) -> Iterator[
     style = pens(result)
     kinds = [*timetables.BARS, "driving"]
     hidden = None if timetables.has_windows(result.instance) else "time window"
+    has_levels = batteries.has_levels(result.instance)
     # These tours are no plan together, but each replays as it does in its own.
     traces = replay(result.instance, Plan(tuple(tours))).tours
     for (tour, (_, plan, first)), trace in zip(tours.items(), traces, strict=True):
         legs = slice(first, first + len(tour.legs))
         marks = timetables.tour_marks(result.instance, tour, trace)
+        fuels = fuels_of(result.instance, tour.vehicle)
+        gauges = batteries.gauges(result.instance, trace) if has_levels else ()
         yield {
             "vehicle": tour.vehicle,
             "origin": trace.legs[0].origin,
@@ -159,6 +168,17 @@ def _tours(result: Result, tours: dict[Tour, tuple[int, int, int]]) -> Iterator[
             "refuel": {
                 k: " and ".join(leg.refuel) for k, leg in enumerate(tour.legs) if leg.refuel
             },
+            "refuelWords": {
+                k: refuelling_words(fuels, leg) for k, leg in enumerate(trace.legs) if leg.taken
+            },
+            "gauges": [
+                {
+                    "size": gauge.size,
+                    "points": np.round(gauge.points, 3).tolist(),
+                    "fills": [[round(a, 1), round(b, 1), words] for a, b, words in gauge.fills],
+                }
+                for gauge in gauges
+            ],
             "marks": [
                 [kinds.index(kind), _minutes(a), _minutes(b), round(top, 2), round(bottom, 2)]
                 for kind, a, b, top, bottom in marks

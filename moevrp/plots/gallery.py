@@ -12,12 +12,16 @@ from moevrp import plots
 from moevrp.formats.study_file import load_study
 from moevrp.model.errors import InputError
 from moevrp.plots import runs
+from moevrp.plots.batteries import has_levels
 from moevrp.results.formatting import listing
 from moevrp.results.result import Result, load
 
 Source = Result | list[Result] | xr.Dataset
 FIGURES = {
-    "a result": ("front", "parallel", "routes", "timetable", "profile", "breakdown", "convergence"),
+    "a result": (
+        *("front", "parallel", "routes", "timetable", "profile", "charge", "breakdown"),
+        "convergence",
+    ),
     "several results": ("front", "parallel"),
     "a study": ("boxes", "convergence", "front", "parallel", "attainment"),
     "a sweep": ("sensitivity",),
@@ -62,6 +66,7 @@ def usual_figures(source: Source, instance: str | None = None) -> list[str]:
     pointless = {
         "parallel": count < 3,
         "attainment": count < 2,
+        "charge": isinstance(source, Result) and not has_levels(source.instance),
         "convergence": isinstance(source, Result) and not source.dataset.sizes["snapshot"],
     }
     return [name for name in FIGURES[kind(source)] if not pointless.get(name)]
@@ -70,7 +75,7 @@ def usual_figures(source: Source, instance: str | None = None) -> list[str]:
 def draw(source: Source, paths: Mapping[str, Path], **options: Any) -> None:
     """Write figures by name, each with the options that it takes. One that none takes is refused.
 
-    `tour` also stands for the `tours` of a map or a timetable.
+    `tour` also stands for the `tours` of a map, a timetable or the state of charge.
     """
     given = {name: value for name, value in options.items() if value is not None}
     takes = {figure: inspect.signature(getattr(plots, figure)).parameters for figure in paths}

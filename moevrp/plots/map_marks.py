@@ -1,4 +1,4 @@
-"""What a map shows at its nodes: their kinds, their names and refuelling."""
+"""What a map shows at its nodes: their kinds, their names, stations and refuelling."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from moevrp.model.depots import customer_nodes, is_depot
+from moevrp.model.depots import customer_nodes, is_customer, is_depot, is_station
 from moevrp.model.instance import Instance
-from moevrp.plots.canvas import ACCENT, INK, literal
+from moevrp.plots.canvas import ACCENT, CHARGE, INK, MUTED, literal
 from moevrp.plots.layout import Layout
 from moevrp.results.formatting import node_names
 from moevrp.results.loads import has_pickup
@@ -51,14 +51,32 @@ def kinds(
     ]
 
 
+def stations(
+    ax: Axes, instance: Instance, used: Sequence[int], places: Layout, scale: float
+) -> Entries:
+    """Mark the stations. One in use is drawn over a depot, which often has its own."""
+    unused = sorted({*instance.stations} - {*used})
+    size = 9 * max(scale, 0.7)
+    groups: dict[str, tuple[Sequence[int], dict[str, Any]]] = {
+        "station, used": (used, {"mfc": CHARGE, "mec": "white", "ms": 1.15 * size, "zorder": 7}),
+        "station, not used": (unused, {"mfc": "white", "mec": MUTED, "ms": 0.85 * size}),
+    }
+    return [
+        (ax.plot(*places.points[list(members)].T, "P", mew=0.7, **style)[0], label)
+        for label, (members, style) in groups.items()
+        if members
+    ]
+
+
 def refuelling(
     ax: Axes, result: Result, number: int, legs: NDArray[np.intp], places: Layout, scale: float
 ) -> Entries:
-    """Mark where these legs of a plan end in refuelling."""
+    """Mark where these legs of a plan end in refuelling at a customer."""
     every = [leg for tour in result.plans[number].tours for leg in tour.legs]
     stops: dict[str, list[int]] = {}
     for leg in (every[k] for k in legs if every[k].refuel):
-        stops.setdefault(" and ".join(sorted(leg.refuel)), []).append(leg.to)
+        if not is_station(result.instance, leg.to):
+            stops.setdefault(" and ".join(sorted(leg.refuel)), []).append(leg.to)
     entries: Entries = []
     for k, (fuels, nodes) in enumerate(sorted(stops.items())):
         fill = (ACCENT, "#F0E442", INK, "white")[k % 4]
@@ -105,12 +123,13 @@ def names(
         ax.annotate(
             name,
             tuple(places.points[node]),
-            xytext=tuple((9 if depot else 7) * sides[side]),
+            xytext=tuple((7 if is_customer(instance, node) else 9) * sides[side]),
             textcoords="offset points",
             ha=("center", "left", "right")[dx],
             va=("center", "bottom", "top")[dy],
             fontsize=8,
             fontweight="bold" if depot else "normal",
+            color=CHARGE if is_station(instance, node) else "black",
             zorder=8,
             path_effects=[withStroke(linewidth=2.2, foreground="white")],
         )

@@ -19,12 +19,13 @@ from moevrp.plots.canvas import MUTED, literal
 from moevrp.plots.subject import NO_TOURS, PlanLike, plan_name, tour_numbers
 from moevrp.results.formatting import node_names
 from moevrp.results.loads import Load, on_board, other_units
+from moevrp.results.refuelling import level_on_leaving
 from moevrp.results.result import Result
 from moevrp.results.selection import plan_number
 
 Entries = list[tuple[Artist, str]]
 QUANTITIES = ("load", "speed", "fuel")
-_WORDS = {"L": ("tank", "burnt"), "kWh": ("battery", "used")}
+_WORDS = {"L": ("tank", "burnt", "refuels {}"), "kWh": ("battery", "used", "charges")}
 
 
 def profile(
@@ -70,7 +71,7 @@ def profile(
         elif quantity == "speed":
             entries = _speed(panel, along, legs, driven)
         else:
-            entries = _fuel(panel, along, legs, driven, vehicle)
+            entries = _fuel(panel, along, legs, vehicle)
         canvas.legend(panel, entries)
         panel.vlines(along, 0, 1, transform=panel.get_xaxis_transform(), color=canvas.FAINT, lw=0.7)
         panel.collections[-1].set_zorder(0)
@@ -124,7 +125,7 @@ def _speed(ax: Axes, along: NDArray[np.float64], legs: Sequence[LegTrace], tour:
 
 
 def _fuel(
-    ax: Axes, along: NDArray[np.float64], legs: Sequence[LegTrace], tour: Tour, vehicle: Vehicle
+    ax: Axes, along: NDArray[np.float64], legs: Sequence[LegTrace], vehicle: Vehicle
 ) -> Entries:
     tanks = any(np.isfinite(fuel.tank) for fuel in vehicle.fuels)
     units = sorted({fuel.unit for fuel in vehicle.fuels}) or ["L"]
@@ -133,7 +134,7 @@ def _fuel(
         burnt = [(leg.litres + leg.energy) * (leg.fuel == fuel.name) for leg in legs]
         style = {"color": canvas.colour(k), "linestyle": ("-", "--", ":", "-.")[k % 4]}
         name = literal(fuel.name, 18)
-        store, verb = _WORDS[fuel.unit]
+        store, verb, fills = _WORDS[fuel.unit]
         if not np.isfinite(fuel.tank):
             (line,) = ax.plot(along, np.cumsum([0, *burnt]), **style)  # type: ignore[arg-type]
             name += f" ({fuel.unit})" * (len(units) > 1)
@@ -144,13 +145,15 @@ def _fuel(
             for leg, b in zip(legs, burnt, strict=True)
         ]
         (line,) = ax.plot(np.repeat(along, 2)[1:-1], np.ravel(levels), **style)  # type: ignore[arg-type]
-        entries.append((line, f"{name} ({fuel.tank:.3g} {fuel.unit} {store})"))
+        entries.append((line, f"{name} ({fuel.tank:.4g} {fuel.unit} {store})"))
         filled = [
-            at for at, leg in zip(along[1:], tour.legs, strict=True) if fuel.name in leg.refuel
+            (at, level_on_leaving(leg, fuel.name))
+            for at, leg in zip(along[1:], legs, strict=True)
+            if fuel.name in leg.taken
         ]
         if filled:
-            (stops,) = ax.plot(filled, [fuel.tank] * len(filled), "D", color=canvas.colour(k), ms=5)
-            entries.append((stops, f"refuels {name}"))
+            (stops,) = ax.plot(*np.transpose(filled), "D", color=canvas.colour(k), ms=5)
+            entries.append((stops, fills.format(name)))
     if len(units) > 1:
         ax.set_ylabel(f"{'Left' if tanks else 'Used'} (L or kWh)")
     elif units == ["kWh"]:

@@ -60,6 +60,8 @@ def _result_page(result: Result) -> Page:
         f"{counted(len(result), 'plan')} by {result.algorithm}",
         STATUS.get(result.status, result.status),
     ]
+    if instance.stations:
+        facts.insert(2, counted(len(instance.stations), "station"))
     if (depots := len(instance.depots)) > 1:
         facts.insert(2, counted(depots, "depot"))
     if "seconds" in settings:

@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from moevrp.model.depots import customer_nodes
 from moevrp.plots import canvas, map_marks
 from moevrp.plots.canvas import MUTED, literal
 from moevrp.plots.layout import Layout, layout
@@ -35,9 +36,9 @@ def routes(
     """Draw a plan (by default the knee), or some of its `tours`.
 
     `colour` is "vehicle", "fuel", "road" or "tour": by default the first of which the instance has
-    several. Dashes show the road and fuel, width the speed, and diamonds the refuelling stops.
-    Triangles are pickups, crosses the customers left out, and a ring ends an open tour. Legs are
-    straight lines, whatever the shape of the road.
+    several. Dashes show the road and fuel, width the speed, and diamonds refuelling at customers.
+    Triangles are pickups, crosses the customers left out, and a ring ends an open tour. Plus signs
+    are stations, filled where a tour calls. Legs are straight, whatever the shape of the road.
     """
     number = plan_number(result, plan)
     style, places = pens(result, colour), layout(result.instance)
@@ -48,9 +49,10 @@ def routes(
     origin, to, speed = (data[f"leg_{name}"].values[legs] for name in ("origin", "to", "speed"))
     colours, dashes = style.colours[number, legs], style.dashes[number, legs]
     depots = result.instance.depots
-    served = np.setdiff1d(to, depots).tolist()
+    served = np.intersect1d(to, customer_nodes(result.instance)).tolist()
+    stations = [k for k in result.instance.stations if k in to]
     marked = served if tours else [*served, *skipped]
-    scale = float(np.clip((NAMED_UP_TO / len(marked)) ** 0.3, 0.35, 1))
+    scale = float(np.clip((NAMED_UP_TO / max(1, len(marked))) ** 0.3, 0.35, 1))
     open_ends = [end for t in shown if (end := whole.tours[t].stops[-1]) not in depots]
 
     ax = canvas.axes(ax, 7.6, 5.8)
@@ -70,11 +72,12 @@ def routes(
 
     entries = _keys(result, style, colours, dashes, scale)
     entries += map_marks.kinds(ax, result.instance, skipped, open_ends, places, scale)
+    entries += map_marks.stations(ax, result.instance, stations, places, scale)
     if faint.any():
         entries.append((Line2D([], [], color=MUTED, alpha=0.3), "faint: to or from depot"))
     entries += map_marks.refuelling(ax, result, number, legs, places, scale)
     named = [*depots] if 1 < len(depots) <= NAMED_UP_TO else []
-    named += marked if len(marked) <= NAMED_UP_TO else []
+    named += [*marked, *stations[:NAMED_UP_TO]] if len(marked) <= NAMED_UP_TO else []
     map_marks.names(ax, result.instance, named, places, segments)
     ax.set_aspect(places.aspect, adjustable="datalim")
     ax.margins(0.07)

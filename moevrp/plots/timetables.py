@@ -21,6 +21,7 @@ from moevrp.plots import canvas
 from moevrp.plots.canvas import INK, MUTED, literal
 from moevrp.plots.subject import NO_TOURS, PlanLike, opening, plan_title, time_axis, tour_numbers
 from moevrp.results.formatting import node_names
+from moevrp.results.refuelling import fuels_of, is_charging
 from moevrp.results.result import Result
 from moevrp.results.selection import plan_number
 
@@ -34,6 +35,7 @@ BARS = {
     "loading": ("#009E73", 0.62),
     "service": (INK, 0.62),
     "refuelling": ("#CC79A7", 0.62),
+    "charging": (canvas.CHARGE, 0.62),
 }
 DRIVING = canvas.COLOURS[0]
 MOST_ROWS = 560
@@ -49,7 +51,7 @@ def timetable(
     tours: Sequence[int] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw when a plan (by default the knee) drives, waits, serves and refuels.
+    """Draw when a plan (by default the knee) drives, waits, serves, refuels and charges.
 
     Bands are the time windows, the shifts and the time until a trip's goods are released, and
     dashed lines the traffic periods. Without `tours`, as many as fit a page are drawn, and the
@@ -88,7 +90,7 @@ def timetable(
 
 
 def has_windows(instance: Instance) -> bool:
-    """Whether any customer's window is narrower than the working day, and so worth drawing."""
+    """Whether any node's window is narrower than the working day, and so worth drawing."""
     opens, closes = working_day(instance)
     return any(node.window[0] > opens or node.window[1] < closes for node in instance.nodes)
 
@@ -96,7 +98,7 @@ def has_windows(instance: Instance) -> bool:
 def tour_marks(instance: Instance, tour: Tour, trace: TourTrace) -> Iterator[Mark]:
     """What a tour does and when. Row 0 is its depot, and row k the end of its k-th leg."""
     vehicle = next(v for v in instance.vehicles if v.name == tour.vehicle)
-    ready = hours_of(instance, vehicle)[0]
+    ready, fuels = hours_of(instance, vehicle)[0], fuels_of(instance, tour.vehicle)
     free = ready if instance.duration_from == "opening" else trace.legs[0].depart
     releases: dict[int, float] = defaultdict(float)
     for done in trace.legs:
@@ -107,7 +109,7 @@ def tour_marks(instance: Instance, tour: Tour, trace: TourTrace) -> Iterator[Mar
     for row, (leg, done) in enumerate(zip(tour.legs, trace.legs, strict=True), 1):
         node = instance.nodes[leg.to]
         loading = done.depart - (vehicle.load_time if is_depot(instance, done.origin) else 0)
-        refuelling = done.finish - len(leg.refuel) * node.refuel_time
+        refuelling = done.finish - done.refuelling
         release = releases.pop(done.trip, ready)
         spans = [
             ("goods not released", ready, release, row - 1),
@@ -115,7 +117,12 @@ def tour_marks(instance: Instance, tour: Tour, trace: TourTrace) -> Iterator[Mar
             ("loading", loading, done.depart, row - 1),
             ("waiting", done.arrival, done.start, row),
             ("service", done.start, refuelling, row),
-            ("refuelling", refuelling, done.finish, row),
+            (
+                "charging" if is_charging(fuels, done) else "refuelling",
+                refuelling,
+                done.finish,
+                row,
+            ),
         ]
         yield from ((kind, a, b, at, at) for kind, a, b, at in spans if b - a > 1e-6)
         yield "time window", *node.window, row, row

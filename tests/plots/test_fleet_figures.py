@@ -68,7 +68,7 @@ def test_the_sources_of_cost_include_km_and_skips():
 
 
 @pytest.mark.parametrize(
-    "name", ["front", "parallel", "routes", "timetable", "profile", "breakdown"]
+    "name", ["front", "parallel", "routes", "timetable", "profile", "charge", "breakdown"]
 )
 def test_a_plan_without_tours_can_be_drawn(name, recwarn):
     getattr(plots, name)(

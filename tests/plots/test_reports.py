@@ -16,6 +16,7 @@ from moevrp.model.plan import Plan
 from moevrp.plots import explorer
 from moevrp.plots.outputs import FILES, write_outputs, write_study_report
 from moevrp.results.result import Result
+from tests.results.charging import charging_result
 from tests.results.fleet import fleet, fleet_result
 
 FLAGS = [
@@ -164,6 +165,22 @@ def test_the_page_shows_depots_pickups_open_tours_and_who_is_left_out(visit):
     assert page.locator("#chosen-map [data-skipped]").count() == 5
 
 
+def test_the_page_shows_stations_charging_and_the_state_of_charge(visit):
+    page = visit(charging_result())
+    assert "2 customers · 3 stations" in page.inner_text(".facts")
+    click_plan(page, 1)
+    assert page.inner_text("#tradeoff").endswith("A tonne of CO₂ saved costs 750.")
+    assert page.locator("#chosen-map [data-station]").count() == 3
+    assert page.text_content('#chosen-map [data-station="4"]') == "Inn: not used"
+    assert page.text_content('#chosen-map [data-station="2"]').splitlines() == [
+        "Mill (tour 1): arrives 08:20, charges 4.0 kWh (50% to 90%) in 8 min",
+        "Mill (tour 1): arrives 09:25, charges 3.0 kWh (25% to 55%) in 5 min",
+    ]
+    assert "charging" in page.inner_text("#timetable-key")
+    assert "never below 5% of 10 kWh" in page.text_content("#chosen-charge")
+    assert page.inner_text("#base-charge").startswith("No tour of this plan has a battery")
+
+
 def test_a_page_without_any_tour_opens(visit):
     page = visit(Result.build(fleet(), "cost", [Plan(())]))
     assert page.inner_text("#chosen-timetable") == "This plan has no tours."
@@ -171,5 +188,5 @@ def test_a_page_without_any_tour_opens(visit):
 
 def test_the_page_leaves_out_what_the_instance_does_not_have(visit, exact_result):
     page = visit(exact_result("jandaghi-15"))
-    assert page.is_hidden("#skipped-card")
+    assert page.is_hidden("#skipped-card") and page.is_hidden("#charge-card")
     assert not cells(page, "energy") and not cells(page, "unserved")

@@ -40,6 +40,7 @@ function choose(s, wanted) {
     series.plans.length === 1 ? "This is the only plan on the front."
     : k === series.base ? `This is the ${series.baseName} plan. Choose another to compare with it.`
     : `Against the ${series.baseName} plan: ${plan.words}.`;
+  if (plan.electric) byId("tradeoff").append(` ${plan.electric}`);
   for (const title of document.querySelectorAll(".chosen-name")) title.textContent = name;
   for (const title of document.querySelectorAll(".base-name")) title.textContent = baseName;
   showShortcuts(series, k);
@@ -81,7 +82,9 @@ function showPlans(problem, series, k) {
   const sides = [["chosen", k, colour(0)], ["base", series.base, "#9aa1ad"]];
   const both = sides.flatMap(([, plan]) => toursOf(plan) ?? []);
   const span = [problem.opening, extent(series.tours.map((tour) => tour.finish))[1]];
-  const named = problem.names.length + 3 * toursOf(series.base).length <= style.namedRows;
+  const calls = toursOf(series.base).flatMap((tour) => tour.to).filter((k) => isStation(problem, k));
+  const rows = problem.names.length - problem.stations.length + calls.length;
+  const named = rows + 3 * toursOf(series.base).length <= style.namedRows;
   const width = byId("chosen-map").clientWidth;
   const baseIsDrawn = state.drawn === series;
   state.drawn = series;
@@ -96,10 +99,14 @@ function showPlans(problem, series, k) {
       : !tours.length ? html("p", { class: "empty" }, "This plan has no tours.")
       : drawTimetable(width - (problem.names.length > 250 ? 16 : 0), problem, tours, span, named),
     );
+    byId(`${side}-charge`).replaceChildren(tours ? drawCharge(width, problem, tours, span) : absent("charge"));
     byId(`${side}-sources`).replaceChildren(...drawSources(problem, series, plan, fill));
   }
   const skips = sides.some(([, plan]) => series.plans[plan].skipped?.length);
   byId("skipped-card").hidden = !series.plans.some(({ measures }) => measures.unserved);
+  byId("charge-card").hidden = !problem.levelsTitle;
+  byId("charge-card").querySelector("h2").textContent = problem.levelsTitle;
+  byId("charge-key").replaceChildren(...chargeKey());
   byId("map-key").replaceChildren(...mapKey(problem, series, both, skips));
   byId("timetable-key").replaceChildren(...timetableKey(problem, both));
   const kept = series.plans.flatMap(({ tours }, plan) => (tours ? [plan] : []));
@@ -134,9 +141,10 @@ byId("case-field").hidden = cases.length < 2;
 byId("case").onchange = (event) => showCase(cases[event.target.value]);
 byId("x-axis").onchange = byId("y-axis").onchange = redraw;
 for (const side of ["chosen", "base"]) {
-  const box = byId(`${side}-timetable`);
-  box.onmouseover = (event) => highlightTour(side, event.target.closest("[data-tour]")?.dataset.tour);
-  box.onmouseleave = () => highlightTour(side, undefined);
+  for (const box of [byId(`${side}-timetable`), byId(`${side}-charge`)]) {
+    box.onmouseover = (event) => highlightTour(side, event.target.closest("[data-tour]")?.dataset.tour);
+    box.onmouseleave = () => highlightTour(side, undefined);
+  }
 }
 document.addEventListener("keydown", onKey);
 showCase(cases[0]);

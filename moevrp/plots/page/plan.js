@@ -1,7 +1,7 @@
 // One plan: its map, its timetable, and the sources of its cost and CO2.
 
 const time = (problem, minutes) => (problem.clock ? clock(minutes) : `${number(minutes, 0)} min`);
-const penSize = (problem) => Math.min(1, Math.max(0.35, (style.namedNodes / problem.names.length) ** 0.3));
+const penSize = (problem) => Math.min(1, Math.max(0.35, (style.namedNodes / (problem.names.length - problem.stations.length)) ** 0.3));
 const dashes = (pattern, width) => pattern.map((length) => length * width).join(" ") || "none";
 const depotMark = (x, y) => shape(4, x, y, 7.5, { fill: INK, stroke: "#fff" }, Math.PI / 4);
 const customerMark = (x, y, size) =>
@@ -14,12 +14,21 @@ function skippedMark(x, y, size) {
   return svg("path", { d, stroke: ACCENT, "stroke-width": 2 * size, "pointer-events": "bounding-box" });
 }
 const refuelMark = (x, y, size) => shape(4, x, y, 7 * size, { fill: ACCENT, stroke: INK });
+function stationMark(x, y, size, used) {
+  const r = (used ? 6.5 : 4.5) * Math.max(size, 0.7), w = (2 * r) / 3;
+  const d = `M${x - w / 2} ${y - r}h${w}v${w}h${w}v${w}h${-w}v${w}h${-w}v${-w}h${-w}v${-w}h${w}Z`;
+  return svg("path", { d, fill: used ? style.charge : "#fff", stroke: used ? "#fff" : MUTED, "stroke-width": 0.8 });
+}
+const isStation = (problem, node) => problem.stations.includes(node);
 const isDepot = (problem, node) => problem.depots.includes(node);
 const isOpen = (problem, tour) => !isDepot(problem, tour.to.at(-1));
-const customerCount = (problem) => problem.names.length - problem.depots.length;
+const customerCount = (problem) => problem.names.length - problem.depots.length - problem.stations.length;
 
 function mapScales(problem, width) {
-  const [xs, ys] = [0, 1].map((axis) => padded(extent(problem.points.map((p) => p[axis])), 0.08));
+  const extents = [0, 1].map((axis) => extent(problem.points.map((p) => p[axis])));
+  // Nodes in a straight row take their scale from the other axis.
+  const least = 0.01 * Math.max(...extents.map(([low, high]) => high - low));
+  const [xs, ys] = extents.map(([low, high]) => padded(high - low < least ? [low - least, high + least] : [low, high], 0.08));
   const [left, right] = [52, width - 6], [wide, tall] = [xs[1] - xs[0], (ys[1] - ys[0]) * problem.aspect];
   const height = Math.round((right - left) * Math.min(1, Math.max(0.75, tall / wide)));
   const unit = Math.max(wide / (right - left), tall / height);
@@ -35,7 +44,7 @@ function drawMap(width, problem, series, tours, skipped) {
   const at = problem.points.map(([a, b]) => [x(a), y(b)]);
   const chart = svg("svg", { width, height: y.from + 38, role: "img", "aria-label": "Route map" });
   chart.append(axes(x, y, problem.axes, x.ticks(55), y.ticks(45), "#f3f4f6"));
-  const stops = svg("g"), ink = [...at];
+  const stops = svg("g"), ink = [...at], calls = new Map(problem.stations.map((k) => [k, []]));
   tours.forEach((tour, t) => {
     const group = chart.appendChild(svg("g", { "data-tour": t }));
     tour.to.forEach((to, k) => {
@@ -58,7 +67,8 @@ function drawMap(width, problem, series, tours, skipped) {
         group.append(filled(head, { transform: `translate(${along(0.6)}) rotate(${(turn * 180) / Math.PI})` }, []));
       }
       if (customers <= style.namedNodes) for (let i = 1; i < 30; i++) ink.push(along(i / 30));
-      if (isDepot(problem, to)) return;
+      calls.get(to)?.push(stopWords(problem, tour, t, k));
+      if (isDepot(problem, to) || calls.has(to)) return;
       const mark = (tour.refuel[k] ? refuelMark : problem.pickups[to] ? pickupMark : customerMark)(x2, y2, size);
       stops.append(filled(mark, {}, [svg("title", {}, stopWords(problem, tour, t, k))]));
     });
@@ -69,9 +79,14 @@ function drawMap(width, problem, series, tours, skipped) {
     stops.append(filled(skippedMark(...at[k], size), { "data-skipped": k }, [svg("title", {}, words)]));
   }
   const depots = problem.depots.map((k) => filled(depotMark(...at[k]), {}, [svg("title", {}, problem.names[k])]));
-  chart.append(stops, ...depots);
+  const used = problem.stations.filter((k) => calls.get(k).length);
+  const station = (k) => filled(stationMark(...at[k], size, used.includes(k)), { "data-station": k }, [
+    svg("title", {}, calls.get(k).join("\n") || `${problem.names[k]}: not used`),
+  ]);
+  // A station in use goes over a depot, which often has its own.
+  chart.append(...problem.stations.filter((k) => !used.includes(k)).map(station), stops, ...depots, ...used.map(station));
   const named = 1 < depots.length && depots.length <= style.namedNodes ? [...problem.depots] : [];
-  if (customers <= style.namedNodes) named.push(...[...at.keys()].filter((k) => !isDepot(problem, k)));
+  if (customers <= style.namedNodes) named.push(...[...at.keys()].filter((k) => !isDepot(problem, k) && !calls.has(k)), ...used);
   chart.append(...nodeNames(problem, named, at, ink, x));
   return chart;
 }
@@ -87,8 +102,8 @@ function drawSkipped(problem, skipped) {
 
 function stopWords(problem, tour, t, k) {
   const times = `arrives ${time(problem, tour.arrival[k])}` +
-    (isDepot(problem, tour.to[k]) ? "" : `, served ${time(problem, tour.start[k])}`);
-  const refuels = tour.refuel[k] ? `, refuels ${tour.refuel[k]}` : "";
+    (isDepot(problem, tour.to[k]) || isStation(problem, tour.to[k]) ? "" : `, served ${time(problem, tour.start[k])}`);
+  const refuels = tour.refuelWords[k] ? `, ${tour.refuelWords[k]}` : "";
   const goods = problem.goods[tour.to[k]] && `, ${problem.goods[tour.to[k]]}`;
   return `${problem.names[tour.to[k]]} (tour ${t}): ${times}${goods}${refuels}`;
 }
@@ -109,13 +124,15 @@ function nodeNames(problem, nodes, at, ink, x) {
     const [u, v] = spots.reduce((best, p) => (cost(p) < cost(best) ? p : best));
     if (cost([u, v]) >= 60 && !depot) return [];
     placed.push([u, v, half]);
-    return text(u, v + 4, name, "middle", depot ? "halo strong" : "halo");
+    return text(u, v + 4, name, "middle", depot ? "halo strong" : isStation(problem, k) ? "halo station" : "halo");
   });
 }
 
 function mapKey(problem, { pens }, tours, skips) {
   const used = (field) => [...new Set(tours.flatMap((tour) => tour[field]))].sort((a, b) => a - b);
-  const fuels = [...new Set(tours.flatMap((tour) => Object.values(tour.refuel)))];
+  const atCustomers = (tour) => Object.keys(tour.refuel).filter((k) => !isStation(problem, tour.to[k]));
+  const fuels = [...new Set(tours.flatMap((tour) => atCustomers(tour).map((k) => tour.refuel[k])))];
+  const stations = problem.stations.length ? [[true, "station, used"], [false, "station, not used"]] : [];
   const colours = pens.by === "tour"
     ? [keyEntry(keyLine({ stroke: colour(0), "stroke-width": 3 }), "a colour for each tour")]
     : used("colour").map((k) => keyEntry(keyLine({ stroke: colour(k), "stroke-width": 3 }), pens.colours[k]));
@@ -132,10 +149,21 @@ function mapKey(problem, { pens }, tours, skips) {
     ...(problem.pickups.some(Boolean) ? [keyEntry(pickupMark(12, 9, 1), "with a pickup")] : []),
     ...(skips ? [keyEntry(skippedMark(12, 8, 1), "left out")] : []),
     ...(tours.some((tour) => isOpen(problem, tour)) ? [keyEntry(openEndMark(12, 8, 0.9), "open tour ends")] : []),
+    ...stations.map(([inUse, words]) => keyEntry(stationMark(12, 8, 1, inUse), words)),
     ...(fuels.length ? [keyEntry(refuelMark(12, 8, 1), `refuels (${fuels.join("; ")})`)] : []),
     ...(customerCount(problem) > style.crowded ? [keyEntry(keyLine({ opacity: 0.25 }), "to or from the depot")] : []),
     ...(problem.layoutNote ? [keyEntry(null, problem.layoutNote)] : []),
   ];
+}
+
+// Grid lines from `top` to `bottom`, with the times below them and again at the height `above`.
+function timeAxis(problem, x, top, bottom, above) {
+  const ticks = x.ticks(48, problem.clock ? [1, 5, 15, 30, 60, 120, 240, 360, 720] : null).flatMap(([value, label]) => {
+    const words = problem.clock ? clock(value) : label, at = x(value);
+    return [text(at, bottom + 14, words), line(at, top, at, bottom + 3, { stroke: "#f0f1f4" }), text(at, above, words)];
+  });
+  const unit = problem.clock ? "Time of day (h:min)" : "Time (min)";
+  return [...ticks, text((x.from + x.to) / 2, bottom + 31, unit, "middle", "label")];
 }
 
 // Both timetables share `span` (minutes) and `named`, so that they can be compared by eye.
@@ -146,13 +174,7 @@ function drawTimetable(width, problem, tours, span, named) {
   const height = top + row * tours.reduce((rows, tour) => rows + tour.to.length + 1 + gap, 0);
   const x = scale(padded(span, 0.02), left, width - 12), inside = (t) => Math.min(x.to, Math.max(left, x(t)));
   const chart = svg("svg", { width, height: height + 38, role: "img", "aria-label": "Timetable" });
-  for (const [value, label] of x.ticks(48, problem.clock ? [1, 5, 15, 30, 60, 120, 240, 360, 720] : null)) {
-    const words = problem.clock ? clock(value) : label;
-    chart.append(text(x(value), height + 14, words), line(x(value), top, x(value), height + 3, { stroke: "#f0f1f4" }));
-    chart.append(text(x(value), problem.periods.length > 1 ? 11 : top - 5, words));
-  }
-  const unit = problem.clock ? "Time of day (h:min)" : "Time (min)";
-  chart.append(text((left + x.to) / 2, height + 31, unit, "middle", "label"));
+  chart.append(...timeAxis(problem, x, top, height, problem.periods.length > 1 ? 11 : top - 5));
   let first = top + row * (gap + 1 - below);
   tours.forEach((tour, t) => {
     const group = chart.appendChild(svg("g", { "data-tour": t })), y = (r) => first + r * row;
