@@ -57,7 +57,7 @@ class Study:
         plots.save(ax, self.out / f"{name}.png")
 
     def finding(self, claim: str, figures: str) -> None:
-        """Print and note one of the paper's claims, with the figures that decide it."""
+        """Print and note a paper's claim, or a question, with the figures that decide it."""
         print(f"* {claim}\n    {figures}", flush=True)
         with (self.out / "findings.md").open("a", encoding="utf-8") as file:
             file.write(f"- **{claim}** {figures}\n")

@@ -50,6 +50,11 @@ def test_bahramis_refuelling_is_useless_when_each_customer_needs_a_direct_drive(
     assert costs["fossil"] == pytest.approx(costs["no-refuelling"])
 
 
+def test_electric_tours_cut_the_co2_of_a_mixed_fleet(run):
+    greenest = run("electrification", "front").iloc[-1]
+    assert greenest["electric tours"] > 0 > greenest["co2 (%)"]
+
+
 def test_the_comparison_ranks_ten_algorithms_that_all_find_plans(run):
     ranking = run("all_algorithms", "ranking")
     assert len(ranking) == 10
