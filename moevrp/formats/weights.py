@@ -8,9 +8,10 @@ from moevrp.formats.text import log
 from moevrp.formats.units import KG_PER
 from moevrp.model.errors import quoted
 from moevrp.model.parts import Node, Vehicle
-from moevrp.model.presets import TRUCKS, truck
+from moevrp.model.presets import ELECTRIC, TRUCKS, truck
 
 PAYLOADS = {truck(preset).capacity for preset in TRUCKS}
+ELECTRIC_BODIES = {(design.curb_weight, design.payload) for design in ELECTRIC.values()}
 LIGHTEST, HEAVIEST = 20, 100_000  # kg that a road vehicle may be built to carry
 
 
@@ -54,7 +55,8 @@ def _in_kg(node: Node, kg: float) -> Node:
 
 
 def _is_own(vehicle: Vehicle) -> bool:
-    return vehicle.capacity not in (*PAYLOADS, math.inf)
+    electric_preset = (vehicle.curb_weight, vehicle.capacity) in ELECTRIC_BODIES
+    return not electric_preset and vehicle.capacity not in (*PAYLOADS, math.inf)
 
 
 def _counts_in(kg: float, vehicles: list[Vehicle]) -> bool:

@@ -1,11 +1,13 @@
-"""The two changes that benchmarks make to an instance: fewer customers and rounded distances."""
+"""Changes to a whole instance: other nodes, fewer customers and rounded distances."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from moevrp.model.depots import customer_nodes
 from moevrp.model.errors import InputError, unknown
 from moevrp.model.instance import Instance
-from moevrp.model.parts import Road, Vehicle
+from moevrp.model.parts import Node, Road, Vehicle
 
 ROUNDINGS = {  # (units per km, what is added before rounding down)
     "dimacs": (10, 1e-9),
@@ -18,6 +20,11 @@ def first_customers(instance: Instance, customers: int) -> Instance:
     if not 1 <= customers <= instance.customers:
         raise InputError(f"customers: must be from 1 to {instance.customers}, not {customers}")
     kept = sorted([*instance.depots, *instance.stations, *customer_nodes(instance)[:customers]])
+    return with_nodes(instance, [instance.nodes[node] for node in kept], kept)
+
+
+def with_nodes(instance: Instance, nodes: Sequence[Node], kept: Sequence[int]) -> Instance:
+    """Replace the nodes. On the roads, each takes the place of its old node in `kept`."""
 
     def cut(road: Road) -> Road:
         tables = {key: t for key, t in road if isinstance(t, np.ndarray) and t.ndim > 1}
@@ -28,7 +35,7 @@ def first_customers(instance: Instance, customers: int) -> Instance:
         return vehicle.replace(**{key: kept.index(n) for key, n in places.items() if n in kept})
 
     return instance.replace(
-        nodes=[instance.nodes[node] for node in kept],
+        nodes=nodes,
         vehicles=[moved(vehicle) for vehicle in instance.vehicles],
         roads=[cut(road) for road in instance.roads],
     )
