@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from moevrp.model.depots import customer_nodes
+from moevrp.experiments.charging import FUEL_FIELDS, Change, electricity_changed, power_changed
+from moevrp.model.depots import customer_nodes, is_customer
+from moevrp.model.electric import batteries
 from moevrp.model.errors import InputError, located, unknown
 from moevrp.model.fields import Part
 from moevrp.model.instance import Instance
-
-Change = Callable[[Any], Any]
+from moevrp.model.parts import Node, Vehicle
 
 _NOT_GIVEN: Any = object()
 _DEPOTS = attrgetter("depots")
@@ -22,8 +23,11 @@ _NODE_GROUPS: dict[str, Callable[[Instance], Sequence[int]]] = {
     "customers": customer_nodes,
     "depots": _DEPOTS,
     "depot": _DEPOTS,
+    "stations": attrgetter("stations"),
 }
 _BY_UNIT = ("other_demand", "other_pickup", "other_capacity")
+_METERS = ("refuel_curve", "refuel_surcharge")
+_NAMED = (*_BY_UNIT, *_METERS, "refuel", "notes")  # the fields whose keys are the user's own
 
 
 def vary(
@@ -33,10 +37,13 @@ def vary(
 
     A path is field names joined by dots. After a list comes a name or a position from 0, or
     nothing to mean all its members: `vehicles.light.capacity`, `vehicles.0.capacity`,
-    `vehicles.capacity`. `customers` and `depots` (or `depot`) stand for those nodes, which keep
-    their node numbers: `customers.demand`, `depot.window.1`, `depots.North.window`. A factor
-    applies to every number in a list or table, and whole numbers such as a `count` are rounded.
-    What is absent or unlimited stays so.
+    `vehicles.capacity`. `customers`, `stations` and `depots` (or `depot`) stand for those nodes,
+    which keep their node numbers: `customers.demand`, `depot.window.1`, `depots.North.window`. A
+    factor applies to every number in a list or table, and whole numbers such as a `count` are
+    rounded. What is absent or unlimited stays so.
+
+    `battery`, `grid_co2` and `electricity_price` stand for the `tank`, `co2` and `price` of every
+    fuel in kWh, also of one type: `vehicles.van.battery`. `stations.power` is the chargers' kW.
     """
     if (value is _NOT_GIVEN) == (factor is None):
         raise InputError(f"{path}: give either a value or a factor")
@@ -48,6 +55,10 @@ def vary(
         _check_unit(instance, steps)
         if factor is not None and steps[0] == "vehicles" and steps[-1] in ("depot", "end"):
             raise InputError("a depot cannot be multiplied; give names or node numbers as values")
+        if steps[-1] in (*FUEL_FIELDS, "power") and not (len(steps) > 1 and steps[-2] in _NAMED):
+            steps, change = _for_batteries(instance, steps, change)
+        elif len(steps) > 2 and steps[0] == "vehicles" and steps[1] == "fuels":
+            return _fuels_changed(instance, steps[1:], change)
         if steps[0] in _NODE_GROUPS:
             return _nodes_changed(instance, steps[0], steps[1:], change)
         return _changed(instance, steps, change)
@@ -62,18 +73,49 @@ def _check_unit(instance: Instance, steps: Sequence[str]) -> None:
             raise InputError(unknown("unit", steps[-1], dict.fromkeys(units)))
 
 
+def _for_batteries(
+    instance: Instance, steps: Sequence[str], change: Change
+) -> tuple[list[str], Change]:
+    """Turn a path that ends in no field into that of its vehicles or nodes, and their change."""
+    *owners, name = steps
+    if not batteries(instance.vehicles):
+        raise InputError("no vehicle has a fuel in kWh")
+    owners = owners or ["stations" if name == "power" else "vehicles"]
+
+    def changed(owner: Any) -> Any:
+        if name == "power" and isinstance(owner, Node):
+            return power_changed(instance, owner, change)
+        if name != "power" and isinstance(owner, Vehicle):
+            return electricity_changed(owner, name, change)
+        raise InputError(f"{name!r} belongs to {'stations' if name == 'power' else 'vehicles'}")
+
+    return [*owners, "*"] if len(owners) == 1 else owners, changed
+
+
+def _fuels_changed(instance: Instance, steps: Sequence[str], change: Change) -> Instance:
+    """In a mixed fleet, a fuel's name means the types that have it."""
+    burn = [any(fuel.name == steps[1] for fuel in vehicle.fuels) for vehicle in instance.vehicles]
+    fleet = [
+        _changed(vehicle, steps, change) if has_it or not any(burn) else vehicle
+        for vehicle, has_it in zip(instance.vehicles, burn, strict=True)
+    ]
+    return instance.replace(vehicles=fleet)
+
+
 def _nodes_changed(
     instance: Instance, group: str, steps: Sequence[str], change: Change
 ) -> Instance:
-    numbers = _NODE_GROUPS[group](instance)
+    if not (numbers := _NODE_GROUPS[group](instance)):
+        raise InputError(f"{instance.name} has no {group}")
     if steps and steps[0].isdecimal():
         if int(steps[0]) not in numbers:
             raise InputError(f"node {steps[0]} is not a {group.removesuffix('s')}")
         return _changed(instance, ["nodes", *steps], change)
     if not steps and group == "customers":  # the value is a new list of them
         nodes = list(change(tuple(instance.nodes[k] for k in numbers)))
-        for depot in instance.depots:
-            nodes.insert(depot, instance.nodes[depot])
+        for number, node in enumerate(instance.nodes):
+            if not is_customer(instance, number):
+                nodes.insert(number, node)
         return instance.replace(nodes=nodes)
     members = _changed(tuple(instance.nodes[k] for k in numbers), steps or ["*"], change)
     changed = dict(zip(numbers, members, strict=True))
@@ -91,8 +133,9 @@ def _changed(old: Any, steps: Sequence[str], change: Change) -> Any:
             groups = _NODE_GROUPS if isinstance(old, Instance) else ()
             raise InputError(unknown("field", step, [*fields, *groups]))
         value = getattr(old, step)
-        if step in _BY_UNIT and len(rest) == 1 and rest[0] not in (*value, "*"):
-            added = change(None)  # a value sets an absent unit, and a factor leaves it absent
+        may_add = step in _BY_UNIT or (isinstance(old, Node) and _is_metered(old, steps))
+        if may_add and len(rest) == 1 and rest[0] not in (*value, "*"):
+            added = change(None)  # a value sets an absent entry, and a factor leaves it absent
             return old if added is None else old.replace(**{step: value | {rest[0]: added}})
         return old.replace(**{step: _changed(value, rest, change)})
     if isinstance(old, dict):
@@ -110,6 +153,11 @@ def _changed(old: Any, steps: Sequence[str], change: Change) -> Any:
     if old is None:
         return None
     raise InputError(f"there is nothing called {step!r} inside a single value")
+
+
+def _is_metered(node: Node, steps: Sequence[str]) -> bool:
+    """Whether the steps lead to the curve or the surcharge of a fuel that the node sells."""
+    return steps[0] in _METERS and steps[-1] in node.refuel
 
 
 def _select(members: Sequence[Any], steps: Sequence[str]) -> tuple[range | set[int], Sequence[str]]:
