@@ -22,7 +22,7 @@ def command(
         str | None,
         Argument(
             metavar="[PLANS]",
-            help="plans.json, a .sol or LKH tour, or one route a line. Omit to check the instance.",
+            help="plans.json, a published solution, or a route a line. Omit to check the instance.",
         ),
     ] = None,
     model: options.Model = None,
@@ -68,12 +68,13 @@ def command(
 
 
 def _check_instance(instance: "Instance") -> None:
+    from moevrp.cli.overview import size
     from moevrp.model.infeasibility.diagnosis import diagnose
 
     if reasons := diagnose(instance):
         raise InfeasibleError("\n  ".join([f"{instance.name} has no feasible plan:", *reasons]))
     print(
-        f"{instance.name} is a valid {instance.model} instance of {instance.customers} customers, "
+        f"{instance.name} is a valid {instance.model} instance of {size(instance)}, "
         "with no evident obstacle to a plan"
     )
 

@@ -21,6 +21,7 @@ def command(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write any instance as resolved JSON, to inspect or edit."""
+    from moevrp.cli.overview import size
     from moevrp.problems.loading import convert
 
     written = convert(
@@ -37,4 +38,4 @@ def command(
         encoding=encoding,
     )
     fleet_names = ", ".join(vehicle.name for vehicle in written.vehicles)
-    print(f"Wrote {out}: model {written.model}, {written.customers} customers, fleet {fleet_names}")
+    print(f"Wrote {out}: model {written.model}, {size(written)}, fleet {fleet_names}")

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from moevrp.cli.options import Overwrite, Seed
 from moevrp.model.errors import InputError
 
-MODELS = "hetero, speed-limit, multigraph, periodic, bifuel, prp, vrptw or custom."
+MODELS = "hetero, speed-limit, multigraph, periodic, bifuel, prp, vrptw, electric or custom."
 
 
 def command(

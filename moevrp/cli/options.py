@@ -11,7 +11,7 @@ Model = Annotated[str | None, Option(help="Read the instance as this model.")]
 Objectives = Annotated[
     str | None, Option(help="One to four measures, comma-separated. Default: the model's.")
 ]
-Customers = Annotated[int | None, Option(help="Keep only the first N customers.")]
+Customers = Annotated[int | None, Option(help="Keep only the first N customers, and all stations.")]
 Round = Annotated[
     str | None,
     Option("--round", help="Round distances: dimacs (down to 0.1), nearest (whole) or none."),

@@ -11,6 +11,7 @@ from moevrp.model.depots import (
     start_of,
     working_day,
 )
+from moevrp.model.electric import batteries, peak_power
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Vehicle
 from moevrp.model.replay.loads import amounts
@@ -22,9 +23,15 @@ TYPES_SHOWN = DEPOTS_SHOWN = 4
 
 
 def overview(instance: Instance) -> str:
-    """The customers and their day, the legs and the demand, the fleet, and any depots and terms."""
-    lines = (part(instance) for part in (_customers, _work, _fleet, _depots, _terms))
+    """The customers, their legs and demand, the fleet, and any depots, stations and terms."""
+    lines = (part(instance) for part in (_customers, _work, _fleet, _depots, _stations, _terms))
     return "\n".join(map(printable, filter(None, lines)))
+
+
+def size(instance: Instance) -> str:
+    """The number of customers, and of any stations."""
+    stations = f" and {counted(len(instance.stations), 'station')}" if instance.stations else ""
+    return f"{instance.customers} customers{stations}"
 
 
 def _customers(instance: Instance) -> str:
@@ -50,7 +57,7 @@ def _work(instance: Instance) -> str:
     depots, nearest, home = list(instance.depots), [], []
     for unit, by_road in tables.items():
         legs = np.fmin.reduce(by_road)
-        legs[range(len(stops)), stops] = math.nan
+        legs[range(len(stops)), stops] = legs[:, list(instance.stations)] = math.nan
         nearest.append(_typical(np.fmin.reduce(legs, axis=1), unit))
         home.append(_typical(np.fmin.reduce(legs[:, depots], axis=1), unit))
     text = (
@@ -112,6 +119,7 @@ def _vehicle(instance: Instance, vehicle: Vehicle, unit: str) -> str:
     capacities = [(unit, vehicle.capacity), *vehicle.other_capacity.items()]
     facts = [f"{_figure(most)} {name}" for name, most in capacities if most < math.inf]
     facts = facts or ["any load"]
+    facts += [f"{_figure(f.tank)} kWh" for f in batteries([vehicle]) if f.tank < math.inf]
     names, end = node_names(instance), end_of(vehicle)
     if len(instance.depots) > 1:
         facts.append(f"from {names[start_of(vehicle)]}")
@@ -132,6 +140,23 @@ def _depots(instance: Instance) -> str:
     if more := len(depots) - len(shown):
         shown.append(f"{more:,} more")
     return f"Depots: {listing(shown)}."
+
+
+def _stations(instance: Instance) -> str:
+    """The stations and the customers' chargers: how many, what they sell and how fast."""
+    stations = [instance.nodes[k] for k in instance.stations]
+    hosts = [node for node in customers_of(instance) if node.refuel_curve]
+    if not (sellers := stations + hosts):
+        return ""
+    counts = [counted(len(stations), "station")] if stations else []
+    counts += [counted(len(hosts), "customer")] if hosts else []
+    sold = sorted({name for node in sellers for name in node.refuel})
+    electric = {fuel.name for fuel in batteries(instance.vehicles)}
+    curves = [c for node in sellers for name, c in node.refuel_curve.items() if name in electric]
+    text = f"Refuelling: {listing(counts)}, with {listing(sold[:TYPES_SHOWN] or ['nothing'])}"
+    if powers := sorted(filter(None, map(peak_power, curves))):
+        text += f" at {' to '.join(dict.fromkeys(map(_figure, (powers[0], powers[-1]))))} kW"
+    return f"{text}. A stop {'may fill in part' if instance.partial_refuel else 'fills up'}."
 
 
 def _terms(instance: Instance) -> str:

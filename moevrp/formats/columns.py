@@ -3,12 +3,14 @@
 import re
 from typing import NamedTuple
 
+from moevrp.formats import offers
 from moevrp.formats.load_columns import is_other_unit, other_load, unit_name
 from moevrp.formats.numbers import is_number
+from moevrp.formats.row_types import is_station_type
 from moevrp.formats.sheets import Cell, Row, cell_text
 from moevrp.formats.text import log
 from moevrp.formats.times import is_clock, is_window
-from moevrp.formats.units import CLOCKS, DEGREES, KG_PER, KM_PER, MINUTES_PER, PACKED_CLOCKS
+from moevrp.formats.units import CLOCKS, DEGREES, KG_PER, KM_PER, KW_PER, MINUTES_PER, PACKED_CLOCKS
 from moevrp.model.errors import InputError, misspelt, quoted, unknown
 
 SYNONYMS = {
@@ -42,7 +44,7 @@ MOMENTS = (*WINDOWS, "release")
 DURATIONS = ("service", "refuel_time")
 _SQUEEZED = {word.replace("_", ""): field for word, field in FIELDS.items()}
 _TIME_UNITS = (*MINUTES_PER, *CLOCKS, *PACKED_CLOCKS)
-_BARE_UNITS = {*_TIME_UNITS, *KM_PER, *KG_PER, *DEGREES, "units"}
+_BARE_UNITS = {*_TIME_UNITS, *KM_PER, *KG_PER, *KW_PER, *DEGREES, "units"}
 
 _ABOUT = "(?:time|window|tw|slot|hours?|delivery|arrival|service|available|opening|hard){0,3}"
 _STARTS = "start|from|begin|open|opening|earliest|early|ready|notbefore"
@@ -58,11 +60,16 @@ OTHER_TITLES = {  # without spaces; they count where no title above gives the fi
     "vehicles": "(?:allowed|permitted|required)(?:vehicle|truck)s?(?:types?)?|allowed|vehicletype",
     "skip_cost": "prize|costtoskip|(?:skipping|unserved|outsourc(?:e|ing))(?:cost|penalty)",
     "release": "release(?:d|dat|date|times)|goods(?:ready|available)(?:at|from)?",
+    "power": "(?:charg(?:e|er|ing)|max)?(?:power|kw)",
+    "fee": "(?:stop|session|station|connection|charging|refuell?ing)?fee(?:per(?:stop|visit))?",
+    "surcharge": "surcharge(?:per(?:kwh|litre|liter|unit))?",
+    "fuels": "fuels?(?:sold)?|sells",
 }
 _CLOCK_INSIDE = re.compile(r"\d:[0-5]\d|\d ?[ap]m\b", re.I)
 _HINTS = {
     "pick_?up|collect|backhaul": "amounts to collect go under 'pickup'",
     "vehicle|truck": "the types that may call go under 'vehicles'",
+    "power|charger|kw": "a charger's kW go under 'power'",
     "optional|penalty|mandatory": "a customer is optional if it has a 'skip_cost'",
 }
 _VAGUE = ("start", "end", "from", "to", "begin", "until", "till", "early", "late")
@@ -98,7 +105,9 @@ def _other_field(title: str) -> str | None:
     word = title.replace("_", "")
     soft = "soft_" * word.startswith("soft")
     for field, pattern in OTHER_TITLES.items():
-        if soft + field in SYNONYMS and re.fullmatch(pattern, word.removeprefix("soft")):
+        if (not soft or soft + field in SYNONYMS) and re.fullmatch(
+            pattern, word.removeprefix("soft")
+        ):
             return soft + field
     return None
 
@@ -134,12 +143,17 @@ def read_header(cells: list[Cell], below: list[Row]) -> list[Column]:
             columns[field] = _column(position, field, unit)
         elif title and not title.startswith("unnamed"):
             foreign[position] = title
-    timed = []
+    timed, selling = [], _is_selling(columns, foreign, below)
     for position, title in list(foreign.items())[:200]:
         values = _values(position, below)
         field = _other_field(title)
+        unit = _split_title(cells[position])[1]
+        if field in offers.FIELDS:
+            values = [value for value in values if not offers.is_nothing(value)]
+            if (values and not selling) or (field == "power" and unit not in ("", *KW_PER)):
+                continue
         if field and _is_free(field, columns) and _suits(field, title, values):
-            columns[field] = _column(position, field, _split_title(cells[position])[1])
+            columns[field] = _column(position, field, unit)
             del foreign[position]
         elif any(_CLOCK_INSIDE.search(cell_text(value)) for value in values):
             timed.append(title)
@@ -151,6 +165,16 @@ def read_header(cells: list[Cell], below: list[Row]) -> list[Column]:
             ", ".join(map(quoted, timed[:5])),
         )
     return list(columns.values())
+
+
+def _is_selling(columns: dict[str, Column], foreign: dict[int, str], below: list[Row]) -> bool:
+    """Whether a table has stations or chargers. If not, its `fee` or `fuel` is something else."""
+    types = _values(columns["type"].position, below) if "type" in columns else []
+    return (
+        any(field.startswith("refuel") for field in columns)
+        or "power" in map(_other_field, foreign.values())
+        or any(is_station_type(cell_text(kind).lower()) for kind in types)
+    )
 
 
 def _values(position: int, rows: list[Row]) -> list[Cell]:
@@ -188,8 +212,10 @@ def _suits(field: str, title: str, values: list[Cell]) -> bool:
     def fits(cell: Cell) -> bool:
         if field.endswith("window"):
             return is_window(cell)
-        if field == "vehicles":
+        if field in ("vehicles", "fuels"):
             return True
+        if field == "power":
+            return offers.is_power(cell)
         if field not in MOMENTS + DURATIONS:
             return is_number(cell)
         return is_clock(cell) or (is_number(cell) and title not in _VAGUE)

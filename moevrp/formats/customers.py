@@ -5,13 +5,20 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from moevrp.formats import doubts
+from moevrp.formats import doubts, offers
 from moevrp.formats.columns import DURATIONS, MOMENTS, Column, header_score, read_header
-from moevrp.formats.numbers import Numbers, is_number
+from moevrp.formats.numbers import Numbers
 from moevrp.formats.plain import check_depot, node_from
-from moevrp.formats.row_types import is_depot_type, is_known_type, typed
+from moevrp.formats.row_types import (
+    LOADS,
+    is_depot_type,
+    is_known_type,
+    is_station_type,
+    typed,
+    unit_sold,
+)
 from moevrp.formats.sheets import SAMPLE_ROWS, Cell, Row, Sheet, cell_text
-from moevrp.formats.times import read_time, read_window
+from moevrp.formats.times import is_always, read_time, read_window
 from moevrp.formats.units import KG_PER, KM_PER
 from moevrp.formats.windows import Times, settle
 from moevrp.model.depots import DEPOT, customers_among
@@ -37,11 +44,12 @@ class Sites:
     demand_unit: str = ""
     length_unit: str = ""  # of x and y, which are in km by now
     has_loads: bool = True  # a column of demands or of pickups
+    offered: tuple[tuple[int, offers.Offer], ...] = ()  # by node
 
     @property
     def depots(self) -> list[int]:
         """The numbers of the depots, rising."""
-        return sorted(set(range(len(self.nodes))) - set(customers_among(self.nodes)))
+        return [k for k, node in enumerate(self.nodes) if k == DEPOT or node.kind == "depot"]
 
 
 @dataclass(frozen=True)
@@ -53,10 +61,19 @@ class _Site:
     type: str
     marked: bool
     lacks_demand: bool
+    offer: offers.Offer
 
     @property
     def loaded(self) -> bool:
         return bool(self.fields.get("demand") or self.fields.get("pickup"))
+
+    @property
+    def is_station(self) -> bool:
+        return is_station_type(self.type) and not (self.marked or any(map(self.fields.get, LOADS)))
+
+    @property
+    def sells(self) -> bool:
+        return self.is_station or any(getattr(self.offer, field) for field in offers.FIELDS)
 
 
 def read_customers(sheet: Sheet) -> Sites:
@@ -65,8 +82,8 @@ def read_customers(sheet: Sheet) -> Sites:
     header = max(top, key=header_score, default=None)
     if header is None or header_score(header) == 0:
         raise InputError(
-            "is not an instance in JSON, Solomon, VRPLIB or PRPLIB format, nor a table of "
-            "customers with a header such as: name, x, y, demand, ready, due, service"
+            "is not an instance in JSON, Solomon, VRPLIB, PRPLIB, E-VRPTW or VRP-REP format, nor "
+            "a table of customers with a header such as: name, x, y, demand, ready, due, service"
         )
     with located(header.place):
         below = list(islice(sheet.rows(), top.index(header) + 1, LOOK_AHEAD))
@@ -80,23 +97,27 @@ def read_customers(sheet: Sheet) -> Sites:
             if sheet.delimiter:
                 _check_width(row, header, columns, first=not sites)
             sites.append(_site(row, columns, sheet.numbers))
-    if len(sites) < 2:
+    if sum(not site.is_station for site in sites) < 2:
         raise InputError(f"{header.place}: the depot and at least one customer must follow")
     depots = _depot_rows(sites)
     rows = (depots[0], *(row for row in range(len(sites)) if row != depots[0]))
     sites = [sites[row] for row in rows]
     nodes, ids = _nodes(sites, [row in depots for row in rows]), tuple(site.id for site in sites)
     served = customers_among(nodes)
+    at_depots = [site for site, row in zip(sites, rows, strict=True) if row in depots]
+    stops = [k for k, row in enumerate(rows) if row not in depots]
     customers, places = tuple(nodes[k] for k in served), [sites[k].place for k in served]
     odd = [sites[k] for k in served if not is_known_type(sites[k].type)]
     doubts.doubt_types([site.type for site in odd], [site.place for site in odd])
-    doubts.doubt_stations(customers, places)
+    doubts.doubt_stations(customers, places, [sites[k].offer.power for k in served])
+    doubts.doubt_depot_chargers([site.place for site in at_depots if site.offer.power])
     doubts.doubt_free_skips(customers, places)
-    doubts.doubt_ids(nodes, ids, served)
+    doubts.doubt_ids(nodes, ids, stops)
     units = {column.field: column.unit for column in columns}
     nodes = _in_one_unit(nodes, units.get("demand", ""), units.get("pickup", ""))
     unit = units.get("demand", units.get("pickup"))
-    return Sites(nodes, rows, ids, unit or "", units.get("x", ""), has_loads=unit is not None)
+    offered = tuple((k, sites[k].offer) for k in stops if sites[k].sells)
+    return Sites(nodes, rows, ids, unit or "", units.get("x", ""), unit is not None, offered)
 
 
 def _in_one_unit(nodes: tuple[Node, ...], demand: str, pickup: str) -> tuple[Node, ...]:
@@ -114,7 +135,8 @@ def _check_width(row: Row, header: Row, columns: list[Column], first: bool) -> N
     found = f"has {len(row.cells)} cells, but the header has {len(header.filled)}"
     if len(row.filled) > len(header.cells) or len(row.cells) > len(header.cells) + 1:
         raise InputError(f"{found}; put names and numbers that hold a comma in quotes")
-    needed = [c.position for c in columns if c.field not in ("depot", "type", "notes")]
+    optional = ("depot", "type", "notes", *offers.FIELDS)
+    needed = [c.position for c in columns if c.field not in optional]
     if len(row.cells) <= max(needed, default=0) and not first:
         raise InputError(f"{found}; leave a cell empty where there is no value")
 
@@ -142,7 +164,9 @@ def _site(row: Row, columns: list[Column], numbers: Numbers) -> _Site:
         "demand" in fields or fields.get("pickup") or fields.get("other_pickup")
     )
     times = {field: fields.pop(field) for field in MOMENTS if field in fields}
-    return _Site(row.place, fields, times, key, kind, marked, lacks_demand)
+    sales = {field: fields.pop(field) for field in offers.FIELDS if field in fields}
+    offer = offers.Offer(row.place, unit_sold(kind), **sales)
+    return _Site(row.place, fields, times, key, kind, marked, lacks_demand, offer)
 
 
 def _read_cell(field: str, cell: Cell, unit: str, numbers: Numbers) -> dict[str, Any]:
@@ -153,11 +177,19 @@ def _read_cell(field: str, cell: Cell, unit: str, numbers: Numbers) -> dict[str,
         if (mark := text.lower().removesuffix(".0")) not in YES + NO:
             raise InputError(f"{quoted(cell)} is neither yes nor no")
         return {field: mark in YES}
+    if field.endswith("window") and is_always(cell):
+        return {}
     if field.endswith("window"):
         keys = (field.replace("window", end) for end in ("ready", "due"))
         return dict(zip(keys, read_window(cell, unit, numbers), strict=True))
-    if field == "refuel":
-        return {field: _fees(text, numbers)}
+    if field in offers.FIELDS and offers.is_nothing(cell):
+        return {}
+    if field in ("refuel", "fuels"):
+        return {field: offers.read_fees(text, numbers)}
+    if field == "power":
+        return {field: offers.read_power(cell, unit, numbers)}
+    if field in offers.FIELDS:
+        return {field: offers.read_amount(cell, numbers)}
     if field == "vehicles":
         names = [name.strip(" '\"") for name in re.split("[;,|]", text.strip("[]{}"))]
         return {} if text.lower() in ANY_VEHICLE else {field: [name for name in names if name]}
@@ -175,27 +207,19 @@ def _read_cell(field: str, cell: Cell, unit: str, numbers: Numbers) -> dict[str,
     return {field: scale * numbers.read(cell, fractional=field in COORDINATES)}
 
 
-def _fees(text: str, numbers: Numbers) -> dict[str, float]:
-    """`diesel: 3; cng` sells diesel for a fee of 3, and cng for none."""
-    fees = {}
-    for offer in re.split(r"[;|]|,(?!\d)", text.strip("{}")):
-        fuel, _, fee = offer.replace("=", ":").partition(":")
-        if is_number(fuel := fuel.strip(" '\"")):
-            raise InputError(f"{quoted(text)} names no fuel; write it as in 'diesel: 3'")
-        if fuel:
-            fees[fuel] = numbers.read(fee.strip() or 0)
-    return fees
-
-
 def _depot_rows(sites: list[_Site]) -> list[int]:
-    """The marked rows, and warehouses without a load. Failing a mark, the first row is one."""
+    """The marked rows, and warehouses without a load. Failing a mark, the first row is one.
+
+    That is the first which is no station.
+    """
+    first = next(row for row, site in enumerate(sites) if not site.is_station)
     marked = [row for row, site in enumerate(sites) if site.marked]
     stores = [row for row, site in enumerate(sites) if is_depot_type(site.type) and not site.loaded]
-    if not marked and not sites[0].loaded and not (stores and sites[0].type):
-        marked = [0]
+    if not marked and not sites[first].loaded and not (stores and sites[first].type):
+        marked = [first]
     elif not marked:
         marked = [r for r, site in enumerate(sites) if str(site.fields["name"]).lower() == "depot"]
-    return sorted({*marked, *stores}) or [0]
+    return sorted({*marked, *stores}) or [first]
 
 
 def _depot(fields: dict[str, Any], first: bool) -> Node:
@@ -207,15 +231,30 @@ def _depot(fields: dict[str, Any], first: bool) -> Node:
     return node.replace(kind=node.kind if first else "depot", skip_cost=None, vehicles=None)
 
 
+def _station(fields: dict[str, Any]) -> Node:
+    """A station's row may be filled with zeros too."""
+    node = node_from(fields)
+    for field in ("release", "skip_cost", "soft_window"):
+        if getattr(node, field) not in (None, 0, (0, 0)):
+            raise InputError(f"this row is a station, but {field} is only for customers")
+    return node.replace(kind="station", skip_cost=None, soft_window=None)
+
+
 def _nodes(sites: list[_Site], depots: list[bool]) -> tuple[Node, ...]:
     nodes: list[Node] = []
     windows = settle([site.times for site in sites], [site.place for site in sites])
     for site, times, depot in zip(sites, windows, depots, strict=True):
         with located(site.place):
-            if not depot and site.lacks_demand:
-                raise InputError("demand is empty or NaN; write 0 if there is none")
             fields = site.fields | times
-            nodes.append(node := _depot(fields, first=not nodes) if depot else node_from(fields))
+            if depot:
+                node = _depot(fields, first=not nodes)
+            elif site.is_station:
+                node = _station(fields)
+            elif site.lacks_demand:
+                raise InputError("demand is empty or NaN; write 0 if there is none")
+            else:
+                node = node_from(fields)
+            nodes.append(node)
         if _is_placed(node) != _is_placed(nodes[DEPOT]):
             unplaced = sites[DEPOT] if _is_placed(node) else site
             raise InputError(f"{unplaced.place}: the coordinates are empty or NaN")

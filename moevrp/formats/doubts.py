@@ -36,7 +36,7 @@ def doubt_types(types: Sequence[str], places: Sequence[str]) -> None:
     if others:
         log.warning(
             "note: rows of type %s are served as customers. The types that are read are depot, "
-            "delivery and pickup; delete any row that is none of these, such as a station",
+            "delivery, pickup and, for a row without a load, station",
             ", ".join([f"{quoted(kind)} ({place})" for kind, place in others.items()][:8]),
         )
 
@@ -52,30 +52,43 @@ def doubt_free_skips(customers: Sequence[Node], places: Sequence[str]) -> None:
         )
 
 
-def doubt_stations(customers: Sequence[Node], places: Sequence[str]) -> None:
+def doubt_stations(
+    customers: Sequence[Node], places: Sequence[str], powers: Sequence[float]
+) -> None:
     """Note a customer that only sells fuel."""
-    rows = zip(customers, places, strict=True)
-    if place := next(
-        (place for node, place in rows if node.refuel and not node.demand + node.pickup), None
-    ):
+    for node, place, power in zip(customers, places, powers, strict=True):
+        loaded = node.demand or node.pickup or node.other_demand or node.other_pickup
+        if (node.refuel or power) and not (loaded or node.service):
+            log.warning(
+                "note: %s sells fuel and has no demand, but is a customer, visited exactly once. "
+                "To call there only when needed, write 'station' in a column called 'type'",
+                place,
+            )
+            return
+
+
+def doubt_depot_chargers(places: Sequence[str]) -> None:
+    """Note a power in a depot's row."""
+    if places:
         log.warning(
-            "note: %s sells fuel and has no demand. Stations are not read: every row is a "
-            "customer, visited exactly once, needed or not",
-            place,
+            "note: %s is a depot, whose power is not used: a vehicle leaves it full. To charge "
+            "there in the middle of a trip, add a station at the same place",
+            places[0],
         )
 
 
-def doubt_ids(nodes: Sequence[Node], ids: Sequence[str], customers: Sequence[int]) -> None:
-    """Note ids that a route would take for the numbers of other customers."""
-    numbers = set(map(str, customers))
-    for number in customers:
+def doubt_ids(nodes: Sequence[Node], ids: Sequence[str], stops: Sequence[int]) -> None:
+    """Note ids that a route would take for the numbers of other customers or stations."""
+    numbers = set(map(str, stops))
+    for number in stops:
         node, key = nodes[number], ids[number]
         if key in numbers and key not in (str(number), node.name):
             log.warning(
                 "note: routes and plans number the customers by row, not by id: %s, with id %s, is "
-                "customer %d. Write your own routes by name",
+                "%s %d. Write your own routes by name",
                 quoted(node.name),
                 key,
+                node.kind,
                 number,
             )
             return

@@ -1,10 +1,12 @@
 """Matching the names that a table of customers and its fleet share: depots, types and units."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from moevrp.formats.customers import Sites
 from moevrp.formats.load_columns import VOLUME, VOLUMES, unit_name
+from moevrp.formats.offers import with_offers
 from moevrp.formats.text import log, tidy
 from moevrp.model.depots import DEPOT, end_of, start_of
 from moevrp.model.errors import InputError, located, quoted, unknown
@@ -59,7 +61,7 @@ def depot_labels(nodes: Sequence[Node], depots: Sequence[int]) -> dict[int, str]
 
 
 def matched_nodes(sites: Sites, types: dict[str, list[Vehicle]]) -> list[Node]:
-    """The nodes, with the fleet's own words for the types that they allow and for their units."""
+    """The nodes, with the fleet's own words for vehicle types, units and fuels."""
     limited = {unit for copies in types.values() for v in copies for unit in v.other_capacity}
     used = {unit for node in sites.nodes for unit in (*node.other_demand, *node.other_pickup)}
     units = {unit: _unit(unit, limited) for unit in used}
@@ -68,15 +70,15 @@ def matched_nodes(sites: Sites, types: dict[str, list[Vehicle]]) -> list[Node]:
             f"no column is called 'demand', and no vehicle has a limit on {quoted(min(used))}; "
             "rename that column, or give the vehicles an other_capacity"
         )
-    nodes = []
-    for number, node in enumerate(sites.nodes):
+    nodes, fleet = [], [vehicle for copies in types.values() for vehicle in copies]
+    for number, node in enumerate(with_offers(sites.nodes, dict(sites.offered), fleet)):
         changes: dict[str, Any] = {
             field: {units[unit]: amount for unit, amount in amounts.items()}
             for field in ("other_demand", "other_pickup")
             if (amounts := getattr(node, field))
         }
         if node.vehicles:
-            with located(f"customer {node.name or number}: vehicles"):
+            with located(f"{node.kind} {node.name or number}: vehicles"):
                 allowed = [name for word in node.vehicles for name in _types(word, list(types))]
             changes["vehicles"] = [v.name for name in dict.fromkeys(allowed) for v in types[name]]
         nodes.append(node.replace(**changes) if changes else node)
@@ -106,13 +108,14 @@ def _types(text: str, names: list[str]) -> list[str]:
 
 
 def note_unmatched(instance: Instance) -> None:
-    """Note the depots and units that only the customers' table, or only the fleet, knows of."""
+    """Note the depots, fuels and units that only the customers' table, or only the fleet, knows of."""
     used = {place for v in instance.vehicles for place in (start_of(v), end_of(v))}
     if idle := [instance.label(node) for node in instance.depots if node not in used]:
         log.warning(
             "note: no vehicle starts or ends at %s; give a vehicle type its name as `depot`",
             ", ".join(idle[:8]),
         )
+    _note_idle_stations(instance)
     limited = {unit for vehicle in instance.vehicles for unit in vehicle.other_capacity}
     loaded = {unit for n in instance.nodes for unit in (*n.other_demand, *n.other_pickup)}
     for unit in sorted(loaded - limited):
@@ -122,3 +125,16 @@ def note_unmatched(instance: Instance) -> None:
         )
     for unit in sorted(limited - loaded):
         log.warning("note: the fleet has a capacity in %s, but no customer a load", quoted(unit))
+
+
+def _note_idle_stations(instance: Instance) -> None:
+    tanks = {f.name for vehicle in instance.vehicles for f in vehicle.fuels if f.tank < math.inf}
+    if idle := [k for k in instance.stations if tanks.isdisjoint(instance.nodes[k].refuel)]:
+        sold = sorted({name for station in idle for name in instance.nodes[station].refuel})
+        log.warning(
+            "note: no vehicle has a tank for what is sold at %s%s: %s. Give the fleet such a "
+            'fuel with a `tank`, or a type with preset = "electric-van"',
+            instance.label(idle[0]),
+            f" and {len(idle) - 1} more" * (len(idle) > 1),
+            ", ".join(map(quoted, sold[:8])) or "nothing",
+        )

@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 from typing import Any
 
-from moevrp.model.depots import customer_nodes
+from moevrp.model.depots import is_depot
 from moevrp.model.instance import Instance
 
 ID_NOTE = "vrplib_id"  # of a depot that was moved to the front
@@ -36,7 +36,8 @@ def nodes_by_id(instance: Instance) -> dict[int, int]:
         key = _noted(instance.nodes[node].notes, ID_NOTE)
         nodes[key if isinstance(key, int) else node + 1] = node
     free = (key for key in range(1, len(instance.nodes) + 1) if key not in nodes)
-    return nodes | dict(zip(free, customer_nodes(instance), strict=False))
+    stops = (node for node in range(len(instance.nodes)) if not is_depot(instance, node))
+    return nodes | dict(zip(free, stops, strict=False))
 
 
 def _noted(notes: Any, key: str) -> Any:

@@ -73,6 +73,8 @@ def from_arrays(
     release: ArrayLike = 0,
     skip_cost: ArrayLike | None = None,
     vehicles: Sequence[Sequence[str] | None] | None = None,
+    stations: Sequence[int] = (),
+    power: ArrayLike = 0,
     fleet: Fleet | None = None,
     name: str = "instance",
 ) -> Instance:
@@ -82,7 +84,8 @@ def from_arrays(
     [i][j] in minutes or in `time_unit`. `windows` is [node][ready, due] in minutes. `depots` are
     rows. `other_demand` and `other_pickup` map units to amounts, and `vehicles` has the types
     allowed at each node, or None for all. A `skip_cost` of None or NaN marks a customer that must
-    be served. A single amount holds for every customer.
+    be served. A single amount holds for every customer. `stations` are rows, and `power` is the kW
+    of the charger at each node, or one figure for every station.
     """
     tables = {"coordinates": coordinates, "distances": distances, "times": times}
     if not (given := [key for key, table in tables.items() if table is not None]):
@@ -92,6 +95,9 @@ def from_arrays(
     marked = np.isin(np.arange(size), rows := _floats("depots", depots))
     if not marked[:1].all() or marked.sum() != np.unique(rows).size:
         raise InputError(f"depots: must be rows below {size}, with row 0, not {quoted(depots)}")
+    sells = np.isin(np.arange(size), rows := _floats("stations", stations))
+    if (sells & marked).any() or sells.sum() != np.unique(rows).size:
+        raise InputError(f"stations: must be rows below {size}, not depots; not {quoted(stations)}")
     amounts = {"demand": demand, "service": service, "pickup": pickup, "release (min)": release}
     amounts["skip_cost"] = np.nan if skip_cost is None else skip_cost
     for field, units in (("other_demand", other_demand), ("other_pickup", other_pickup)):
@@ -99,7 +105,10 @@ def from_arrays(
     columns: dict[str, Any] = {"depot": marked.astype(int)}
     for key, values in amounts.items():
         column = _floats(key, values, (), (size,))
-        columns[key] = column if column.ndim else np.where(marked, 0, column)
+        columns[key] = column if column.ndim else np.where(marked | sells, 0, column)
+    kw = _floats("power", power, (), (size,))
+    columns["power"] = np.nan_to_num(kw) if kw.ndim else np.where(sells, kw, 0)
+    columns["type"] = np.where(sells, "station", "")
     columns["skip_cost"] = [None if np.isnan(c) else c for c in columns["skip_cost"].tolist()]
     if coordinates is not None:
         columns["x"], columns["y"] = _floats("coordinates", coordinates, (size, 2)).T
@@ -111,6 +120,8 @@ def from_arrays(
         columns["vehicles"] = [None if names is None else str(names) for names in vehicles]
     cells = zip(*(np.asarray(c, dtype=object).tolist() for c in columns.values()), strict=True)
     sites = read_customers(table_sheet(list(columns), list(cells)))
+    if loaded := [row for row in np.flatnonzero(sells) if sites.nodes[row].kind != "station"]:
+        raise InputError(f"stations: row {loaded[0]} has a load, which only a customer can have")
     note_times(instance := assemble(name, sites, fleet, distances, times, time_unit))
     return instance
 
@@ -136,7 +147,7 @@ def assemble(
     model: str | None = None,
 ) -> Instance:
     """Join customers with a fleet, distances and times. `source` is their file, for messages."""
-    own = {} if fleet is None else read_fleet(fleet, sites)
+    own = {} if fleet is None else read_fleet(fleet, sites, model=model)
     roads, travel = own.get("roads", [Road()]), read_travel(sites, distances, times, time_unit)
     if distances is not None and all(road.km is not None for road in roads):
         raise InputError("distances: every road of the fleet has its own km already")
@@ -183,7 +194,7 @@ def with_travel(instance: Instance, travel: Travel) -> Instance:
 
 def with_fleet(instance: Instance, fleet: Fleet) -> Instance:
     """Replace whatever a fleet sets. Its roads keep the lengths and times that they lack."""
-    fields = read_fleet(fleet, sites_of(instance), instance.kg_per_unit)
+    fields = read_fleet(fleet, sites_of(instance), instance.kg_per_unit, instance.vehicles)
     old, periods = instance.roads[0], _periods(fields, len(instance.periods))
     if "roads" in fields:
         if all(road.minutes is not None for road in fields["roads"]):

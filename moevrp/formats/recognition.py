@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from moevrp.formats.columns import best_header_score
 from moevrp.formats.customers import Sites, read_customers
+from moevrp.formats.evrptw import is_evrptw, parse_evrptw
 from moevrp.formats.foreign import refuse_foreign
 from moevrp.formats.instance_json import parse_instance
 from moevrp.formats.json_text import is_json
@@ -13,7 +14,9 @@ from moevrp.formats.sheets import csv_sheet
 from moevrp.formats.solomon import FLEET_HEADING, parse_solomon
 from moevrp.formats.text import FilePath, decode, read_bytes
 from moevrp.formats.vrplib import SIGNATURE, parse_vrplib
+from moevrp.formats.vrprep import parse_vrprep
 from moevrp.formats.workbooks import is_workbook, workbook_sheet
+from moevrp.formats.xml_text import is_xml
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance
 
@@ -31,7 +34,7 @@ class Content(NamedTuple):
 
 
 def read_content(path: FilePath) -> Content:
-    """Read JSON, Solomon, VRPLIB, PRPLIB, CSV or xlsx, whatever the file is called."""
+    """Read JSON, a benchmark's format, CSV or xlsx, whatever the file is called."""
     with located(path):
         data = read_bytes(path)
         refuse_foreign(data)
@@ -44,6 +47,10 @@ def read_content(path: FilePath) -> Content:
         start, name = text[:START], Path(path).stem
         if is_json(text):
             return Content(parse_instance(text))
+        if is_xml(start):
+            return Content(parse_vrprep(text, name))
+        if is_evrptw(text, START):
+            return Content(parse_evrptw(text, name))
         if SIGNATURE.search(start):
             instance, own_fleet, rounded, explicit = parse_vrplib(text, name)
             return Content(instance, "vrptw" if own_fleet else "hetero", rounded, explicit)

@@ -1,6 +1,7 @@
-"""A user's own routes: customer orders alone, in text or JSON, or a VRPLIB solution.
+"""A user's own routes: orders of stops alone, in text or JSON, or a benchmark's solution.
 
-They use the instance's node numbers, and a depot between customers starts another trip.
+They use the instance's node numbers, and a depot between customers starts another trip. They may
+name stations.
 """
 
 import re
@@ -15,6 +16,8 @@ from moevrp.formats.numbering import vehicle_numbers
 from moevrp.formats.numbers import Line, lines_until_eof
 from moevrp.formats.solutions import TYPES_LINE, TYPES_SEPARATOR
 from moevrp.formats.text import log, tidy
+from moevrp.formats.vrprep import solution_routes
+from moevrp.formats.xml_text import is_xml
 from moevrp.model.depots import (
     DEPOT,
     customer_nodes,
@@ -45,7 +48,7 @@ class Ends(NamedTuple):
 
 @dataclass(frozen=True)
 class Routes:
-    """Each vehicle's customers in order, DEPOT between trips, and its type if all are stated."""
+    """Each vehicle's stops in order, DEPOT between trips, and its type if all are stated."""
 
     orders: list[list[int]]
     vehicles: list[str] | None = None
@@ -60,7 +63,10 @@ class _Written:
 
 
 def parse_routes(text: str, instance: Instance) -> Routes:
-    """Read a solution of VRPLIB or LKH, or one route a line, by numbers or by names."""
+    """Read a solution of VRPLIB, LKH or VRP-REP, or one route a line, by numbers or by names."""
+    if is_xml(text):
+        written = [_Written(place, ids) for place, ids in solution_routes(text)]
+        return _resolve(written, instance, prefer_names=True)
     if TOUR_SECTION.search(text):
         return Routes(tour_routes(text, instance))
     found = list(lines_until_eof(re.sub(r"(?i)(route|tour)[^\S\n]*+#", r"\1 ", text)))
@@ -201,8 +207,9 @@ def _reads_as_names(
     """Where names are numbers too, take the reading under which more customers are served."""
     numbers = [(n, _key(stop, names)) for stop in stops if (n := _index(stop)) is not None]
     named = [(number, names[key][0]) for number, key in numbers if key in names]
-    by_name = {node for _, node in named} - set(instance.depots)
-    by_row = {number for number, _ in numbers} & set(customer_nodes(instance))
+    customers = set(customer_nodes(instance))
+    by_name = {node for _, node in named} & customers
+    by_row = {number for number, _ in numbers} & customers
     if len(by_name) != len(by_row):
         return len(by_name) > len(by_row)
     if odd := next(((number, node) for number, node in named if number != node), None):
@@ -223,19 +230,18 @@ def _key(stop: Any, names: dict[str, list[int]]) -> str:
 
 def _node(stop: Any, names: dict[str, list[int]], by_name: bool, instance: Instance) -> int:
     index, key = _index(stop), _key(stop, names)
+    kind = "customer or station" if instance.stations else "customer"
     if key in names and (by_name or index is None):
         if len(names[key]) > 1:
             raise InputError(f"{quoted(stop)} is the name of nodes {names[key]}; use their numbers")
         return names[key][0]
     if index is None:
         if len(names) > 1:
-            raise InputError(unknown("customer", key, names))
-        raise InputError(f"{quoted(stop)} is not the number of a customer")
+            raise InputError(unknown(kind, key, names))
+        raise InputError(f"{quoted(stop)} is not the number of a {kind}")
     if not 0 <= index < len(instance.nodes):
-        first, last = min(customers := customer_nodes(instance)), max(customers)
-        raise InputError(
-            f"there is no customer {index}; they are numbered {first} to {last}, by row"
-        )
+        first, last = min(stops := [*customer_nodes(instance), *instance.stations]), max(stops)
+        raise InputError(f"there is no {kind} {index}; they are numbered {first} to {last}, by row")
     return index
 
 

@@ -18,7 +18,7 @@ def published_measure(instance: Instance) -> str:
 
 
 def solution_text(instance: Instance, plan: Plan) -> str:
-    """The routes by node number, with a depot between trips, and their `Cost`.
+    """The routes by node number, with their stations and a depot between trips, and their `Cost`.
 
     A vehicle of a VRPLIB file that stays at home has an empty route. Any other fleet of several
     types has no numbers, so one more line names the type of each route.

@@ -105,8 +105,13 @@ def read_window(cell: Cell, unit: str, numbers: Numbers) -> tuple[Time, Time]:
 
 
 def is_window(cell: Cell) -> bool:
-    """Whether a cell holds two times."""
-    return any(_halves(cell_text(cell)))
+    """Whether a cell holds two times, or says that any will do."""
+    return is_always(cell) or any(_halves(cell_text(cell)))
+
+
+def is_always(cell: Cell) -> bool:
+    """Whether a cell says that a place never closes, as a station's often does."""
+    return bool(re.fullmatch(r"(?i)24 ?(?:[/x] ?7|h|hrs?|hours)|always", cell_text(cell)))
 
 
 def is_clock(cell: Cell) -> bool:

@@ -23,6 +23,7 @@ KG_PER = _spelt(
     lb=(0.45359237, "lbs pound pounds"),
     g=(0.001, "gram grams"),
 )
+KW_PER = {"kw": 1.0, "w": 0.001, "mw": 1000.0}
 KMH_PER = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "mph": MILE, "m/s": 3.6}
 DEGREES = ("deg", "degrees", "°")
 PACKED_CLOCKS = ("hhmm", "hh.mm")  # 830 and 8.30 for half past eight

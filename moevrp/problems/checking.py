@@ -43,8 +43,9 @@ def check(instance: Instance, plans: Any, *, encoding: str | None = None) -> lis
     """Replay plans, independently of the solver, and return a verdict on each.
 
     `plans` is a plan, a list of plans, a result, a list of routes such as `[[3, 1], [2, 4]]`, or
-    a file with plans, routes or a solution of VRPLIB or LKH. Routes are first given their best
-    vehicles, speeds, roads, fuels and times. `encoding` is that of a file that is not Unicode.
+    a file with plans, routes or a solution of VRPLIB, LKH or VRP-REP. Routes are first given their
+    best vehicles, speeds, roads, fuels, amounts and times, and stations unless they name some.
+    `encoding` is that of a file that is not Unicode.
     """
     with encoded_as(encoding):
         plans, cost = _plans(instance, plans)

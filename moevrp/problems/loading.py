@@ -39,11 +39,12 @@ def read(
     """Read an instance from a file, whose format is recognised from its content, or an example.
 
     Args:
-        source: A JSON, Solomon, VRPLIB, PRPLIB, CSV or xlsx file, or the name of an example.
+        source: A JSON, Solomon, VRPLIB, PRPLIB, E-VRPTW, VRP-REP, CSV or xlsx file, or the name
+            of an example.
         model: Give the customers this model's fleet, roads and prices. Solomon and VRPLIB files
             are `hetero` by default, and keep their own fleet as `vrptw`, which is the default for
             the VRPLIB types that describe a fleet, such as HFVRP.
-        customers: Keep only this many, from the first.
+        customers: Keep only this many, from the first. Depots and stations all stay.
         round: Round distances: "dimacs" down to one decimal, "nearest" to whole km, or "none".
         fleet: A TOML file, or a dict of the same form, with the fleet, roads and prices.
         distances: A matrix of km between the nodes, a from-to list or an OSRM table, or a file
@@ -64,7 +65,7 @@ def read(
             instance = assemble(
                 *(Path(path).stem, data, fleet, distances, times, time_unit),
                 source=str(path),
-                model=model if own_fleet else None,
+                model=model if own_fleet or wanted == "electric" else None,
             )
         elif content.model:
             data = data.replace(roads=[Road()]) if content.rounded and round else data
