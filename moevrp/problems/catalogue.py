@@ -17,6 +17,7 @@ from moevrp.problems.dressing import dressed
 from moevrp.problems.generator import Generator
 from moevrp.problems.models.bifuel import BifuelProblem
 from moevrp.problems.models.custom import CustomProblem
+from moevrp.problems.models.electric import ElectricProblem
 from moevrp.problems.models.hetero import HeteroProblem
 from moevrp.problems.models.multigraph import MultigraphProblem
 from moevrp.problems.models.periodic import PeriodicProblem
@@ -32,7 +33,7 @@ _MODELS: dict[str, type[RoutingProblem]] = {
     problem.model: problem
     for problem in (
         *(HeteroProblem, SpeedLimitProblem, MultigraphProblem, PeriodicProblem, BifuelProblem),
-        *(PrpProblem, VrptwProblem, CustomProblem),
+        *(PrpProblem, VrptwProblem, ElectricProblem, CustomProblem),
     )
 }
 

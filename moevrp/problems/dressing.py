@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from moevrp.formats.matching import depot_labels
 from moevrp.formats.text import log
-from moevrp.model.depots import customers_of, start_of
+from moevrp.model.depots import start_of
 from moevrp.model.errors import InputError
 from moevrp.model.features import FLEETS, features_of
 from moevrp.model.instance import Instance
@@ -26,6 +26,17 @@ REPLACED = {
 
 def dressed(source: Instance, model: str, generator: Generator, rng: Random) -> Instance:
     """Dress an instance, and give the new vehicles the depots, limits and customers of the old."""
+    result = _with_real_fleet(generator.extend(source), model, generator, rng)
+    if any(source.nodes[k].refuel and not result.nodes[k].refuel for k in source.stations):
+        log.warning(
+            "note: %s is read as %s, whose vehicles have no use for what some stations sell; "
+            "those stay, and sell nothing",
+            *(source.name, model),
+        )
+    return result
+
+
+def _with_real_fleet(source: Instance, model: str, generator: Generator, rng: Random) -> Instance:
     if not features_of(source) & FLEETS:
         return generator.dress(source, rng)
     open_to_all = source.replace(nodes=[node.replace(vehicles=None) for node in source.nodes])
@@ -49,9 +60,7 @@ def _duties(source: Instance) -> list[list[Vehicle]]:
     """The types, in groups that share their depots, their limits and their customers."""
     groups = defaultdict(list)
     for vehicle in source.vehicles:
-        barred = [
-            vehicle.name in n.vehicles for n in customers_of(source) if n.vehicles is not None
-        ]
+        barred = [vehicle.name in n.vehicles for n in source.nodes if n.vehicles is not None]
         if vehicle.count != 0:
             groups[repr([getattr(vehicle, field) for field in KEPT]), *barred].append(vehicle)
     return list(groups.values())

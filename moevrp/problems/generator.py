@@ -33,6 +33,10 @@ class Generator(BaseModel):
         """Draw a feasible instance."""
         raise NotImplementedError
 
+    def extend(self, source: Instance) -> Instance:
+        """Add any nodes that the model needs, after the source's own, before it is dressed."""
+        return source
+
     def dress(self, source: Instance, rng: Random) -> Instance:
         """Give another instance's customers this model's fleet, roads and prices."""
         return source
@@ -111,8 +115,9 @@ def within_reach(nodes: Sequence[Node], out: Floats, back: Floats) -> list[Node]
 
 
 def bare_nodes(source: Instance) -> list[Node]:
-    """The nodes of an instance, without soft windows and fuel stations."""
-    return [node.replace(soft_window=None, refuel={}, refuel_time=0) for node in source.nodes]
+    """The nodes of an instance, without soft windows and with no fuel for sale."""
+    unsold: dict[str, Any] = {"refuel": {}, "refuel_curve": {}, "refuel_surcharge": {}}
+    return [node.replace(soft_window=None, refuel_time=0, **unsold) for node in source.nodes]
 
 
 def shortest_road(source: Instance) -> Road:

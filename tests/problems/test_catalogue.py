@@ -20,6 +20,7 @@ DEFAULTS = {
     "bifuel": ("cost", "co2"),
     "prp": ("duration", "fuel"),
     "vrptw": ("distance", "vehicles"),
+    "electric": ("vehicles", "distance"),
     "custom": ("cost", "co2"),
 }
 ROOT = Path(__file__).parents[2]

@@ -58,6 +58,9 @@ class BifuelGenerator(Generator):
         tanker = Vehicle(name="tanker", capacity=capacity_of(source), fixed_cost=40, fuels=fuels)
         nodes = reachable_nodes(source, SPEED)
         self._open_stations(nodes, customer_nodes(source), fuels, rng)
+        for number in source.stations if self.variant != "no-refuelling" else ():
+            offers = {fuel.name: source.nodes[number].refuel.get(fuel.name, 0) for fuel in fuels}
+            nodes[number] = nodes[number].replace(refuel=offers, refuel_time=self.refuel_time)
         return Instance(
             nodes=nodes,
             vehicles=[tanker],

@@ -2,7 +2,7 @@
 
 import math
 
-from moevrp.model.depots import is_depot, working_day
+from moevrp.model.depots import is_customer, working_day
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Prices, Road, Vehicle
 from moevrp.problems.generator import Random
@@ -24,7 +24,7 @@ class CustomGenerator(HeteroGenerator):
     def _mix(self, base: Instance, rng: Random) -> Instance:
         return base.replace(
             nodes=[
-                node if is_depot(base, number) else _prefers_first_half(node)
+                _prefers_first_half(node) if is_customer(base, number) else node
                 for number, node in enumerate(base.nodes)
             ],
             vehicles=[_priced(vehicle) for vehicle in base.vehicles],
