@@ -60,13 +60,23 @@ def plans_of(result: moevrp.Result, diesel: dict[str, float]) -> pd.DataFrame:
     return plans
 
 
+def lowest(plans: pd.DataFrame, column: str) -> pd.Series:
+    """The plan with the least in a column; NaN if there is none."""
+    return plans.sort_values(column).reset_index(drop=True).reindex([0]).iloc[0]
+
+
 def cheapest_tonne(plans: pd.DataFrame) -> pd.Series:
-    """The plan with an electric tour whose saving costs least a tonne; NaN if there is none."""
-    ranked = plans[plans["electric tours"] > 0].dropna().sort_values(PER_TONNE)
-    return ranked.reset_index(drop=True).reindex([0]).iloc[0]
+    return lowest(plans[plans["electric tours"] > 0], PER_TONNE)
+
+
+def all_electric(plans: pd.DataFrame) -> pd.Series:
+    """The cheapest such plan. The very greenest pays much for its last kilograms."""
+    return lowest(plans[plans["electric tours"] == plans["tours"]], "cost")
 
 
 def in_words(plan: pd.Series) -> str:
+    if pd.isna(plan["tours"]):
+        return "no such plan on the front"
     return (
         f"{plan['electric tours']:.0f} of {plan['tours']:.0f} tours electric, "
         f"{plan['co2 (%)']:+.0f}% CO2 for {plan['cost (%)']:+.1f}% cost, "
@@ -83,7 +93,7 @@ def describe_front(study: Study, result: moevrp.Result, diesel: dict[str, float]
     study.finding(
         "What does a tonne of CO2 saved cost?",
         f"Diesel alone costs {diesel['cost']:.0f} and emits {diesel['co2']:.0f} kg. The cheapest "
-        f"tonne: {in_words(cheapest_tonne(plans))}. The greenest plan: {in_words(plans.iloc[-1])}.",
+        f"tonne: {in_words(cheapest_tonne(plans))}. No diesel: {in_words(all_electric(plans))}.",
     )
     both = tours[tours.groupby("plan")["electric"].transform("nunique") == 2]
     means = both.groupby("electric").mean().reindex([False, True])
@@ -103,13 +113,13 @@ def sensitivity(study: Study, name: str, base: moevrp.Result, diesel: dict[str, 
         result = base if level == BASE[name] else solved(study, mixed_fleet(study, **{name: level}))
         plans = plans_of(result, diesel)
         results[f"{level:g} {unit}"] = result
-        rows[level] = plans.iloc[-1].drop(["cost", "co2"])
+        rows[level] = all_electric(plans).drop(["cost", "co2"])
         rows[level]["cheapest tonne"] = cheapest_tonne(plans)[PER_TONNE]
     table = pd.DataFrame(rows).T.rename_axis(f"{name} ({unit})")
     study.table(name, table)
     plots.save(plots.front(results), study.out / f"{name}.png")
     study.finding(
-        f"How does the greenest plan move with {name}?",
+        f"How does the cheapest plan without diesel move with {name}?",
         " ".join(f"At {level:g} {unit}: {in_words(row)}." for level, row in table.iterrows()),
     )
 

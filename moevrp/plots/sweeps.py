@@ -25,12 +25,16 @@ _UNITS = {
     "L": "tank",
     MONEY: "fixed_cost period_cost toll refuel skip_cost",
     f"{MONEY}/km": "km_cost",
-    f"{MONEY}/L": "price",
+    f"{MONEY}/L": "price refuel_surcharge",
     "kg/L": "co2",
     "kg/km": "co2_per_km",
     "L/km": "per_km",
     "L/h": "per_hour",
     "degrees": "slope",
+    "kWh": "battery",
+    "kW": "power",
+    "kg/kWh": "grid_co2",
+    f"{MONEY}/kWh": "electricity_price",
 }
 _UNIT_OF = {field: unit for unit, fields in _UNITS.items() for field in fields.split()}
 _UNIT_OF |= {f"prices.{m.price}": f"{MONEY}/{m.unit}" for m in DEFINITIONS.values() if m.price}
