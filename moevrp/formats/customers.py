@@ -98,7 +98,8 @@ def read_customers(sheet: Sheet) -> Sites:
                 _check_width(row, header, columns, first=not sites)
             sites.append(_site(row, columns, sheet.numbers))
     if sum(not site.is_station for site in sites) < 2:
-        raise InputError(f"{header.place}: the depot and at least one customer must follow")
+        hint = "; a station is none" * any(site.is_station for site in sites)
+        raise InputError(f"{header.place}: the depot and at least one customer must follow{hint}")
     depots = _depot_rows(sites)
     rows = (depots[0], *(row for row in range(len(sites)) if row != depots[0]))
     sites = [sites[row] for row in rows]

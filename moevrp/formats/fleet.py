@@ -33,6 +33,7 @@ FLEET_FORMAT = "moevrp-fleet/1"
 DIESEL_PRICE = 1.4  # a litre, for the presets
 ELECTRICITY_PRICE = 0.25  # a kWh, likewise
 GRID = {"grid_co2": "co2", "electricity_price": "price"}  # what each sets in the fuels in kWh
+DIRTIEST_GRID = 2  # kg per kWh, which is well above coal
 _SETTINGS = {field: None for field in (*Instance.model_fields, *GRID) if field != "nodes"}
 
 
@@ -75,11 +76,7 @@ def read_fleet(
             )
         elif grid and batteries(present := present or _default_vehicles(fields, model)):
             fields["vehicles"] = [_on_grid(vehicle, grid, None) for vehicle in present]
-        if grid and not batteries(fields.get("vehicles", ())):
-            log.warning(
-                "note: %s: no vehicle has a fuel in kWh, so %s changes nothing",
-                *(fleet_name(fleet), " or ".join(key for key in GRID if GRID[key] in grid)),
-            )
+        _doubt_grid(grid, fields.get("vehicles", ()), fleet_name(fleet))
         if "roads" in fields:
             fields["roads"] = _each(fields, "roads", _RoadReader(folder, sites))
     return fields
@@ -154,6 +151,14 @@ def _on_grid(vehicle: Vehicle, grid: dict[str, float], written: Any) -> Vehicle:
         for fuel, stated in zip(vehicle.fuels, chain(own, repeat({})), strict=False)
     ]
     return vehicle.replace(fuels=fuels)
+
+
+def _doubt_grid(grid: dict[str, float], vehicles: Sequence[Vehicle], source: str) -> None:
+    if grid and not batteries(vehicles):
+        given = " or ".join(key for key, field in GRID.items() if field in grid)
+        log.warning("note: %s: no vehicle has a fuel in kWh, so %s changes nothing", source, given)
+    elif (co2 := grid.get("co2", 0)) > DIRTIEST_GRID:
+        log.warning("note: %s: grid_co2 is in kg per kWh, but %g looks like grams", source, co2)
 
 
 def _keyed(item: Any) -> dict[str, Any]:

@@ -108,7 +108,7 @@ def _types(text: str, names: list[str]) -> list[str]:
 
 
 def note_unmatched(instance: Instance) -> None:
-    """Note the depots, fuels and units that only the customers' table, or only the fleet, knows of."""
+    """Note the depots, fuels and units that only the table, or only the fleet, knows of."""
     used = {place for v in instance.vehicles for place in (start_of(v), end_of(v))}
     if idle := [instance.label(node) for node in instance.depots if node not in used]:
         log.warning(

@@ -20,9 +20,15 @@ def test_the_example_plan_suits_the_example_instance(save):
 
 
 def test_the_example_customers_distances_and_fleet_fit_together(save):
-    (customers, km), [fleet] = blocks("own-data.md", "csv"), blocks("own-data.md", "toml")
+    (customers, km, _), (fleet, _) = blocks("own-data.md", "csv"), blocks("own-data.md", "toml")
     instance = moevrp.read(save(customers), fleet=save(fleet, "fleet"), distances=save(km, "km"))
     assert (instance.model, instance.km()[1, 0]) == ("custom", 16.8)
+
+
+def test_the_example_stations_suit_the_example_electric_fleet(save, caplog):
+    customers, fleet = blocks("own-data.md", "csv")[-1], blocks("own-data.md", "toml")[-1]
+    instance = moevrp.read(save(customers), fleet=save(fleet, "fleet"))
+    assert (instance.stations, instance.vehicles[0].fuels[0].tank, caplog.text) == ((3,), 60, "")
 
 
 def test_the_python_example_scores_a_route(capsys):

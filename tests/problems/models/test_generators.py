@@ -5,11 +5,13 @@ import math
 import numpy as np
 import pytest
 
+from moevrp.model.depots import customer_nodes
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Road, Vehicle
 from moevrp.model.plan import Leg, Plan, Tour
 from moevrp.model.replay.plans import replay
 from moevrp.problems.catalogue import dress, generate, models
+from moevrp.problems.checking import check
 from moevrp.problems.models.periodic import PeriodicGenerator
 
 OPEN_FLEETS = ["hetero", "speed-limit", "bifuel", "prp", "vrptw", "custom"]
@@ -51,7 +53,7 @@ def violations(instance, routes):
 
 
 def one_each(instance):
-    return [(instance.vehicles[-1], [number]) for number in range(1, len(instance.nodes))]
+    return [(instance.vehicles[-1], [number]) for number in customer_nodes(instance)]
 
 
 @pytest.mark.parametrize("model", OPEN_FLEETS)
@@ -70,7 +72,7 @@ def test_bifuel_stays_feasible_at_its_extremes(variant):
 
 
 @pytest.mark.parametrize("source", SOURCES)
-@pytest.mark.parametrize("model", models())
+@pytest.mark.parametrize("model", [model for model in models() if model != "electric"])
 def test_dressing_keeps_the_customers_and_leaves_them_servable(model, source):
     plain = SOURCES[source]
     instance = dress(plain, model)
@@ -80,6 +82,13 @@ def test_dressing_keeps_the_customers_and_leaves_them_servable(model, source):
     one_truck = instance.vehicles[0].count == 1
     routes = [(instance.vehicles[0], [1, 2])] if one_truck else one_each(instance)
     assert violations(instance, routes) == []
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_dressing_as_electric_leaves_the_customers_servable_with_charging(source):
+    instance = dress(SOURCES[source], "electric")
+    assert np.array_equal(instance.km()[:3, :3], SOURCES[source].km())
+    assert check(instance, [[1], [2]])[0].violations == ()
 
 
 def test_a_plain_file_as_hetero_gets_three_trucks_and_keeps_its_windows():
