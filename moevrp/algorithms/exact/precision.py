@@ -36,6 +36,7 @@ def least_sizes(tables: Tables, rates: Floats) -> Floats:
         trucks.fixed_cost,
     )
     charges += (km * trucks.km_cost, tables.nodes.skip_cost)
+    charges += (_smallest(litres) * tables.supply.surcharge,)
     amounts = np.array([LEAST_MINUTES if unit == "min" else 1.0 for unit in UNITS.values()])
     amounts[[DISTANCE, FUEL, ENERGY]] = km, _smallest(litres), _smallest(litres)
     amounts[CO2] = _smallest(litres * fuels.co2, tabulated)

@@ -26,7 +26,6 @@ from moevrp.algorithms.exact.routes.steps import extend_step
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.legs import Way
 from moevrp.engine.evaluation.measures import COST, UNSERVED
-from moevrp.engine.evaluation.stops import is_depot
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.jit import by_reference, entry
 from moevrp.model.instance import Instance
@@ -129,9 +128,9 @@ def extend_labels(
         pool.counters[EFFORT] += 10 * len(tables.nodes)
         for target in range(len(targets)):
             hop = Hop(label, origin.state % NODES, targets[target])
-            if origin.served >> hop.to & 1 or (
-                hop.to == tables.open_end and is_depot(tables, hop.origin)
-            ):
+            from_customer = origin.served >> hop.origin & 1
+            again = origin.served >> hop.to & 1 or hop.to == hop.origin
+            if again or (hop.to == tables.open_end and not from_customer):
                 continue
             if pool.sloped:
                 extend_segment(tables, rules, pool, hop)
@@ -144,12 +143,13 @@ def _grow(tables: Tables, rules: Rules, pool: Pool, halt: Ints) -> None:
     """Extend all labels with k customers to k + 1, for k = 0, 1, ..."""
     first, before, truck = ROOT, 0, tables.vehicles[rules.vehicle]
     customers = tables.customers[tables.allowed[rules.vehicle, tables.customers]]
-    reloads = bool(
-        truck.depot != truck.end and truck.max_trips > 1
-    )  # and may then drive to its end empty
+    reloads = bool(truck.depot != truck.end and truck.max_trips > 1)  # then it may drive on empty
     while size := int(pool.counters[SIZE]) - first:
+        _call_at_stations(tables, rules, pool, first, halt)
         for depot in ([truck.depot] * reloads + [truck.end]) * (first != ROOT):
+            at_depot = int(pool.counters[SIZE])
             _extend(tables, rules, next_round(pool, size), first, np.array([depot]), halt)
+            _call_at_stations(tables, rules, pool, at_depot, halt)
         following = int(pool.counters[SIZE])
         # Growth slows from one length to the next, but hardly by a factor of three.
         expected = size * size / before / 3 if before > 1 else 0
@@ -158,6 +158,16 @@ def _grow(tables: Tables, rules: Rules, pool: Pool, halt: Ints) -> None:
         if pool.counters[FULL] or following + expected > len(pool.labels):
             raise TooLargeError(f"route enumeration would need over {len(pool.labels):,} labels")
         first, before = following, size
+
+
+def _call_at_stations(tables: Tables, rules: Rules, pool: Pool, first: int, halt: Ints) -> None:
+    """Extend labels to each station, and on from there, until no new one is worth keeping."""
+    stations = tables.supply.stations[tables.allowed[rules.vehicle, tables.supply.stations]]
+    if len(stations):
+        pool = next_round(pool, len(stations) * (int(pool.counters[SIZE]) - first))
+        while first < (size := int(pool.counters[SIZE])) and not (pool.counters[FULL] or halt[0]):
+            _extend(tables, rules, pool._replace(parents=size), first, stations, halt)
+            first = size
 
 
 def _extend(

@@ -7,11 +7,12 @@ from moevrp.algorithms.exact.routes.pool import ROOT, Pool, offer
 from moevrp.algorithms.exact.routes.rules import Rules
 from moevrp.engine.arrays import whole
 from moevrp.engine.evaluation.legs import Way
-from moevrp.engine.evaluation.stops import is_depot
+from moevrp.engine.evaluation.stops import is_depot, is_station
 from moevrp.engine.evaluation.tables import SLACK, Tables
 from moevrp.engine.jit import inline, rule
 
-NODES = 63  # a label's state is its node + NODES * trips finished
+NODES = 63  # a label's state is its node + NODES * trips finished, and any LOADED
+LOADED = NODES * 2**20  # times the place in `Rules.loads` of what it has on board
 FINISHED = whole(-1)  # the state of a whole tour
 
 
@@ -74,14 +75,14 @@ def unpack_choice(tables: Tables, rules: Rules, number: int) -> Choice:
 
 
 @inline
-def offer_stop(tables: Tables, rules: Rules, pool: Pool, hop: Hop, choice: int) -> None:
-    """Offer the draft as a tour that goes on: from a customer, or on another trip."""
+def offer_stop(tables: Tables, rules: Rules, pool: Pool, hop: Hop, choice: int, load: int) -> None:
+    """Offer the draft as a tour that goes on: from a customer or a station, or on another trip."""
     parent = pool.labels[hop.label]
-    served, trips = parent.served, parent.state // NODES
+    served, trips = parent.served, parent.state % LOADED // NODES
     if is_depot(tables, hop.to):
         trips, truck = trips + 1, tables.vehicles[rules.vehicle]
         if trips >= truck.max_trips or hop.to != truck.depot:
             return
-    else:
+    elif not is_station(tables, hop.to):
         served |= 1 << hop.to
-    offer(pool, served, hop.to + NODES * trips, hop.label, choice)
+    offer(pool, served, hop.to + NODES * trips + LOADED * load, hop.label, choice)

@@ -28,6 +28,7 @@ class Pool(NamedTuple):
     heads: NDArray[np.int32]  # hash table of chains linked by `next`; its size is a power of two
     counters: Ints
     sloped: bool = False  # the last columns are a SEGMENT
+    parents: int = 0  # so many labels may have been extended, and so keep their places
 
 
 def new_pool(columns: int, compared: int, memory: float) -> Pool:
@@ -95,7 +96,7 @@ def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> None
         if not better:  # a label that wins once tends to win again, so it moves to the front
             rival.next, pool.heads[slot] = pool.heads[slot], label
             return
-        rival.alive, place, label = 0, label, following
+        rival.alive, place, label = 0, label if label >= pool.parents else place, following
     if place == NO_LABEL:
         if pool.counters[SIZE] == len(labels):
             pool.counters[FULL] = 1

@@ -5,21 +5,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import horizon, measures_in, quickest_minutes
+from moevrp.algorithms.exact.formulation import (
+    TooLargeError,
+    horizon,
+    measures_in,
+    quickest_minutes,
+)
 from moevrp.engine.arrays import Floats, Ints, Record, Records
+from moevrp.engine.evaluation.loads import holds
 from moevrp.engine.evaluation.measures import COST, DURATION, EARLINESS, LATENESS
 from moevrp.engine.evaluation.prices import as_criteria
 from moevrp.engine.evaluation.stops import handling_time, is_depot, sells
 from moevrp.engine.evaluation.tables import NEVER, Tables
-from moevrp.model.features import FLEETS, PAPERS, PAPERS_MEASURES, Feature, Support
+from moevrp.model.features import CHARGING, FLEETS, PAPERS, PAPERS_MEASURES, Feature, Support
 
 # A label is built forwards, so it cannot know a trip's release, nor the room left after a pickup.
+# Nor does it leave open how much a station gave.
 SUPPORT = Support(
     "route enumeration",
-    (PAPERS | FLEETS) & ~(Feature.PICKUPS | Feature.RELEASE_TIMES),
+    (PAPERS | FLEETS | CHARGING)
+    & ~(Feature.PICKUPS | Feature.RELEASE_TIMES | Feature.PARTIAL_REFUELLING),
     PAPERS_MEASURES | {"energy", "unserved"},
 )
 MOST_FUELS = 8
+MOST_LOADS = 5_000  # different ones with which a trip may set out, if labels must know it
+SAME_LOAD = 1e-13  # the share by which two sums of demands may differ by rounding alone
 MOST_FLOW_PERIODS = 8  # every subset of the periods is tried for each leg
 
 
@@ -32,6 +42,7 @@ class Rules(NamedTuple):
     loading: Floats  # [node]: minutes of handling that a label at a depot has before it
     latest: Floats  # [node]: the last start of service from which the end can be reached
     most_load: float  # of one trip
+    loads: Floats  # all that a trip can carry, rising, if what refuelling takes depends on that
     units: int  # how many further units of load are tracked
     most_km: float  # infinite if they are not tracked
     most_minutes: float  # from a first loading that can be put off; NEVER if not tracked
@@ -60,6 +71,7 @@ def rules_for(tables: Tables, rates: Floats, vehicle: int) -> Rules:
         loading=np.where(at_depot, handling, 0.0),
         latest=np.minimum(nodes.due, closes - serving - homeward),
         most_load=float(min(truck.capacity, nodes.demand.sum())),
+        loads=_trip_loads(tables, vehicle),
         units=len(tables.capacities) - 1,
         most_km=float(truck.max_distance),
         most_minutes=float(most_minutes),
@@ -72,10 +84,28 @@ def rules_for(tables: Tables, rates: Floats, vehicle: int) -> Rules:
     )
 
 
+def _trip_loads(tables: Tables, vehicle: int) -> Floats:
+    """Every sum of demands that fits. None are needed unless the load bears on `metering`."""
+    supply, fuels, loads = tables.supply, tables.fuels[vehicle], np.zeros(1)
+    metered = (supply.curve[vehicle] + supply.surcharge[vehicle]).any(axis=1)
+    if not (metered * fuels.per_tonne_km * tables.tonnes_per_unit).any():
+        return loads[:0]
+    for demand in tables.nodes.demand[tables.customers]:
+        loads = np.union1d(loads, loads + demand)
+        distinct = np.append(True, np.diff(loads) > SAME_LOAD * loads[1:])
+        loads = loads[distinct & holds(tables.vehicles[vehicle], loads)]
+        if len(loads) > MOST_LOADS:
+            raise TooLargeError(
+                f"charging depends on the load, and a trip can have over {MOST_LOADS:,} loads"
+            )
+    return loads
+
+
 def _settled(tables: Tables, rates: Floats, truck: Record) -> float:
     nodes = tables.nodes
     deadlines = np.append(nodes.due, nodes.soft_due if rates[:, LATENESS].any() else [])
-    if min(deadlines.min(), truck.closes) <= horizon(tables):
+    latest = NEVER / 2 if tables.features & CHARGING else horizon(tables)
+    if min(deadlines.min(), truck.closes) <= latest:
         return NEVER
     if len(tables.periods) == 2 and not rates[:, DURATION].any():
         return float(truck.opens)
@@ -102,6 +132,8 @@ def obstacle(tables: Tables, objectives: Sequence[str], rates: Floats) -> str | 
     trucks, nodes = tables.vehicles, tables.nodes
     if tables.use_all and ((trucks.end != trucks.depot) & (trucks.end != tables.open_end)).any():
         return "all vehicles are used, and some could drive to another depot with no customer"
+    if tables.use_all and len(tables.supply.stations):
+        return "all vehicles are used, and some could drive to a station with no customer"
     if not (reason := free_timing(tables, rates)):
         late = rates[:, LATENESS].any() and (nodes.soft_due < nodes.due).any()
         postponed = tables.depot_wait and (trucks.max_duration < NEVER).any()
@@ -112,6 +144,8 @@ def obstacle(tables: Tables, objectives: Sequence[str], rates: Floats) -> str | 
         return f"{reason} and there is more than one objective"
     if (tables.fuels.tank < NEVER).any():
         return f"{reason} and tanks are limited"
+    if len(tables.supply.stations):
+        return f"{reason} and there are stations"
     if tables.flow and len(tables.periods) - 1 > MOST_FLOW_PERIODS:
         return f"{reason} over more than {MOST_FLOW_PERIODS} periods"
     return None

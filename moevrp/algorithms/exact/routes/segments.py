@@ -277,7 +277,7 @@ def _offer(tables: Tables, rules: Rules, pool: Pool, leg: Crossing, starts: Line
     new[MINUS_PAID] = -(leg.paid if still_paid else NO_PERIOD)
     if not use_up(tables, rules, pool, hop, leg.km, whole(LIMITS)):
         return
-    offer_stop(tables, rules, pool, hop, leg.choice)
+    offer_stop(tables, rules, pool, hop, leg.choice, whole(0))
     if hop.to != truck.end:
         return
     end = high if slope + criterion.duration < -1e-12 else low

@@ -3,6 +3,8 @@
 What a leg burns depends on the load for customers who are not yet chosen. It is linear in that
 load, so a label holds each objective, and the litres taken from each tank, twice: if no more is
 delivered on this trip, and if the most is. To be no worse at both ends is to be no worse between.
+Charging time is not linear in it. Where that matters, a trip sets out with each possible load in
+turn, and both ends are the same.
 """
 
 import math
@@ -11,6 +13,7 @@ from typing import NamedTuple
 from moevrp.algorithms.exact.formulation import Timing
 from moevrp.algorithms.exact.routes.labels import (
     FINISHED,
+    LOADED,
     Hop,
     limit_columns,
     offer_stop,
@@ -19,8 +22,9 @@ from moevrp.algorithms.exact.routes.labels import (
     use_up,
 )
 from moevrp.algorithms.exact.routes.pool import ROOT, Pool, new_pool, offer
-from moevrp.algorithms.exact.routes.rules import Rules
+from moevrp.algorithms.exact.routes.rules import SAME_LOAD, Rules
 from moevrp.engine.arrays import Floats
+from moevrp.engine.evaluation.charging import metering
 from moevrp.engine.evaluation.legs import (
     NO_PERIOD,
     Departure,
@@ -59,6 +63,7 @@ class Step(NamedTuple):
     way: Way
     level: int  # of the way's speed
     depart: float
+    load: int  # the place in `Rules.loads` of what is on board after its stop; 0 if there are none
 
 
 @rule
@@ -98,10 +103,43 @@ def timing(rules: Rules, parent: Floats, label: Floats, origin: int, finish: flo
 
 @kernel
 def extend_step(tables: Tables, rules: Rules, pool: Pool, hop: Hop) -> None:
+    """Extend a label, with each load that may be left after the next stop."""
+    if tables.nodes[hop.to].demand <= SLACK - pool.values[hop.label, MINUS_ROOM]:
+        first, end = _loads_left(tables, rules, pool, hop) if len(rules.loads) else (0, 1)
+        for load in range(first, end):
+            _try_ways(tables, rules, pool, hop, load)
+
+
+@inline
+def _loads_left(tables: Tables, rules: Rules, pool: Pool, hop: Hop) -> tuple[int, int]:
+    """The range of `Rules.loads` that may be on board after the next stop."""
+    demand, label = tables.nodes[hop.to].demand, pool.labels[hop.label]
+    least, most, served = 0.0, 0.0, label.served | 1 << hop.to
+    for customer in tables.customers:
+        if not (is_depot(tables, hop.to) or served >> customer & 1):
+            most += tables.nodes[customer].demand
+    if not is_depot(tables, hop.origin):
+        least = rules.loads[label.state // LOADED] - demand
+        most = min(most, least)
+    most = min(most, rules.most_load - demand + SLACK)
+    noise = 100 * SAME_LOAD * (rules.most_load or 1.0)
+    return _place(rules.loads, least - noise), _place(rules.loads, most + noise)
+
+
+@inline
+def _place(loads: Floats, load: float) -> int:
+    """How many of the loads are no more than this."""
+    low, high = 0, len(loads)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if loads[middle] <= load else (low, middle)
+    return low
+
+
+@inline
+def _try_ways(tables: Tables, rules: Rules, pool: Pool, hop: Hop, load: int) -> None:
     """Try each road, fuel and speed, leaving now or when a later period starts."""
     old, i, j = pool.values[hop.label], hop.origin, hop.to
-    if tables.nodes[j].demand > SLACK - old[MINUS_ROOM]:
-        return
     depart, latest = old[READY] + rules.loading[i], rules.latest[j] + SLACK
     while depart <= latest:
         period = period_of(tables, depart)
@@ -115,7 +153,7 @@ def extend_step(tables: Tables, rules: Rules, pool: Pool, hop: Hop) -> None:
                 if depart + travel_minutes(km, min(speed, limit)) <= latest:
                     for fuel in range(tables.vehicles[rules.vehicle].fuels):
                         way = Way(rules.vehicle, i, j, road, fuel, speed)
-                        _try_stops(tables, rules, pool, Step(hop, way, level, depart))
+                        _try_stops(tables, rules, pool, Step(hop, way, level, depart, load))
                 if speed >= limit:
                     break
         if hop.label == ROOT and not tables.depot_wait:
@@ -136,7 +174,7 @@ def _try_stops(tables: Tables, rules: Rules, pool: Pool, step: Step) -> None:
         if not _serve(tables, rules, pool, hop, refuel):
             continue
         choice = pack_choice(tables, rules, step.way, step.level, refuel)
-        offer_stop(tables, rules, pool, hop, choice)
+        offer_stop(tables, rules, pool, hop, choice, step.load)
         if hop.to == tables.vehicles[rules.vehicle].end:
             _finish(tables, rules, pool)
             offer(pool, pool.labels[hop.label].served, FINISHED, hop.label, choice)
@@ -154,7 +192,7 @@ def _drive(tables: Tables, rules: Rules, pool: Pool, step: Step) -> bool:
     before, after = max(before, 1e-12), 0.0 if is_depot(tables, way.to) else after
     departure, objectives = Departure(step.depart, math.inf, 0.0), len(rules.criteria)
     for heavy in range(2):
-        load = demand + heavy * after
+        load = demand + (rules.loads[step.load] if len(rules.loads) else heavy * after)
         drive = drive_leg(tables, way, departure, load, -int(old[MINUS_PAID]))
         for number in range(objectives + rules.tanks):
             if number < objectives:
@@ -199,8 +237,12 @@ def _serve(tables: Tables, rules: Rules, pool: Pool, hop: Hop, refuel: int) -> b
     minutes, fees = refuelling(tables, rules.vehicle, hop.to, refuel)
     start, busy = max(new[READY], node.ready), rules.serving[hop.to] + minutes
     for tank in range(rules.tanks):
+        pair = _tank_pair(rules, tank)
+        if refuel >> tank & 1:
+            burnt = new[pair.light]
+            charging, surcharge = metering(tables, rules.vehicle, tank, hop.to, burnt, burnt)
+            busy, fees = busy + charging, fees + surcharge
         if is_filled(tables, hop.to, refuel, tank):
-            pair = _tank_pair(rules, tank)
             new[pair.light] = new[pair.heavy] = 0.0
     new[READY], new[TIME] = start + busy, min(start + busy, rules.settled)
     beyond = max(new[READY], rules.settled) - max(pool.values[hop.label, READY], rules.settled)
