@@ -5,6 +5,7 @@ import pytest
 
 from moevrp.formats.instance_json import read_instance
 from moevrp.formats.plans_json import read_plans
+from moevrp.model.depots import customer_nodes
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Fuel, Node, Prices, Road, Vehicle
 from moevrp.results.result import Result
@@ -123,7 +124,51 @@ def real_fleet(wild):
     return build
 
 
-@pytest.fixture(scope="session", params=["wild", "real_fleet"])
+@pytest.fixture(scope="session")
+def electric(wild, real_fleet):
+    """A mix with one to three stations among its nodes, small tanks, curves and surcharges."""
+
+    def build(seed, customers=7):
+        rng = np.random.default_rng([seed, 3])
+        count = rng.integers(1, 4)
+        instance = (real_fleet if rng.random() < 0.5 else wild)(seed, customers + count)
+        if instance.speed_range and len(instance.roads) * len(instance.vehicles[0].fuels) > 1:
+            instance = instance.replace(speed_range=None, speed_levels=(30, 75))  # or it is slow
+        places = rng.permutation(customer_nodes(instance))[:count]
+        fleet = [
+            truck.replace(fuels=[fuel.replace(tank=rng.uniform(7, 20)) for fuel in truck.fuels])
+            for truck in instance.vehicles
+        ]
+
+        def maybe(chance, **fields):
+            return fields if rng.random() < chance else {}
+
+        def meter():
+            curve = np.cumsum(rng.uniform(1, [8, 12], (rng.integers(1, 4), 2)), axis=0).tolist()
+            return {
+                **maybe(0.8, refuel_curve={"diesel": curve}),
+                **maybe(0.4, refuel_surcharge={"diesel": rng.uniform(0, 1)}),
+            }
+
+        def station():
+            return Node(
+                kind="station",
+                refuel={"diesel": rng.choice([0, 2]), **maybe(0.5, gas=1)},
+                **maybe(0.4, refuel_time=3),
+                **maybe(0.2, window=(rng.uniform(0, 90), rng.uniform(150, 300))),
+                **meter(),
+            )
+
+        nodes = [
+            station() if k in places else node.replace(**meter()) if node.refuel else node
+            for k, node in enumerate(instance.nodes)
+        ]
+        return instance.replace(nodes=nodes, vehicles=fleet, partial_refuel=rng.random() < 0.6)
+
+    return build
+
+
+@pytest.fixture(scope="session", params=["wild", "real_fleet", "electric"])
 def any_mix(request):
     return request.getfixturevalue(request.param)
 

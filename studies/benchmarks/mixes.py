@@ -24,13 +24,16 @@ PERIODS = ([0], [0, 60], [0, 60, 70], [0, 30, 60], [0, 30, 60, 120])
 class Mix:
     """One draw: an `instance` of one to `most` customers, and its `objectives`.
 
-    With `fleets`, it also has some of the features of real fleets.
+    With `fleets`, it also has some of the features of real fleets, and with `stations` one or two
+    of those, small tanks and charging curves.
     """
 
-    def __init__(self, seed: int, most: int = 3, fleets: bool = False) -> None:
+    def __init__(self, seed: int, most: int = 3, fleets: bool = False, stations: bool = False) -> None:
         self._rng = np.random.default_rng(seed)
         self._size = int(self._rng.integers(2, most + 2))
         self._size += self._pick(0, 0, 1, 2) * (self._size > 2) if fleets else 0
+        self._stations = self._pick(1, 2) if stations else 0
+        self._size += self._stations
         self._money, self._periods = self._pick(*MONEY), self._pick(*PERIODS)
         self._clock = self._pick(0, 0, 0, 480, 10_080)  # the minute at which the day starts
         self._unit = self._pick(1, 1, 1, 1e-3, 1e4)  # of demand
@@ -41,6 +44,8 @@ class Mix:
             self.objectives = self._pick(
                 self.objectives, self.objectives, self._pick(*FLEET_OBJECTIVES)
             )
+        if stations:
+            self._electrify(fields)
         self.instance = Instance.from_dict(fields)
 
     def _pick(self, *options: Any) -> Any:
@@ -73,9 +78,8 @@ class Mix:
 
     def _make_real(self, fields: dict[str, Any], most: int) -> None:
         nodes, names = fields["nodes"], [vehicle["name"] for vehicle in fields["vehicles"]]
-        further = self._rng.permutation(range(1, self._size))[
-            : max(self._size - 1 - most, self._size > 2)
-        ]
+        size = self._size - self._stations
+        further = self._rng.permutation(range(1, size))[: max(size - 1 - most, size > 2)]
         depots = [0, *further.tolist()]
         volume, optional, loads = (self._pick(0, 0, 0.7) for _ in range(3))
         for number, node in enumerate(nodes[1:], 1):
@@ -99,6 +103,25 @@ class Mix:
             if self._rng.random() < 0.4:
                 shape = (len(self._periods), self._size, self._size)
                 road |= {"speed": None, "minutes": self._rng.choice([5, 10, 10, 20, 30], shape)}
+
+    def _electrify(self, fields: dict[str, Any]) -> None:
+        """Make stations of the last nodes."""
+        nodes = fields["nodes"]
+        fields |= self._maybe(0.25, partial_refuel=True)
+        if self._rng.random() < 0.7:  # or the exact method would refuse most mixes
+            fields |= {"traffic": "departure", "duration_from": "opening"}
+            fields["prices"]["earliness"] = 0
+        for vehicle in fields["vehicles"]:
+            vehicle["fuels"] = [f | {"tank": self._pick(2, 3, 4, 6)} for f in vehicle["fuels"]]
+        for number in range(self._size - self._stations, self._size):
+            fees = {"diesel": self._price(0, 2)} | self._maybe(0.7, gas=self._price(0, 1))
+            nodes[number] = {"kind": "station", "refuel": fees, "refuel_time": self._pick(0, 0, 5)}
+            nodes[number] |= self._maybe(0.2, window=self._window())
+        curves = ([[1, 5]], [[2, 5], [3, 15]], [[1, 10], [4, 15]])
+        for node in nodes:
+            sold = node.get("refuel", ())
+            node |= self._maybe(0.7, refuel_curve={fuel: self._pick(*curves) for fuel in sold})
+            node |= self._maybe(0.3, refuel_surcharge={fuel: self._price(1) for fuel in sold})
 
     def _window(self) -> list[float]:
         opens = self._clock + self._pick(0, 0, 30, 50, 60, 70)

@@ -32,6 +32,7 @@ def measure(suite: str, case: Case, solver: str, seed: int) -> dict[str, Any]:
     """Make one run."""
     instance = case.instance()
     row = {"suite": suite, "case": case.name, "solver": solver, "seed": seed, "best": case.best}
+    row["fleet_first"] = case.fleet_first
     if solver.startswith("pyvrp"):
         import peer
 
@@ -113,6 +114,12 @@ def score(row: dict[str, Any], peer: dict[str, Any] | None) -> dict[str, float]:
         figures["worst end %"] = 100 * (front.min(axis=0) / own_runs - 1).max()
         if row["total_cost"] and peer["solver"] == "longer":
             figures["total cost above %"] = 100 * (row["total_cost"] / peer["total_cost"] - 1)
+    elif row.get("fleet_first") and len(front):
+        vehicles, distance = front[front[:, 0].argmin()]
+        figures["extra vehicles"] = vehicles - best[0][0]
+        if vehicles == best[0][0]:
+            figures["gap %"] = 100 * (distance / best[0][1] - 1)
+            figures["gap"] = distance - best[0][1]
     elif best and len(best[0]) == 1:
         figures["gap %"] = 100 * (front.min() / best[0][0] - 1) if len(front) else np.inf
     elif best:

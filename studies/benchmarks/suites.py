@@ -28,6 +28,7 @@ class Case(NamedTuple):
     seconds: float
     solvers: tuple[str, ...]  # moevrp's algorithms, YARDSTICKS, hgs, or pyvrp-NAME of peer.py
     best: list[list[float]] | None = None  # the best known front
+    fleet_first: bool = False  # `best` is the fewest vehicles, and the least distance with those
 
     def instance(self) -> moevrp.Instance:
         """Read or generate the instance."""
@@ -171,6 +172,32 @@ def ovrp(data: Path) -> Iterator[Case]:
     return _published(data / "ovrp", "distance", ("nsga2",))
 
 
+def _evrptw(folder: Path, recharge: str, large: bool, seconds: float) -> Iterator[Case]:
+    options = {"fleet": {"partial_refuel": recharge == "partial"}}
+    for row in _rows(folder / "best_known.csv"):
+        name, best = row["instance"], [[float(row["vehicles"]), float(row["distance"])]]
+        if row["recharge"] == recharge and name.endswith("_21") == large:
+            path = str(folder / f"{name}.txt")
+            yield Case(name, path, options, "vehicles,distance", seconds, ("nsga2",), best, True)
+
+
+def evrptw_small(data: Path) -> Iterator[Case]:
+    """Batteries that are always filled, with 5 to 15 customers."""
+    return _evrptw(data / "evrptw", "full", large=False, seconds=2)
+
+
+def evrptw(data: Path) -> Iterator[Case]:
+    """Partial charging, with 100 customers and 21 stations."""
+    return _evrptw(data / "evrptw", "partial", large=True, seconds=60)
+
+
+def evrp_nl(data: Path) -> Iterator[Case]:
+    """Charging that slows down as a battery fills, by total time in hours."""
+    for row in _rows(data / "evrp-nl" / "best_known.csv"):
+        path, best = data / "evrp-nl" / f"{row['instance']}.xml", [[float(row["with_service_h"])]]
+        yield Case(path.stem, str(path), {}, "total_cost", 30, ("nsga2",), best)
+
+
 def small(_: Path) -> Iterator[Case]:
     """The exact fronts of the test suite."""
     return _known(REFERENCE, 3, ("nsga2", "moead"))
@@ -199,6 +226,7 @@ SUITES: dict[str, Callable[[Path], Iterator[Case]]] = {
         *(solomon, homberger, cvrp, fronts, large_fronts, three_objectives, prp_small, prp_large),
         *(dabia, dabia_100, small, generated, tight, huge),
         *(hfvrp, mdvrptw, sdvrptw, pcvrptw, mtvrptwr, vrpspd, ovrp),
+        *(evrptw_small, evrptw, evrp_nl),
     )
 }
 

@@ -30,6 +30,16 @@ def test_nor_about_one_with_a_real_fleet():
     assert min(counts[name, "infeasible"] for name in ("diagnosis", "enumeration")) >= 5
 
 
+def test_nor_about_one_with_stations():
+    counts = Counter()
+    for seed in range(100):
+        statuses, false_claims = audit(seed, fleets=seed % 2, stations=True)
+        assert false_claims == []
+        counts.update(statuses.items())
+    assert counts["enumeration", "exact"] >= 15
+    assert min(counts[name, "infeasible"] for name in ("diagnosis", "enumeration")) >= 5
+
+
 @pytest.mark.parametrize(
     ("status", "bound", "flaw"),
     [
