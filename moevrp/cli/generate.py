@@ -28,6 +28,7 @@ def command(
     """Draw a random, feasible instance by a paper's experiment design."""
     from moevrp.formats.instance_json import write_instance
     from moevrp.problems.catalogue import generate
+    from moevrp.results.formatting import counted
 
     if show:
         _list_parameters(model)
@@ -37,7 +38,7 @@ def command(
     if path.exists() and not overwrite:
         raise InputError(f"{path}: already exists; pass --overwrite to replace it")
     write_instance(path, instance)
-    print(f"Wrote {path}: {model}, {customers} customers, seed {seed}.")
+    print(f"Wrote {path}: {model}, {counted(customers, 'customer')}, seed {seed}.")
 
 
 def _split(setting: str) -> tuple[str, str]:

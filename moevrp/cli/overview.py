@@ -31,7 +31,7 @@ def overview(instance: Instance) -> str:
 def size(instance: Instance) -> str:
     """The number of customers, and of any stations."""
     stations = f" and {counted(len(instance.stations), 'station')}" if instance.stations else ""
-    return f"{instance.customers} customers{stations}"
+    return counted(instance.customers, "customer") + stations
 
 
 def _customers(instance: Instance) -> str:

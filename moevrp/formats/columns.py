@@ -216,6 +216,8 @@ def _suits(field: str, title: str, values: list[Cell]) -> bool:
             return True
         if field == "power":
             return offers.is_power(cell)
+        if field in offers.FIELDS:
+            return offers.is_money(cell)
         if field not in MOMENTS + DURATIONS:
             return is_number(cell)
         return is_clock(cell) or (is_number(cell) and title not in _VAGUE)

@@ -1,7 +1,7 @@
 """A table of customers, from CSV, xlsx or a DataFrame."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -75,6 +75,14 @@ class _Site:
     def sells(self) -> bool:
         return self.is_station or any(getattr(self.offer, field) for field in offers.FIELDS)
 
+    @property
+    def only_sells(self) -> bool:
+        served = any(map(self.fields.get, (*LOADS, "service", "skip_cost"))) or (
+            self.times.keys() - {"ready", "due"}
+        )
+        fuel = self.fields.get("refuel") or self.offer.power or self.offer.fuels
+        return bool(fuel) and not (served or self.type)
+
 
 def read_customers(sheet: Sheet) -> Sites:
     """Find the header below any title, and read the rows under it."""
@@ -101,6 +109,7 @@ def read_customers(sheet: Sheet) -> Sites:
         hint = "; a station is none" * any(site.is_station for site in sites)
         raise InputError(f"{header.place}: the depot and at least one customer must follow{hint}")
     depots = _depot_rows(sites)
+    sites = _with_unmarked_stations(sites, depots)
     rows = (depots[0], *(row for row in range(len(sites)) if row != depots[0]))
     sites = [sites[row] for row in rows]
     nodes, ids = _nodes(sites, [row in depots for row in rows]), tuple(site.id for site in sites)
@@ -110,7 +119,6 @@ def read_customers(sheet: Sheet) -> Sites:
     customers, places = tuple(nodes[k] for k in served), [sites[k].place for k in served]
     odd = [sites[k] for k in served if not is_known_type(sites[k].type)]
     doubts.doubt_types([site.type for site in odd], [site.place for site in odd])
-    doubts.doubt_stations(customers, places, [sites[k].offer.power for k in served])
     doubts.doubt_depot_chargers([site.place for site in at_depots if site.offer.power])
     doubts.doubt_free_skips(customers, places)
     doubts.doubt_ids(nodes, ids, stops)
@@ -190,7 +198,7 @@ def _read_cell(field: str, cell: Cell, unit: str, numbers: Numbers) -> dict[str,
     if field == "power":
         return {field: offers.read_power(cell, unit, numbers)}
     if field in offers.FIELDS:
-        return {field: offers.read_amount(cell, numbers)}
+        return {field: offers.read_money(cell, numbers)}
     if field == "vehicles":
         names = [name.strip(" '\"") for name in re.split("[;,|]", text.strip("[]{}"))]
         return {} if text.lower() in ANY_VEHICLE else {field: [name for name in names if name]}
@@ -221,6 +229,16 @@ def _depot_rows(sites: list[_Site]) -> list[int]:
     elif not marked:
         marked = [r for r, site in enumerate(sites) if str(site.fields["name"]).lower() == "depot"]
     return sorted({*marked, *stores}) or [first]
+
+
+def _with_unmarked_stations(sites: list[_Site], depots: list[int]) -> list[_Site]:
+    """Among customers with loads, a row that has no type and only sells fuel is a station."""
+    stops = [row for row in range(len(sites)) if row not in depots]
+    if not any(sites[row].loaded for row in stops):
+        return sites
+    found = {row: replace(sites[row], type="station") for row in stops if sites[row].only_sells}
+    doubts.doubt_stations([site.place for site in found.values()])
+    return [found.get(row, site) for row, site in enumerate(sites)]
 
 
 def _depot(fields: dict[str, Any], first: bool) -> Node:

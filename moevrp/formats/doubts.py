@@ -52,19 +52,14 @@ def doubt_free_skips(customers: Sequence[Node], places: Sequence[str]) -> None:
         )
 
 
-def doubt_stations(
-    customers: Sequence[Node], places: Sequence[str], powers: Sequence[float]
-) -> None:
-    """Note a customer that only sells fuel."""
-    for node, place, power in zip(customers, places, powers, strict=True):
-        loaded = node.demand or node.pickup or node.other_demand or node.other_pickup
-        if (node.refuel or power) and not (loaded or node.service):
-            log.warning(
-                "note: %s sells fuel and has no demand, but is a customer, visited exactly once. "
-                "To call there only when needed, write 'station' in a column called 'type'",
-                place,
-            )
-            return
+def doubt_stations(places: Sequence[str]) -> None:
+    """Note the rows that are taken for stations without a `type` that says so."""
+    if places:
+        log.warning(
+            "note: %s sells fuel and has no demand, so it is a station, visited only when needed. "
+            "If it must be visited, write 'customer' in a column called 'type'",
+            places[0] + f" (and {len(places) - 1:,} more)" * (len(places) > 1),
+        )
 
 
 def doubt_depot_chargers(places: Sequence[str]) -> None:

@@ -13,6 +13,7 @@ from moevrp.model.errors import InputError, quoted
 from moevrp.model.parts import Node, Vehicle
 
 _WITH_UNIT = re.compile(r"(?is)(.*?)\s*([km]?w)?")
+_CURRENCY = re.compile(r"^[$£€¥₹]\s*|\s*[$£€¥₹]$")
 
 
 class Offer(NamedTuple):
@@ -44,14 +45,27 @@ def is_power(cell: Cell) -> bool:
     return is_number(_power_parts(cell)[0])
 
 
+def is_money(cell: Cell) -> bool:
+    """Whether a cell is a number, perhaps with a currency sign."""
+    return is_number(_without_currency(cell))
+
+
+def _without_currency(cell: Cell) -> Cell:
+    return _CURRENCY.sub("", cell[:50]) if isinstance(cell, str) else cell
+
+
 def read_power(cell: Cell, unit: str, numbers: Numbers) -> float:
     """The kW in a cell such as `50` or `50 kW`, under a title with this unit."""
     number, own_unit = _power_parts(cell)
-    return KW_PER[own_unit or unit or "kw"] * read_amount(number, numbers)
+    return KW_PER[own_unit or unit or "kw"] * _amount(number, numbers)
 
 
-def read_amount(cell: Cell, numbers: Numbers) -> float:
-    """A number of 0 or more."""
+def read_money(cell: Cell, numbers: Numbers) -> float:
+    """The money in a cell such as `0.4` or `£0.40`. An instance has one currency."""
+    return _amount(_without_currency(cell), numbers)
+
+
+def _amount(cell: Cell, numbers: Numbers) -> float:
     if (value := numbers.read(cell)) < 0:
         raise InputError(f"must not be negative, not {quoted(cell)}")
     return amount("the value", value)
@@ -65,7 +79,7 @@ def read_fees(text: str, numbers: Numbers) -> dict[str, float]:
         if is_number(fuel := fuel.strip(" '\"")):
             raise InputError(f"{quoted(text)} names no fuel; write it as in 'diesel: 3'")
         if fuel:
-            fees[fuel] = numbers.read(fee.strip() or 0)
+            fees[fuel] = numbers.read(_without_currency(fee.strip()) or 0)
     return fees
 
 

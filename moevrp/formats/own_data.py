@@ -108,7 +108,7 @@ def from_arrays(
         columns[key] = column if column.ndim else np.where(marked | sells, 0, column)
     kw = _floats("power", power, (), (size,))
     columns["power"] = np.nan_to_num(kw) if kw.ndim else np.where(sells, kw, 0)
-    columns["type"] = np.where(sells, "station", "")
+    columns["type"] = np.where(sells, "station", "customer")
     columns["skip_cost"] = [None if np.isnan(c) else c for c in columns["skip_cost"].tolist()]
     if coordinates is not None:
         columns["x"], columns["y"] = _floats("coordinates", coordinates, (size, 2)).T

@@ -39,14 +39,17 @@ def heading(measure: str) -> str:
 
 
 def decimals(values: Iterable[float]) -> int:
-    """How many decimals a column needs to show five figures and to tell its values apart."""
-    distinct = sorted({round(value, 6) for value in values if math.isfinite(value)})
+    """How many decimals a column needs to show three to five figures and tell its values apart."""
+    finite = [value for value in values if math.isfinite(value)]
+    largest = max(map(abs, finite), default=0)
+    zeros = max(0, -math.floor(math.log10(largest)) - 2) if largest > 1e-9 else 0  # past 0.0
+    distinct = {round(value, 6 + zeros) for value in finite}
     if all(value == round(value) for value in distinct):
         return 0
-    largest = max(map(abs, distinct))
-    least = min(max(4 - math.floor(math.log10(largest)), 0), 2 if largest >= 1 else 4)
-    apart = (d for d in range(least, 4) if len({round(v, d) for v in distinct}) == len(distinct))
-    return next(apart, 4)
+    most = 4 + zeros
+    least = min(max(4 - math.floor(math.log10(largest)), 0), 2) if largest >= 1 else most
+    apart = (d for d in range(least, most) if len({round(v, d) for v in distinct}) == len(distinct))
+    return next(apart, most)
 
 
 def amount(measure: str, value: float) -> str:

@@ -107,7 +107,8 @@ def abatement_listing(result: Front, rows: int = 12) -> Listing | None:
     cost, emission = curve.attrs["cost"], curve.attrs["emission"]
     marginal = np.diff(curve["extra"]) / np.diff(curve["saved"])
     unit, per = curve["marginal"].units, curve["saved"].units
-    margins = [f"{value:,.3f}" for value in marginal]
+    places = decimals(marginal) if abs(marginal).max() < 0.01 else 3
+    margins = [f"{value:,.{places}f}" for value in marginal]
     if is_mixed(result.instance) and unit == f"{MONEY}/kg":
         unit, per = f"{MONEY}/t", "tonne"
         margins = [f"{KG_PER_TONNE * value:,.0f}" for value in marginal]

@@ -73,6 +73,33 @@ def test_a_station_may_come_first_and_be_filled_with_zeros(save):
     assert instance.stations == (1,)
 
 
+@pytest.mark.parametrize(
+    ("pump", "mill", "km"),
+    [("40,0", "65,0", 130), ("0,25", "10,0", 20)],
+    ids=["twice", "never"],
+)
+def test_a_row_that_only_sells_fuel_is_called_at_as_needed(save, caplog, pump, mill, km):
+    table = save(f"name,x,y,demand,refuel\nYard,0,0,0,\nPump,{pump},0,e: 0\nMill,{mill},5,")
+    van = {"name": "van", "fuels": [{"name": "e", "tank": 60, "per_km": 1}]}
+    [verdict] = moevrp.check(moevrp.read(table, fleet={"vehicles": [van]}), [[2]])
+    assert (verdict.ok, verdict.measures["distance"]) == (True, km)
+    assert "line 3 sells fuel and has no demand, so it is a station" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "rows", ["1,1,0,,customer,50\n2,2,5,,,", "1,1,0,10,,50\n2,2,5,,,", "1,1,0,,,50\n2,2,0,,,"]
+)
+def test_a_charger_is_a_customers_by_its_type_or_service_or_where_no_one_has_a_load(save, rows):
+    instance = moevrp.read(save(f"x,y,demand,service,type,power\n0,0,0,,,22\n{rows}"), fleet=MIXED)
+    assert (instance.depots, instance.stations, instance.customers) == ((0,), (), 2)
+
+
+def test_fees_may_have_a_currency_sign(load):
+    node = load("fuels,fee,surcharge", "station,diesel: $3; electricity,£1,0.40 €").nodes[2]
+    assert node.refuel == {"diesel": 3, "electricity": 1}
+    assert node.refuel_surcharge == {"diesel": 0.4, "electricity": 0.4}
+
+
 def test_a_station_with_a_load_is_a_customer(save, caplog):
     instance = moevrp.read(save("type,x,y,demand\ndepot,0,0,0\npetrol station,1,1,900"))
     assert (instance.customers, instance.stations) == (1, ())

@@ -132,7 +132,6 @@ def test_coordinates_in_degrees_are_read_when_stated_and_else_noted(save, caplog
         ("x,y,demand\n430000,433000,0\n416000,432000,1", "if they are metres"),
         ("x,y,demand (pallets)\n0,0,0\n1,1,1", "'pallets', and each counts as 1 kg"),
         ("type,x,y\ndepot,0,0\nKiosk,1,1", "'kiosk' (line 3) are served as customers"),
-        ("x,y,demand,refuel\n0,0,0,\n40,0,0,e: 0", "write 'station' in a column called 'type'"),
         ("id,name,x,y\n0,Yard,0,0\n2,Mill,1,1\n1,Farm,2,2", "'Mill', with id 2, is customer 1"),
         ("x,y,demand,altitude\n0,0,0,9\n1,1,1,9", "not used: 'altitude'"),
     ],

@@ -42,6 +42,7 @@ def test_a_choice_prints_its_reason_and_its_plan(exact_result):
 
 def test_numbers_get_the_decimals_that_tell_them_apart():
     assert [decimals(v) for v in ([3, 4], [365.858], [1207.81, 1207.84], [12345.6])] == [0, 2, 2, 0]
+    assert [decimals(v) for v in ([0.000101, 0.000134], [3e-7], [0.05], [1e-13])] == [6, 9, 4, 0]
     assert [percent(v) for v in (0.08, -0.0149, 0.0999, 1e-6)] == [
         "8%",
         "1.5%",
