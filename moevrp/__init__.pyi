@@ -11,6 +11,7 @@ from .formats.own_data import from_arrays as from_arrays
 from .formats.own_data import from_table as from_table
 from .formats.plans_json import read_plans as read_plans
 from .formats.plans_json import write_plans as write_plans
+from .formats.starter import init as init
 from .formats.study_file import load_study as load_study
 from .model.errors import InfeasibleError as InfeasibleError
 from .model.errors import InputError as InputError

@@ -9,7 +9,10 @@ import typer
 from moevrp._version import __version__
 from moevrp.model.errors import InfeasibleError, InputError
 
-COMMANDS = ("solve", "pick", "plot", "check", "convert", "generate", "compare", "sweep", "export")
+COMMANDS = (
+    *("init", "solve", "pick", "plot", "check", "convert", "generate"),
+    *("compare", "sweep", "export"),
+)
 
 
 def _show_version(asked: bool) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from moevrp.formats.fleet import GRID
+from moevrp.formats.fleet_vehicles import GRID
 from moevrp.model.electric import amount, batteries, peak_power, steady_curve
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance

@@ -162,8 +162,10 @@ def _is_metered(node: Node, steps: Sequence[str]) -> bool:
 
 def _select(members: Sequence[Any], steps: Sequence[str]) -> tuple[range | set[int], Sequence[str]]:
     """Which members of a list the next step means, and the steps that are left for them."""
-    step, rest = steps[0], steps[1:]
     names = [getattr(member, "name", None) for member in members]
+    dotted = (k for k in range(len(steps), 1, -1) if ".".join(steps[:k]) in names)  # "rigid-7.5t"
+    taken = next(dotted, 1)
+    step, rest = ".".join(steps[:taken]), steps[taken:]
     fields = list(type(members[0]).model_fields) if members and isinstance(members[0], Part) else []
     if step == "*" or not members:
         return range(len(members)), rest

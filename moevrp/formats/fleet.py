@@ -3,38 +3,33 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from moevrp.formats.customers import Sites
+from moevrp.formats.fleet_vehicles import SUPPLY, Supply, read_each, read_vehicle
 from moevrp.formats.matching import with_depots_found
-from moevrp.formats.numbers import numbers_of
-from moevrp.formats.text import FilePath, log
-from moevrp.formats.times import read_window
+from moevrp.formats.text import FilePath
 from moevrp.formats.toml_text import read_toml
 from moevrp.formats.travel import read_table
-from moevrp.formats.windows import settle
 from moevrp.model.consistency import ARC_TABLES, PERIOD_TABLES, check_counts
 from moevrp.model.depots import DEPOT
-from moevrp.model.electric import amount, batteries, with_battery
+from moevrp.model.electric import ELECTRICITY, amount, batteries
 from moevrp.model.errors import InputError, located
-from moevrp.model.fields import named_fields, plain_key
+from moevrp.model.fields import named_fields
+from moevrp.model.fuels import DIESEL, FUELS
 from moevrp.model.instance import Instance
 from moevrp.model.limits import UNLIMITED, check_limit
-from moevrp.model.parts import Fuel, Road, Vehicle
-from moevrp.model.presets import ELECTRIC, SPEED_LEVELS, TRUCKS, truck
+from moevrp.model.parts import Road, Vehicle
+from moevrp.model.presets import SPEED_LEVELS, TRUCKS
 from moevrp.model.versions import without_format
 
 Fleet = FilePath | Mapping[str, Any] | Sequence[Vehicle]
 FLEET_FORMAT = "moevrp-fleet/1"
-DIESEL_PRICE = 1.4  # a litre, for the presets
-ELECTRICITY_PRICE = 0.25  # a kWh, likewise
-GRID = {"grid_co2": "co2", "electricity_price": "price"}  # what each sets in the fuels in kWh
-DIRTIEST_GRID = 2  # kg per kWh, which is well above coal
-_SETTINGS = {field: None for field in (*Instance.model_fields, *GRID) if field != "nodes"}
+DIESEL_PRICE, ELECTRICITY_PRICE = DIESEL.price, FUELS[ELECTRICITY].price
+_SETTINGS = {field: None for field in (*Instance.model_fields, *SUPPLY) if field != "nodes"}
 
 
 def fleet_name(fleet: Fleet) -> str:
@@ -51,7 +46,8 @@ def read_fleet(
 ) -> dict[str, Any]:
     """Return the instance fields that a fleet sets, with presets and matrix files resolved.
 
-    If it lists no vehicles, its grid is that of the `present` ones, or of the model's default.
+    If it lists no vehicles, its grid and scope apply to the `present` ones. Without those, they
+    apply to the model's own, which `with_defaults` finds under `default_vehicles`.
     """
     if isinstance(fleet, str | os.PathLike):
         document, folder = read_toml(fleet), Path(fleet).parent
@@ -67,29 +63,33 @@ def read_fleet(
             kg_per_unit = fields["kg_per_unit"] = amount("kg_per_unit", fields["kg_per_unit"])
         if isinstance(periods := fields.get("periods"), list | tuple):
             fields["periods"] = _with_colons(periods)
-        grid = {GRID[key]: amount(key, fields.pop(key)) for key in GRID if key in fields}
+        supply = Supply.taken_from(fields)
+
+        def vehicle(item: Any) -> Vehicle:
+            return with_depots_found(supply.applied(read_vehicle(item, kg_per_unit), item), sites)
+
         if "vehicles" in fields:
-            fields["vehicles"] = _each(
-                fields,
-                "vehicles",
-                lambda v: with_depots_found(_on_grid(_vehicle(v, kg_per_unit), grid, v), sites),
-            )
-        elif grid and batteries(present := present or _default_vehicles(fields, model)):
-            fields["vehicles"] = [_on_grid(vehicle, grid, None) for vehicle in present]
-        _doubt_grid(grid, fields.get("vehicles", ()), fleet_name(fleet))
+            vehicles = fields["vehicles"] = read_each(fields, "vehicles", vehicle)
+        else:
+            vehicles = list(map(supply.applied, present or _default_vehicles(fields, model)))
+            if any(supply):
+                fields["vehicles" if present else "default_vehicles"] = vehicles
+        supply.doubt(vehicles, fleet_name(fleet))
         if "roads" in fields:
-            fields["roads"] = _each(fields, "roads", _RoadReader(folder, sites))
+            fields["roads"] = read_each(fields, "roads", _RoadReader(folder, sites))
     return fields
 
 
 def with_defaults(fields: dict[str, Any], model: str | None = None) -> dict[str, Any]:
     """Add the trucks, speeds and a model, where a fleet leaves them open.
 
-    `model` is the one that the fleet will be used as, whatever it says itself.
+    `model` is the one that the fleet will be used as, whatever it says itself. By default it is
+    `hetero`, unless that model's distance and litres would overlook prices or kWh.
     """
-    defaults: dict[str, Any] = {"model": "custom" if "prices" in fields else "hetero"}
+    fields, custom = dict(fields), "prices" in fields or batteries(fields.get("vehicles", ()))
     if "vehicles" not in fields:
-        defaults["vehicles"] = _default_vehicles(fields, model)
+        fields["vehicles"] = fields.pop("default_vehicles", ()) or _default_vehicles(fields, model)
+    defaults: dict[str, Any] = {"model": "custom" if custom else "hetero"}
     roads = fields.get("roads", [Road()])
     if "speed_range" not in fields and any(r.speed is None and r.minutes is None for r in roads):
         defaults["speed_levels"] = (60,) if _model(fields, model) == "vrptw" else SPEED_LEVELS
@@ -102,7 +102,7 @@ def _model(fields: dict[str, Any], model: str | None) -> str:
 
 def _default_vehicles(fields: dict[str, Any], model: str | None) -> list[Vehicle]:
     presets = ["electric-truck"] if _model(fields, model) == "electric" else TRUCKS
-    return [_vehicle(name, fields.get("kg_per_unit", 1)) for name in presets]
+    return [read_vehicle(name, fields.get("kg_per_unit", 1)) for name in presets]
 
 
 def _with_colons(times: Sequence[Any]) -> Sequence[Any]:
@@ -110,90 +110,6 @@ def _with_colons(times: Sequence[Any]) -> Sequence[Any]:
     if not any(re.fullmatch(r"0(?!000)\d[0-5]\d", str(time)) for time in times):
         return times
     return [re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", t) if isinstance(t, str) else t for t in times]
-
-
-def _each(fields: dict[str, Any], key: str, read: Any) -> list[Any]:
-    items = fields[key] if isinstance(fields[key], list | tuple) else [fields[key]]
-    parts = []
-    for number, item in enumerate(items):
-        with located(f"{key}[{number}]"):
-            parts.append(read(item))
-    return parts
-
-
-def _vehicle(item: Any, kg_per_unit: float) -> Vehicle:
-    if isinstance(item, str):
-        item = {"preset": item}
-    if not isinstance(item, Mapping):
-        return Vehicle.from_dict(item)
-    fields = named_fields(item, Vehicle.model_fields | {"preset": None, "battery": None})
-    if (battery := fields.pop("battery", None)) is not None:
-        return with_battery(_vehicle(fields, kg_per_unit), battery)
-    if "shift" in fields:
-        fields["shift"] = _shift(fields["shift"])
-    if "preset" not in fields:
-        return Vehicle.from_dict(fields)
-    name = plain_key(fields.pop("preset")).replace("_", "-")
-    preset = truck(name, price=ELECTRICITY_PRICE if name in ELECTRIC else DIESEL_PRICE)
-    if "fuels" in fields:
-        fields["fuels"] = _each(fields, "fuels", lambda fuel: _fuel(fuel, preset.fuels[0]))
-    if kg_per_unit == 0 and "capacity" not in fields:
-        raise InputError("capacity: is needed when kg_per_unit is 0")
-    return preset.replace(**{"capacity": preset.capacity / (kg_per_unit or 1)} | fields)
-
-
-def _on_grid(vehicle: Vehicle, grid: dict[str, float], written: Any) -> Vehicle:
-    """Give the fuels in kWh the grid's CO2 and price, unless they are `written` with their own."""
-    listed = _keyed(written).get("fuels") or ()
-    own = [_keyed(fuel) for fuel in (listed if isinstance(listed, list | tuple) else [listed])]
-    fuels = [
-        fuel.replace(**{k: v for k, v in grid.items() if k not in stated and fuel.unit == "kWh"})
-        for fuel, stated in zip(vehicle.fuels, chain(own, repeat({})), strict=False)
-    ]
-    return vehicle.replace(fuels=fuels)
-
-
-def _doubt_grid(grid: dict[str, float], vehicles: Sequence[Vehicle], source: str) -> None:
-    if grid and not batteries(vehicles):
-        given = " or ".join(key for key, field in GRID.items() if field in grid)
-        log.warning("note: %s: no vehicle has a fuel in kWh, so %s changes nothing", source, given)
-    elif (co2 := grid.get("co2", 0)) > DIRTIEST_GRID:
-        log.warning("note: %s: grid_co2 is in kg per kWh, but %g looks like grams", source, co2)
-
-
-def _keyed(item: Any) -> dict[str, Any]:
-    return (
-        {plain_key(key): value for key, value in item.items()} if isinstance(item, Mapping) else {}
-    )
-
-
-def _shift(value: Any) -> Any:
-    """Clock times read as a table's windows do: "8am-4pm", or ["22:00", "06:00"] for a night."""
-    if isinstance(value, list | tuple) and all(isinstance(end, str) for end in value):
-        value = " to ".join(value)
-    if not isinstance(value, str):
-        return value
-    with located("shift"):
-        ready, due = read_window(value, "", numbers_of(value))
-    [ends] = settle([{"ready": ready, "due": due}], ["shift"])
-    return ends["ready"], ends["due"]
-
-
-def _fuel(item: Any, own: Fuel) -> Fuel:
-    """A preset's own fuel keeps whatever is not changed. Any other fuel starts from nothing."""
-    if not isinstance(item, Mapping):
-        return Fuel.from_dict(item)
-    given = _keyed(item)
-    if str(given.get("name", own.name)).strip().lower() != own.name:
-        return Fuel.from_dict(item)
-    rates_given = given.keys() & {"engine", "per_km"}
-    beside_rates = {"name", "unit", "tank", "price", "co2"}
-    kept = own.model_dump(include=beside_rates if rates_given else None)
-    fuel = Fuel.from_dict(kept | given)
-    if rates_given or "per_tonne_km" in given:
-        return fuel
-    tyres = fuel.rolling_resistance / own.rolling_resistance  # per_tonne_km has it as a factor
-    return fuel.replace(per_tonne_km=own.per_tonne_km * tyres)
 
 
 class _RoadReader:

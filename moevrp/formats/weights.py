@@ -8,10 +8,10 @@ from moevrp.formats.text import log
 from moevrp.formats.units import KG_PER
 from moevrp.model.errors import quoted
 from moevrp.model.parts import Node, Vehicle
-from moevrp.model.presets import ELECTRIC, TRUCKS, truck
+from moevrp.model.presets import DESIGNS, TRUCKS, truck
 
 PAYLOADS = {truck(preset).capacity for preset in TRUCKS}
-ELECTRIC_BODIES = {(design.curb_weight, design.payload) for design in ELECTRIC.values()}
+BODIES = {(design.curb_weight, design.payload) for design in DESIGNS.values()}
 LIGHTEST, HEAVIEST = 20, 100_000  # kg that a road vehicle may be built to carry
 
 
@@ -55,8 +55,8 @@ def _in_kg(node: Node, kg: float) -> Node:
 
 
 def _is_own(vehicle: Vehicle) -> bool:
-    electric_preset = (vehicle.curb_weight, vehicle.capacity) in ELECTRIC_BODIES
-    return not electric_preset and vehicle.capacity not in (*PAYLOADS, math.inf)
+    designed = (vehicle.curb_weight, vehicle.capacity) in BODIES
+    return not designed and vehicle.capacity not in (*PAYLOADS, math.inf)
 
 
 def _counts_in(kg: float, vehicles: list[Vehicle]) -> bool:

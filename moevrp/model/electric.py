@@ -1,42 +1,13 @@
-"""Electric vehicles: their use of energy from physical parameters, their batteries and chargers."""
+"""Electric vehicles: their batteries and chargers."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
-from moevrp.model.cmem import ROLLING_RESISTANCE
 from moevrp.model.errors import InputError, quoted
 from moevrp.model.parts import Curve, Fuel, Vehicle
 
 ELECTRICITY = "electricity"
 GRID_CO2 = 0.20705  # kg CO2e per kWh generated in the UK: DESNZ conversion factors 2024
-AIR_DENSITY, GRAVITY = 1.2041, 9.81  # as for the diesel trucks
-KJ_PER_KWH = 3600
-
-
-class Design(NamedTuple):
-    """The physical parameters of an electric vehicle."""
-
-    curb_weight: float  # kg
-    payload: float  # kg
-    battery: float  # usable kWh
-    drag_area: float  # the drag coefficient times the frontal area, in square metres
-    auxiliary_power: float  # kW while driving
-    efficiency: float = 0.8  # from the battery to the wheels
-    rolling_resistance: float = ROLLING_RESISTANCE
-
-    def electricity(self) -> Fuel:
-        """Its battery. A force of one newton takes one kJ for each km."""
-        kwh_per_newton_km = 1 / (KJ_PER_KWH * self.efficiency)
-        return Fuel(
-            name=ELECTRICITY,
-            unit="kWh",
-            tank=self.battery,
-            co2=GRID_CO2,
-            per_hour=self.auxiliary_power,
-            per_tonne_km=kwh_per_newton_km * 1000 * GRAVITY * self.rolling_resistance,
-            drag=kwh_per_newton_km * 0.5 * AIR_DENSITY * self.drag_area / 3.6**2,
-            rolling_resistance=self.rolling_resistance,
-        )
 
 
 def batteries(vehicles: Iterable[Vehicle]) -> list[Fuel]:

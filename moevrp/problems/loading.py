@@ -88,7 +88,8 @@ def read(
     if isinstance(data, Sites) and fleet is None and wanted == "hetero":
         log.warning(
             "note: no fleet given: using any number of light, medium and heavy trucks, with "
-            "demand in kg and diesel at %g a litre",
+            "demand in kg and diesel at %g a litre. They emit more than today's trucks; "
+            "`moevrp init` writes a fleet file with realistic ones",
             DIESEL_PRICE,
         )
     note_times(instance)

@@ -12,6 +12,7 @@ from moevrp.model.plan import Leg, Plan, Tour
 from moevrp.model.replay.loads import amounts
 from moevrp.model.replay.plans import replay
 from moevrp.model.replay.trace import LegTrace, TourTrace
+from moevrp.results.allocation import co2_shares
 from moevrp.results.formatting import clock, hours, node_names, road_name
 from moevrp.results.loads import has_pickup, on_board, other_units
 from moevrp.results.refuelling import fuels_of, is_metered
@@ -72,7 +73,7 @@ def _columns(instance: Instance, units: list[str]) -> list[str]:
     own = [name for name, feature in _FEATURE_COLUMNS.items() if feature & features]
     goods = [name for name in ("deliver", "pickup", "load_on_leaving") if name in (*_COLUMNS, *own)]
     by_unit = [f"{name}_{unit}" for unit in units for name in goods]
-    return [*_COLUMNS, *own, *by_unit, *_tank_columns(instance)]
+    return [*_COLUMNS, *own, *by_unit, *_tank_columns(instance), "co2_share_kg"]
 
 
 def _tank_columns(instance: Instance) -> list[str]:
@@ -90,7 +91,7 @@ def _tank_columns(instance: Instance) -> list[str]:
 def _tour_rows(instance: Instance, tour: Tour, trace: TourTrace, units: list[str]) -> Iterator[Row]:
     shift = next(vehicle.shift for vehicle in instance.vehicles if vehicle.name == tour.vehicle)
     loads = {unit: on_board(instance, trace.legs, unit) for unit in units}
-    fuels = fuels_of(instance, tour.vehicle)
+    fuels, shares = fuels_of(instance, tour.vehicle), co2_shares(instance, trace)
     row = _place(instance, trace.legs[0].origin) | {"refuel": ""}
     if shift != (0, math.inf):
         row["shift"] = hours(shift)
@@ -106,7 +107,7 @@ def _tour_rows(instance: Instance, tour: Tour, trace: TourTrace, units: list[str
         if not is_depot(instance, leg.to):
             row |= {"start": clock(done.start), "start_min": round(done.start, 2)}
         if is_customer(instance, leg.to):
-            row |= _goods(instance.nodes[leg.to], units)
+            row |= _goods(instance.nodes[leg.to], units) | {"co2_share_kg": shares[leg.to]}
     yield row
 
 

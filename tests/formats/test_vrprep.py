@@ -7,7 +7,8 @@ from moevrp.formats.routes import parse_routes
 SOLUTION = """<?xml version="1.0"?>
 <solution instance="valley">
   <route id="0"><sequence>
-    <node id="0"/><node id="3"><charge>4000</charge></node><node id="1"/><node id="3"/><node id="0"/>
+    <node id="0"/><node id="3"><charge>4000</charge></node>
+    <node id="1"/><node id="3"/><node id="0"/>
   </sequence></route>
   <route id="1"><node id="0"/><node id="2"/><node id="0"/></route>
 </solution>"""

@@ -7,7 +7,7 @@ from moevrp.formats.text import log
 from moevrp.model.electric import ELECTRICITY, GRID_CO2, batteries, steady_curve, with_battery
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Prices, Vehicle
-from moevrp.model.presets import ELECTRIC, truck
+from moevrp.model.presets import DESIGNS, truck
 from moevrp.model.replay.driving import litres_per_km
 from moevrp.problems.generator import (
     Generator,
@@ -25,7 +25,7 @@ from moevrp.problems.generator import (
 from moevrp.problems.problem import RoutingProblem
 from moevrp.problems.stations import minutes_with_charging, station_sites, with_stations_at
 
-TRUCK = ELECTRIC["electric-truck"]
+TRUCK = DESIGNS["electric-truck"]
 SPEED = 60  # so a km takes a minute
 FIXED_COST = 60  # of a diesel truck for the day
 PLUGGING_IN = 5  # minutes
@@ -91,7 +91,11 @@ class ElectricGenerator(Generator):
             fixed_cost=FIXED_COST + self.premium,
         )
         diesel = truck(
-            "light", price=DIESEL_PRICE, name="diesel", capacity=capacity, fixed_cost=FIXED_COST
+            "rigid-7.5t",
+            price=DIESEL_PRICE,
+            name="diesel",
+            capacity=capacity,
+            fixed_cost=FIXED_COST,
         )
         return [electric, diesel] if self.diesel else [electric]
 
