@@ -41,8 +41,8 @@ def test_it_says_what_a_real_fleet_adds():
         "Yorkshire: 5 customers, 0 with a window. The day runs from 06:00 to 20:00.",
         "Typical leg: 10 km and 15 min to the nearest stop, 10 km and 15 min to the nearest depot. "
         "Demand: 700 kg and 1 m3. Pickups: 550 kg and 3 m3.",
-        "Fleet (custom): 1 lorry (1,000 kg, 4 m3, from York) and e-van (600 kg, 50 kWh, from Leeds, "
-        "open tours, shift 08:00 to 12:00), at the given travel times.",
+        "Fleet (custom): 1 lorry (1,000 kg, 4 m3, from York) and e-van (600 kg, 50 kWh, "
+        "from Leeds, open tours, shift 08:00 to 12:00), at the given travel times.",
         "Depots: York (06:00 to 18:00) and Leeds (07:00 to 20:00).",
         "Customers: 5 may be left out, 1 with a release time, 1 closed to some vehicles.",
     ]

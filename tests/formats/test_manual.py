@@ -1,4 +1,4 @@
-"""The examples in the manual's pages on formats and own data work as printed."""
+"""The examples in the manual's pages on formats, own data and fleets work as printed."""
 
 import re
 from pathlib import Path
@@ -20,15 +20,24 @@ def test_the_example_plan_suits_the_example_instance(save):
 
 
 def test_the_example_customers_distances_and_fleet_fit_together(save):
-    (customers, km, _), (fleet, _) = blocks("own-data.md", "csv"), blocks("own-data.md", "toml")
+    (customers, km), (fleet, _, _) = blocks("own-data.md", "csv"), blocks("fleet.md", "toml")
     instance = moevrp.read(save(customers), fleet=save(fleet, "fleet"), distances=save(km, "km"))
     assert (instance.model, instance.km()[1, 0]) == ("custom", 16.8)
 
 
 def test_the_example_stations_suit_the_example_electric_fleet(save, caplog):
-    customers, fleet = blocks("own-data.md", "csv")[-1], blocks("own-data.md", "toml")[-1]
+    customers, fleet = blocks("fleet.md", "csv")[-1], blocks("fleet.md", "toml")[-1]
     instance = moevrp.read(save(customers), fleet=save(fleet, "fleet"))
     assert (instance.stations, instance.vehicles[0].fuels[0].tank, caplog.text) == ((3,), 60, "")
+
+
+def test_the_example_fuels_are_read_as_described(samples, save):
+    def last_fuel(fleet):
+        return moevrp.read(samples / "customers.csv", fleet=save(fleet)).vehicles[-1].fuels[0]
+
+    assert last_fuel(blocks("fleet.md", "toml")[1]).per_km == 0.17
+    hvo = moevrp.truck("rigid-17t", fuel="hvo", price=1.85, co2_scope="well-to-wheel")
+    assert (last_fuel(*blocks("vehicles.md", "toml")),) == hvo.fuels
 
 
 def test_the_python_example_scores_a_route(capsys):

@@ -78,7 +78,8 @@ def test_without_a_second_trip_the_depot_is_no_place_to_charge():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        # 50 km need 2.5 kWh more than the battery, and 100 km 15 kWh more, in two stops; times round down.
+        # 50 km need 2.5 kWh more than the battery, and 100 km 15 kWh more, in two stops.
+        # Times round down.
         ({"customer": {"window": [0, 57]}}, "arrival is 57.9"),
         ({"day": 135}, "is minute 135.9"),
         ({"day": 257, "customer": {"window": [200, 300]}}, "is minute 257.9"),
