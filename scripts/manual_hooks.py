@@ -7,9 +7,10 @@ from typing import Any
 
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
 
 PACKAGES = ("moevrp", "moevrp.algorithms", "moevrp.plots")
-LINK_OUT_OF_DOCS = re.compile(r"\[([^\]]+)\]\(\.\./(?!api\.md)[^)]*\)")
+LINK_OUT_OF_DOCS = re.compile(r"\[([^\]]+)\]\(\.\./[^)]*\)")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -19,9 +20,9 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     return files
 
 
-def on_page_markdown(markdown: str, **_: Any) -> str:
+def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
     """The site has none of the repository's other files, so a link to one becomes its text."""
-    return LINK_OUT_OF_DOCS.sub(r"\1", markdown)
+    return markdown if page.file.generated_by else LINK_OUT_OF_DOCS.sub(r"\1", markdown)
 
 
 def _reference(name: str) -> str:
@@ -31,7 +32,7 @@ def _reference(name: str) -> str:
     return "\n\n".join(
         [
             f"# {name}",
-            f"The [overview]({overview}) groups these names, and has the arguments that they share.",
+            f"The [overview]({overview}) groups these names, and explains shared arguments.",
             *(f"::: {name}.{m}" for m in members if not inspect.ismodule(getattr(package, m))),
         ]
     )

@@ -46,16 +46,25 @@ def compare(
 ) -> xr.Dataset:
     """Run every algorithm on every instance with every seed, and return the indicators and fronts.
 
-    `instances` are Instances, files or names of examples. `algorithms` are names, TOML files or
-    objects with a `search` method. Give either as a mapping to choose the labels. `seeds` is a
-    list, or a count of seeds from 0. Each run has one thread and stops at the first of `time`
-    (seconds; 10 if nothing is given), `generations` and `evaluations`. `objectives` are by default
-    those of each instance's model. `references` are earlier results, such as exact fronts.
+    Each run has one thread, and stops at the first limit that it reaches. A run that fails is
+    recorded, and the rest go on.
 
-    With `out`, each run is saved in that folder as it ends, followed by study.nc and the summary
-    tables. Runs found there are reused, unless `overwrite`. Runs go to `workers` local processes
-    (default: one for each core; 0: this process), or to the Dask `scheduler` at that address.
-    `progress` is called after each run. A run that fails is recorded, and the rest go on.
+    Args:
+        instances: Instances, files or names of examples. A mapping chooses their labels.
+        algorithms: Names, TOML files or objects with a `search` method, likewise.
+        seeds: A list, or a count of seeds from 0.
+        time: Seconds for each run; 10 if no limit is given.
+        generations: The most for each run.
+        evaluations: The most for each run.
+        objectives: Default: those of each instance's model.
+        points: The most plans on each front, or 0 for all.
+        references: Earlier results, such as exact fronts, to measure against.
+        out: A folder. Each run is saved there as it ends, followed by study.nc and the summary
+            tables. Runs found there are reused.
+        overwrite: Repeat the runs that are saved in `out`.
+        workers: Local processes. Default: one for each core. With 0, this process does the runs.
+        scheduler: The address of a Dask scheduler to use instead.
+        progress: Called after each run.
     """
     batch = Batch(out, overwrite, workers, scheduler, progress)
     budget, points = budget_for(time, generations, evaluations), whole_number("points", points)

@@ -33,9 +33,9 @@ _NAMED = (*_BY_UNIT, *_METERS, "refuel", "notes")  # the fields whose keys are t
 def vary(
     instance: Instance, path: str, value: Any = _NOT_GIVEN, *, factor: float | None = None
 ) -> Instance:
-    """Return a copy of an instance with one parameter set to `value`, or multiplied by `factor`.
+    """Return a copy of an `instance` with one parameter set to `value`, or multiplied by `factor`.
 
-    A path is field names joined by dots. After a list comes a name or a position from 0, or
+    A `path` is field names joined by dots. After a list comes a name or a position from 0, or
     nothing to mean all its members: `vehicles.light.capacity`, `vehicles.0.capacity`,
     `vehicles.capacity`. `customers`, `stations` and `depots` (or `depot`) stand for those nodes,
     which keep their node numbers: `customers.demand`, `depot.window.1`, `depots.North.window`. A

@@ -26,15 +26,18 @@ def summarise(
     *,
     blocks: Literal["run", "instance"] = "run",
 ) -> xr.Dataset:
-    """Summarise and test one indicator of a study, or its `seconds`.
+    """Summarise and test one indicator of a study.
 
-    Returns `median`, `q1`, `q3` and `runs` by instance and algorithm, `mean_rank` by algorithm
-    (1 is best), `friedman_p`, and `wins` and `p_holm` by algorithm and other. What cannot be tested
-    is NaN, and the attribute `note` says why.
+    Returns `median`, `q1`, `q3` and `runs` by instance and algorithm, `mean_rank` by algorithm (1
+    is best), `friedman_p`, and `wins` and `p_holm` by algorithm and other. What cannot be tested is
+    NaN, and the attribute `note` says why. A run without a value ranks last.
 
-    Algorithms are ranked within each block. With `blocks="run"` that is one seed of one instance,
-    and conclusions hold for these instances. With "instance" it is the median over the seeds,
-    which supports conclusions about instances like these. A run without a value ranks last.
+    Args:
+        study: From `compare` or `load_study`.
+        indicator: One of its indicators, or "seconds".
+        blocks: Within which algorithms are ranked. A "run" is one seed of one instance, and
+            conclusions then hold for these instances. An "instance" is the median over its seeds,
+            which supports conclusions about instances like these.
     """
     if indicator not in (*INDICATORS, "seconds") or indicator not in study:
         raise InputError(f"indicator: {indicator!r} is not one of {', '.join(INDICATORS)}, seconds")

@@ -46,11 +46,27 @@ def sweep(
 ) -> xr.Dataset:
     """Solve an instance for each value of a parameter, and return a Dataset with that dimension.
 
-    `parameter` is a path, such as `vehicles.capacity` or `customers.demand` (see `vary`). It is
-    set to each of `values`, or multiplied by each of `factors`. For anything else, give any name
-    and a function `change(instance, value)` that returns the changed instance. A value at which no
-    plan is found has the status "infeasible" and NaN measures. The other arguments are those of
-    `compare`; with `out`, the Dataset is saved as sweep.nc.
+    A value at which no plan is found has the status "infeasible" and NaN measures. Arguments of the
+    same name as in `compare` mean the same.
+
+    Args:
+        instance: An Instance, a file or the name of an example.
+        parameter: A path, such as `vehicles.capacity` (see `vary`); or with `change`, any name.
+        values: To set it to.
+        factors: To multiply it by, instead.
+        change: A function of the instance and a value, which returns the changed instance.
+        objectives: Default: those of the instance's model.
+        algorithm: A name, a TOML file or an object with a `search` method.
+        time: Seconds for each run; 10 if no limit is given.
+        generations: The most for each run.
+        evaluations: The most for each run.
+        seed: Of every run.
+        points: The most plans on each front, or 0 for all.
+        out: A folder for the runs, which are reused, and for the Dataset as sweep.nc.
+        overwrite: Repeat the runs that are saved in `out`.
+        workers: Local processes.
+        scheduler: The address of a Dask scheduler to use instead.
+        progress: Called after each run.
     """
     batch = Batch(out, overwrite, workers, scheduler, progress)
     budget = budget_for(time, generations, evaluations)

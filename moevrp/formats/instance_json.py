@@ -24,5 +24,8 @@ def parse_instance(text: str) -> Instance:
 
 
 def write_instance(path: FilePath, instance: Instance) -> None:
-    """Write an instance as resolved: with fuel coefficients, and `km` unless plain Euclidean."""
+    """Write an `instance` as JSON to `path`.
+
+    It is as resolved: with fuel coefficients, and `km` unless they are plain Euclidean.
+    """
     write_json(path, instance.to_dict())

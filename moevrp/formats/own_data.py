@@ -34,7 +34,7 @@ def from_table(
     time_unit: str | None = None,
     name: str = "instance",
 ) -> Instance:
-    """Build an instance from a DataFrame, a dict of columns or a list of records.
+    """Build an instance of this `name` from `customers`: a DataFrame, or columns or records.
 
     The columns are those of a spreadsheet of customers, and NaN is an empty cell. `fleet` is a
     TOML file, a dict of the same form or a list of vehicles; the default is the three trucks of
@@ -80,12 +80,28 @@ def from_arrays(
 ) -> Instance:
     """Build an instance from arrays with a row for each node, a depot first.
 
-    Give at least one of `coordinates` [node][x, y] in km, `distances` [i][j] in km and `times`
-    [i][j] in minutes or in `time_unit`. `windows` is [node][ready, due] in minutes. `depots` are
-    rows. `other_demand` and `other_pickup` map units to amounts, and `vehicles` has the types
-    allowed at each node, or None for all. A `skip_cost` of None or NaN marks a customer that must
-    be served. A single amount holds for every customer. `stations` are rows, and `power` is the kW
-    of the charger at each node, or one figure for every station.
+    Give at least one of `coordinates`, `distances` and `times`. A single amount in the place of an
+    array holds for every customer.
+
+    Args:
+        coordinates: The x and y of each node, in km.
+        demand: Delivered at each node, in kg unless the fleet has a `kg_per_unit`.
+        windows: The earliest and latest start of service at each node, in minutes.
+        service: The minutes spent at each node.
+        distances: The km from each row to each column.
+        times: The travel times, likewise.
+        time_unit: Of `times`: "s", "min" (the default) or "h".
+        depots: Their rows.
+        pickup: Collected at each node.
+        other_demand: Amounts by further unit, such as "m3".
+        other_pickup: The same for what is collected.
+        release: The minute from which each node's goods can be loaded.
+        skip_cost: Of leaving each node out. None or NaN for a customer that must be served.
+        vehicles: The types allowed at each node, or None for all.
+        stations: Their rows.
+        power: The kW of the charger at each node, or one figure for every station.
+        fleet: As for `from_table`.
+        name: Of the instance.
     """
     tables = {"coordinates": coordinates, "distances": distances, "times": times}
     if not (given := [key for key, table in tables.items() if table is not None]):

@@ -110,11 +110,11 @@ def _leg_to_dict(leg: Leg) -> dict[str, Any]:
 
 
 def read_plans(path: FilePath) -> tuple[tuple[str, ...], list[Plan]]:
-    """Read the objectives and plans of a JSON file."""
+    """Read the objectives and plans of the JSON file at `path`."""
     with located(path):
         return plans_from_dict(parse_json(read_text(path)))
 
 
 def write_plans(path: FilePath, objectives: Iterable[str], plans: Iterable[Plan]) -> None:
-    """Write plans to a JSON file."""
+    """Write `plans`, and the `objectives` that they were solved for, as JSON to `path`."""
     write_json(path, plans_to_dict(objectives, plans))

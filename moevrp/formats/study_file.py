@@ -22,7 +22,7 @@ def save_study(study: xr.Dataset, path: str | os.PathLike[str]) -> None:
 
 
 def load_study(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Read a study.nc or a sweep.nc, given the file or the folder that holds it."""
+    """Read a study.nc or a sweep.nc from `path`, which may be the folder that holds it."""
     file = Path(path)
     if file.is_dir():
         found = [one for one in (file / "study.nc", file / "sweep.nc") if one.exists()]

@@ -193,7 +193,7 @@ class Part(BaseModel):
 
     @classmethod
     def from_dict(cls, data: Any) -> Self:
-        """Validate plain data, as read from JSON or TOML."""
+        """Validate plain `data`, as read from JSON or TOML."""
         try:
             return cls.model_validate(data)
         except ValidationError as error:
@@ -205,7 +205,7 @@ class Part(BaseModel):
         return {key: _plain(value) for key, value in self if not _same(value, fields[key].default)}
 
     def replace(self, **changes: Any) -> Self:
-        """Return a validated copy with some fields changed."""
+        """Return a validated copy with the fields in `changes` set."""
         return self.from_dict(self.__dict__ | changes)
 
     def __eq__(self, other: object) -> bool:

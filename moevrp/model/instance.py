@@ -16,7 +16,10 @@ from moevrp.model.versions import INSTANCE_FORMAT, without_format
 
 
 class Instance(InstanceFields):
-    """Customers, fleet, roads and prices. Node 0 is a depot."""
+    """Customers, fleet, roads and prices. Node 0 is a depot.
+
+    `notes` holds anything of the user's own.
+    """
 
     @classmethod
     def _expand(cls, data: Mapping[Any, Any]) -> dict[str, Any]:
@@ -59,7 +62,11 @@ class Instance(InstanceFields):
         return names_of(features_of(self))
 
     def km(self, road: int = 0) -> NDArray[np.float64]:
-        """Return a new [i][j] matrix of one road's lengths: NaN where absent, 0 on the diagonal."""
+        """Return a new [i][j] matrix of one road's lengths: NaN where absent, 0 on the diagonal.
+
+        Args:
+            road: Its position in `roads`.
+        """
         from scipy.spatial.distance import cdist
 
         table = self.roads[road].km
@@ -71,7 +78,11 @@ class Instance(InstanceFields):
         return km
 
     def label(self, node: int) -> str:
-        """How messages call a node: `the depot`, `station 1` or `customer 3 (Selby)`."""
+        """How messages call a node: `the depot`, `station 1` or `customer 3 (Selby)`.
+
+        Args:
+            node: Its position in `nodes`.
+        """
         name = self.nodes[node].name
         kind = "depot" if is_depot(self, node) else self.nodes[node].kind
         if kind == "depot" and len(self.depots) == 1:

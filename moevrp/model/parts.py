@@ -85,6 +85,7 @@ class Node(Part):
     """A depot, a customer or a station. Node 0 is always a depot."""
 
     name: Name | None = None
+    """Shown in messages, figures and exports."""
     kind: Annotated[Literal["customer", "depot", "station"], AnyCase] = "customer"
     """Any vehicle may call at a station, any number of times or never."""
     x: Number | None = None
@@ -92,14 +93,19 @@ class Node(Part):
     y: Number | None = None
     """In km."""
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    """In degrees north."""
     longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    """In degrees east."""
     demand: Amount = 0.0
+    """Units delivered here. Each weighs the instance's `kg_per_unit`."""
     pickup: Amount = 0.0
     """Units collected here, which stay on board, and weigh, to the end of the trip."""
     other_demand: dict[Name, Amount] = Field(default={})
     """Amounts by unit beside the main one, such as {"m3": 0.4}. They weigh nothing."""
     other_pickup: dict[Name, Amount] = Field(default={})
+    """Like `other_demand`, for what is collected."""
     service: Minutes = 0.0
+    """The minutes spent here."""
     window: Window = (0.0, math.inf)
     """Hard bounds on the start of service, or of refuelling. At a depot, its opening hours."""
     soft_window: Window | None = None
@@ -134,12 +140,14 @@ def _fuel_unit(value: Any) -> Any:
 
 
 class Fuel(Part):
-    """litres per km = per_km + per_hour / v + per_tonne_km * grade * tonnes + drag * v^2.
+    """A fuel or a battery, and how much of it a vehicle takes.
 
-    Give the four coefficients, or an `engine` from which to derive them.
+    At `v` km/h, a km takes `per_km` + `per_hour` / v + `per_tonne_km` × grade × tonnes + `drag` ×
+    v² litres. Give those four coefficients, or an `engine` from which to derive them.
     """
 
     name: Name
+    """By which nodes sell it and legs burn it."""
     unit: Annotated[Literal["L", "kWh"], BeforeValidator(_fuel_unit)] = "L"
     """Takes the place of the litre in the other fields. kWh count in `energy`, not in `fuel`."""
     tank: Limit = math.inf
@@ -172,6 +180,7 @@ class Vehicle(Part):
     """A vehicle type."""
 
     name: Name
+    """By which tours and nodes refer to it."""
     count: Count | None = None
     """Any number if absent."""
     capacity: Limit = math.inf
@@ -187,6 +196,7 @@ class Vehicle(Part):
     shift: Window = (0.0, math.inf)
     """It starts and finishes within these times, as well as within its depots' windows."""
     fixed_cost: Amount = 0.0
+    """Money for each vehicle that is used."""
     km_cost: Amount = 0.0
     """Money for each km, beside fuel."""
     period_cost: Annotated[
@@ -195,6 +205,7 @@ class Vehicle(Part):
     ] = 0.0
     """A number or [period], charged for each period in which the vehicle drives."""
     max_trips: Annotated[Count, Field(ge=1)] = 1
+    """How many times it may load at its depot."""
     max_work: Deadline = math.inf
     """Minutes of driving, loading, service and refuelling; waiting is not work."""
     max_duration: Deadline = math.inf
@@ -208,7 +219,9 @@ class Vehicle(Part):
     co2_factor: Amount = 1.0
     """Scales the roads' `co2_per_km`."""
     fuels: tuple[Fuel, ...] = ()
+    """One for each tank or battery. A leg uses one of them."""
     notes: JsonValue = None
+    """Anything of the user's own."""
 
     @field_validator("period_cost", mode="before")
     @classmethod
@@ -228,9 +241,11 @@ class Road(Part):
     """One of the parallel roads. Diagonals are ignored, and stored as 0."""
 
     name: Name | None = None
+    """Shown in figures and exports."""
     km: ArcTable | None = None
     """Euclidean if absent. Null (NaN in an array) where this road does not join the pair."""
     toll: ArcTable | None = None
+    """Money for each drive along an arc."""
     slope: ArcTable | None = None
     """In degrees."""
     speed: PeriodTable | None = None
@@ -249,7 +264,7 @@ class Road(Part):
 
 
 class Prices(Part):
-    """Money per minute of duration, earliness and lateness, and per kg of CO2."""
+    """Money per minute of `duration`, `earliness` and `lateness`, and per kg of `co2`."""
 
     duration: Amount = 0.0
     earliness: Amount = 0.0
@@ -261,12 +276,17 @@ class InstanceFields(Part):
     """What an instance holds. `Instance` adds the checks that tie these fields together."""
 
     name: Name = "instance"
+    """Shown in tables and figures."""
     model: Annotated[Name, AnyCase] = "custom"
+    """Sets the default objectives. Any model may use any feature."""
     nodes: tuple[Node, ...]
+    """The depots, customers and stations."""
     kg_per_unit: Amount = 1.0
     """The weight of one unit of demand."""
     vehicles: tuple[Vehicle, ...]
+    """The vehicle types."""
     roads: tuple[Road, ...] = (Road(),)
+    """Parallel roads, of which each leg takes one."""
     periods: tuple[Minutes, ...] = (0.0,)
     """Start times, rising. A boundary belongs to the later period, and the last never ends."""
     traffic: Annotated[Literal["departure", "flow"], AnyCase] = "departure"
@@ -278,11 +298,13 @@ class InstanceFields(Part):
     depot_wait: bool = True
     """If false, every vehicle leaves as soon as the depot opens and it is loaded."""
     duration_from: Annotated[Literal["opening", "departure"], AnyCase] = "opening"
+    """Whether a tour's `duration` counts from the depot's opening or its first loading."""
     use_all_vehicles: bool = False
     """If true, exactly `count` tours of each type."""
     partial_refuel: bool = False
     """If true, a vehicle may take less than a full tank."""
     prices: Prices = Prices()
+    """Wages, penalties and the price of CO2."""
     notes: JsonValue = None
     _depots: tuple[int, ...] = PrivateAttr()
     _stations: tuple[int, ...] = PrivateAttr()

@@ -9,12 +9,18 @@ from moevrp.model.measures import DEFINITIONS
 
 @dataclass(frozen=True, slots=True)
 class Leg:
-    """One drive to node `to`. A leg to a depot ends a trip. Times are in minutes.
+    """One drive. A leg to a depot ends a trip. Times are in minutes.
 
-    `start` is the start of service (default: the earliest possible), `speed` the driver's choice
-    in km/h (None where traffic sets it), `fuel` the one burnt (default: the vehicle's first),
-    `refuel` the fuels filled at `to`, and `pauses` the (from, until) stops made on the way.
-    `amounts` has the units taken of any fuel in `refuel` whose tank is not filled to the top.
+    Attributes:
+        to: The node driven to.
+        depart: When the drive begins.
+        start: The start of service. Default: the earliest possible.
+        speed: The driver's choice in km/h, or None where traffic sets it.
+        road: Its position in the instance's `roads`.
+        fuel: The one burnt. Default: the vehicle's first.
+        refuel: The fuels filled on arrival.
+        pauses: The (from, until) stops made on the way.
+        amounts: The units taken of any fuel in `refuel` whose tank is not filled to the top.
     """
 
     to: int
@@ -30,9 +36,12 @@ class Leg:
 
 @dataclass(frozen=True, slots=True)
 class Tour:
-    """The day of one vehicle of the named type: one or more trips from its depot.
+    """The day of one vehicle: one or more trips from its depot.
 
-    `depot` is only for printing. It is the vehicle type that settles where a tour starts.
+    Attributes:
+        vehicle: The name of its type.
+        legs: Its drives, in order.
+        depot: Only for printing. It is the vehicle type that settles where a tour starts.
     """
 
     vehicle: str
@@ -50,7 +59,10 @@ class Tour:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Plan:
-    """Tours that serve each customer once, or leave an optional one out, and their measures."""
+    """The `tours` that serve each customer once, or leave an optional one out.
+
+    `measures` has its figures by the names in `MEASURES`.
+    """
 
     tours: tuple[Tour, ...]
     measures: dict[str, float] = field(default_factory=dict)

@@ -39,7 +39,7 @@ _MODELS: dict[str, type[RoutingProblem]] = {
 
 
 def register(problem: Problem) -> Problem:
-    """Add a `RoutingProblem` subclass under the name in its `model`. Use it as a decorator.
+    """Add a `problem`, a subclass of `RoutingProblem`, under its `model`. It is a decorator.
 
     If it has a `generator` attribute, a `Generator` subclass, `generate` and `read` use that.
     """
@@ -58,7 +58,12 @@ def models() -> list[str]:
 def problem_for(
     instance: Instance, objectives: str | Iterable[str] | None = None
 ) -> RoutingProblem:
-    """The pymoo problem of an instance, with its model's default objectives unless given others."""
+    """Return the pymoo problem of an instance.
+
+    Args:
+        instance: From `read` or `generate`, say.
+        objectives: One to four measures. Default: those of the instance's model.
+    """
     problem = _problem(instance.model)
     return problem(instance, _defaults(problem, instance) if objectives is None else objectives)
 
@@ -80,7 +85,11 @@ def _defaults(problem: type[RoutingProblem], instance: Instance) -> tuple[str, .
 def generate(model: str, customers: int, seed: int = 0, **parameters: Any) -> Instance:
     """Draw a feasible instance by a model's experiment design, the same one for the same seed.
 
-    `moevrp generate MODEL --list` shows the parameters.
+    Args:
+        model: Its name, such as "bifuel".
+        customers: How many.
+        seed: Of the random draw.
+        **parameters: Of its generator. `moevrp generate MODEL --list` shows them.
     """
     generator = _generator(model, parameters)
     most = LIMITS["customers"]

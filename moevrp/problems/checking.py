@@ -21,7 +21,7 @@ from moevrp.problems.stated_cost import compare_cost, stated_cost
 
 @dataclass(frozen=True)
 class Verdict:
-    """A plan with its true measures, and each rule that it breaks or measure that it misstates."""
+    """A `plan` with its true measures, and its `violations`: broken rules and wrong measures."""
 
     plan: Plan
     violations: tuple[Violation, ...]
@@ -42,10 +42,14 @@ class Verdict:
 def check(instance: Instance, plans: Any, *, encoding: str | None = None) -> list[Verdict]:
     """Replay plans, independently of the solver, and return a verdict on each.
 
-    `plans` is a plan, a list of plans, a result, a list of routes such as `[[3, 1], [2, 4]]`, or
-    a file with plans, routes or a solution of VRPLIB, LKH or VRP-REP. Routes are first given their
-    best vehicles, speeds, roads, fuels, amounts and times, and stations unless they name some.
-    `encoding` is that of a file that is not Unicode.
+    Routes are first given their best vehicles, speeds, roads, fuels, amounts and times, and
+    stations unless they name some.
+
+    Args:
+        instance: Whose rules they must keep.
+        plans: A plan, a list of plans, a result, a list of routes such as `[[3, 1], [2, 4]]`, or a
+            file with plans, routes or a solution of VRPLIB, LKH or VRP-REP.
+        encoding: Of a file that is not Unicode. Default: a guess.
     """
     with encoded_as(encoding):
         plans, cost = _plans(instance, plans)
@@ -61,7 +65,13 @@ def check(instance: Instance, plans: Any, *, encoding: str | None = None) -> lis
 
 
 def read_start(instance: Instance, path: FilePath, *, encoding: str | None = None) -> list[Plan]:
-    """Read plans or routes to start a search from. They may be late or overloaded, not partial."""
+    """Read plans or routes to start a search from. They may be late or overloaded, not partial.
+
+    Args:
+        instance: That they are for.
+        path: Any file that `check` reads.
+        encoding: Of a file that is not Unicode. Default: a guess.
+    """
     with encoded_as(encoding):
         plans, _ = _plans(instance, path)
     for number, plan in enumerate(plans):

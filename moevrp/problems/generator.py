@@ -30,15 +30,15 @@ class Generator(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     def generate(self, customers: int, rng: Random) -> Instance:
-        """Draw a feasible instance."""
+        """Draw a feasible instance of so many `customers`, with all chance from `rng`."""
         raise NotImplementedError
 
     def extend(self, source: Instance) -> Instance:
-        """Add any nodes that the model needs, after the source's own, before it is dressed."""
+        """Add any nodes that the model needs, after those of `source`, before it is dressed."""
         return source
 
     def dress(self, source: Instance, rng: Random) -> Instance:
-        """Give another instance's customers this model's fleet, roads and prices."""
+        """Give the customers of `source` this model's fleet, roads and prices, drawn from `rng`."""
         return source
 
 

@@ -109,7 +109,14 @@ def _edited(instance: Instance, customers: int | None, rounding: str | None) -> 
 def convert(
     source: FilePath, out: FilePath, *, overwrite: bool = False, **options: Any
 ) -> Instance:
-    """Read an instance, with the options of `read`, and write it as resolved to a JSON file."""
+    """Read an instance, and write it as resolved to a JSON file.
+
+    Args:
+        source: A file, or the name of an example.
+        out: The file to write.
+        overwrite: Replace it even if it holds something else.
+        **options: Those of `read`.
+    """
     instance = read(source, **options)
     if not overwrite and os.path.isfile(out) and os.path.getsize(out) and not _holds(out, instance):
         raise InputError(f"{out}: exists already; use --overwrite to replace it")

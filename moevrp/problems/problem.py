@@ -43,7 +43,7 @@ def tiny_instance(stations: int = 0) -> Instance:
 
 
 class RoutingProblem(Problem):
-    """Any instance, with one to four measures as objectives. A model subclasses it for defaults.
+    """Any `instance`, with one to four measures as `objectives`. A model is a subclass of it.
 
     A genome is an order of the customers, then a speed level for each leg and whatever else the
     instance leaves to choose. `F` holds the objectives and `G` the summed excess over all rules,
@@ -79,17 +79,17 @@ class RoutingProblem(Problem):
         tiny.encode(tiny.decode(tiny.xl))
 
     def measure(self, genomes: Floats) -> tuple[Floats, Floats]:
-        """Return the measures [genome, measure] and the violation of each genome."""
+        """Return the measures [genome, measure] and the violation of each of the `genomes`."""
         return self._decode(genomes)[:2]
 
     def decode(self, genome: Floats) -> Plan:
-        """Return the plan that a genome stands for, whether or not it keeps the rules."""
+        """Return the plan that a `genome` stands for, whether or not it keeps the rules."""
         measures, _, decoded = self._decode(genome)
         tours = (self._tour(vehicle, legs) for vehicle, legs in tours_of(decoded))
         return Plan(tuple(tours), dict(zip(MEASURES, measures[0].tolist(), strict=True)))
 
     def routes(self, genome: Floats) -> list[Route]:
-        """Return each tour of a genome as its vehicle type's number and its stops, but stations."""
+        """Return each tour of a `genome` as a vehicle type's number and its stops, but stations."""
         tours = tours_of(self._decode(genome)[2])
         depots = self.tables.vehicles["depot"]
         routes = [(vehicle, np.append(depots[vehicle], legs["to"])) for vehicle, legs in tours]
@@ -98,7 +98,7 @@ class RoutingProblem(Problem):
         return routes
 
     def encode(self, plan: Plan) -> Floats:
-        """Return the genome of a plan that serves each customer once, unless it may be left out.
+        """Return the genome of a `plan` that serves each customer once, unless it may be left out.
 
         A genome holds one pause per leg, a few stations in a row and one part of a filling at each
         stop, and starts each service as near to its soft window as the departures allow.
@@ -119,7 +119,7 @@ class RoutingProblem(Problem):
         vehicles: Sequence[str | None] | None = None,
         weights: Mapping[str, float] | None = None,
     ) -> Plan:
-        """Give fixed routes their best speeds, roads, fuels, times and, if unnamed, vehicles.
+        """Give fixed `routes` their best speeds, roads, fuels, times and, if unnamed, `vehicles`.
 
         A route lists customers, with 0 or any depot between trips; its vehicle settles the depots.
         It gets the stations that it needs, unless it lists any.

@@ -19,9 +19,13 @@ class Front:
     """Plans and the Dataset that describes them. `Result` adds building, saving and showing."""
 
     instance: Instance
+    """What was solved."""
     objectives: tuple[str, ...]
+    """The measures that were minimised."""
     plans: tuple[Plan, ...]
+    """In order of the first objective."""
     dataset: xr.Dataset
+    """All the figures, by plan and by leg."""
 
     @property
     def front(self) -> NDArray[np.float64]:

@@ -88,12 +88,17 @@ class Scale:
 def indicators(
     front: FrontLike, reference: FrontLike, *, objectives: str | Iterable[str] | None = None
 ) -> xr.Dataset:
-    """Measure a front against a reference front. Each is a Result or an array [point, objective].
+    """Measure a front against a reference front.
 
     The Dataset has `hypervolume`, `hypervolume_ratio`, `igd_plus`, `epsilon`, `coverage` and
     `spacing`, and in percent `end_gap` by objective and `gap`. The latter is in `total_cost`, or in
-    the first objective where nothing has a price. `objectives` names the columns of an array; of a
-    Result it picks the measures to compare, by default those that the front was solved for.
+    the first objective where nothing has a price.
+
+    Args:
+        front: A Result, or an array with a row for each point and a column for each objective.
+        reference: The front to measure against, in either form.
+        objectives: The columns of an array. Of a Result, the measures to compare: by default those
+            that the front was solved for.
     """
     names = _names(objectives, front, reference)
     theirs = _columns(reference, names, "reference")

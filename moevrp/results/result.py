@@ -54,9 +54,19 @@ class Result(Front):
         settings: Mapping[str, Any] | None = None,
         traces: Sequence[Trace] | None = None,
     ) -> "Result":
-        """Sort plans into a result. `proofs` and `traces` run parallel to `plans`.
+        """Sort plans into a result. One that breaks a rule is refused.
 
-        Plans are replayed unless their `traces` are given. One that breaks a rule is refused.
+        Args:
+            instance: That the plans are for.
+            objectives: The measures to sort by.
+            plans: In any order.
+            history: The front at moments of the search.
+            proofs: What an exact method knows of each plan.
+            status: "heuristic", "exact", "grid" or "unproven".
+            notes: Sentences for the user.
+            seed: Of the run.
+            settings: Of the algorithm, with its name under "algorithm".
+            traces: Each plan's replay, if that is done already.
         """
         names = check_objectives(objectives)
         if not plans:
@@ -105,7 +115,7 @@ class Result(Front):
         return replace(self, dataset=dataset)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write one netCDF file from which `load` restores everything, the instance included."""
+        """Write a netCDF file to `path`, from which `load` restores all, the instance included."""
         result_file.write(path, self.dataset, self.instance)
 
     def table(self, rows: int = 12) -> Table:
@@ -145,7 +155,7 @@ def check_reference(other: Result, instance: Instance, objectives: Sequence[str]
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """Read a saved result: a .nc file, or the output folder of `moevrp solve`."""
+    """Read a saved result from `path`: a .nc file, or the output folder of `moevrp solve`."""
     file = Path(path) / "result.nc" if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise InputError(f"{file}: no such file. Give a result.nc, or the folder that holds one.")

@@ -38,7 +38,7 @@ NAMED_SKIPS = 30  # customers left out; past this, a choice prints only their nu
 
 @dataclass(frozen=True, repr=False)
 class Choice:
-    """Plan `number` of a result, and the `reason` for choosing it."""
+    """Plan `number` of a `result`, and the `reason` for choosing it."""
 
     result: Result
     number: int
@@ -77,7 +77,12 @@ class Choice:
         return sheet.astype({"tour": "Int64", "stop": "Int64"}) if self.skipped else sheet
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Export by suffix: .csv (stop by stop), .sol (VRPLIB), .geojson or .json (plans)."""
+        """Export the plan.
+
+        Args:
+            path: Its suffix sets the format: .csv (stop by stop), .sol (VRPLIB), .geojson or .json
+                (plans).
+        """
         exports.export(self.result, self.plan, path)
 
     def _heading(self) -> str:
@@ -140,6 +145,7 @@ def pick(
     """Choose a plan: the knee, unless a rule says otherwise.
 
     Args:
+        result: A front, from `solve` or `load`.
         caps: upper limits by measure, such as `{"co2": 300}`. Alone they give the cheapest plan
             within them; with another rule they narrow its choice.
         minimise: the measure to have least of.

@@ -142,6 +142,9 @@ def abatement(result: Front) -> xr.Dataset:
     kg saved against the plan before. Where money and CO2 do not conflict, or there are no prices,
     the first other objective takes the place of cost: the attributes `cost` and `emission` name
     the two measures.
+
+    Args:
+        result: A front, from `solve` or `load`.
     """
     emission = emission_measure(result) or "co2"
     cost = cost_measure(result)

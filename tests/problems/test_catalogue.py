@@ -65,7 +65,7 @@ def test_the_seed_alone_decides_an_instance_and_it_survives_json(model):
 
 @pytest.mark.parametrize("model", DEFAULTS)
 def test_the_manual_lists_every_parameter(model):
-    manual = (ROOT / "docs" / "models.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "generators.md").read_text(encoding="utf-8")
     for name, field in catalogue.generator_of(model).model_fields.items():
         default = "" if field.default is None else field.default
         assert f"| `{name}` | {default} | {field.description} |" in manual

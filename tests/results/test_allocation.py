@@ -33,7 +33,7 @@ def test_customers_at_the_depot_share_equally():
 
 
 def test_without_a_direct_road_the_distance_is_as_driven():
-    km = [[0, 10, np.nan], [10, 0, 20], [10, 20, 0]]
+    km = [[0, 10, None], [10, 0, 20], [10, 20, 0]]
     assert shares([10, 20], [1, 1], [1, 2, 0], roads=[{"km": km}]) == [None, 10, 30, None]
 
 
@@ -50,5 +50,5 @@ def test_a_pickup_counts_and_a_customer_left_out_has_no_share():
 def test_the_customers_bear_the_detours_to_stations():
     choice = moevrp.pick(charging.charging_result(), minimise="co2")
     stops = choice.stops()
-    assert stops.query("kind == 'station'")["co2_share_kg"].isna().tolist() == [True]
+    assert stops.query("kind == 'station'")["co2_share_kg"].isna().tolist() == [True] * 3
     assert stops["co2_share_kg"].sum() == pytest.approx(choice.measures["co2"])

@@ -50,7 +50,7 @@ def test_a_file_without_levels_gains_them():
 def test_the_sheet_says_where_to_charge_how_much_and_for_how_long():
     sheet = CHOICE.stops().query("tour == 1")
     columns = ["refuel_minutes", "on_arrival_grid_kwh", "taken_grid_kwh", "on_leaving_grid_kwh"]
-    assert list(sheet)[-5:] == ["kwh", *columns]
+    assert list(sheet)[-6:] == ["kwh", *columns, "co2_share_kg"]
     assert sheet[["name", "kind", "deliver", *columns]].fillna(-1).values.tolist() == [
         ["Yard", "depot", -1, -1, -1, -1, 10],
         ["Mill", "station", -1, 8, 5, 4, 9],

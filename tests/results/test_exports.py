@@ -133,7 +133,8 @@ def test_the_sheet_keeps_its_columns_and_has_none_that_the_instance_does_not_use
     assert ",".join(choice.stops()) == (
         "tour,vehicle,stop,node,name,arrive,start,leave,opens,closes,deliver,load_on_leaving,"
         "refuel,km_to_here,speed_kmh,road,fuel,litres,co2_kg,pauses,arrive_min,start_min,"
-        "leave_min,kind"
+        "leave_min,kind,"
+        "co2_share_kg"
     )
 
 

@@ -21,8 +21,8 @@ SUPPORT = Support("the diagnosis", PAPERS | FLEETS | CHARGING, frozenset(MEASURE
 def diagnose(instance: Instance) -> list[str]:
     """Name each customer that no vehicle can serve, and any way in which the fleet is too small.
 
-    Customers who may be left out are no reason. Of an instance with a feature that these proofs
-    do not understand, nothing is said.
+    Customers who may be left out are no reason. Of an `instance` with a feature that these
+    proofs do not understand, nothing is said.
     """
     nodes = instance.nodes
     required = [number for number in customer_nodes(instance) if nodes[number].skip_cost is None]

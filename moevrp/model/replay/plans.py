@@ -15,7 +15,7 @@ from moevrp.model.replay.trace import TourTrace, Trace, Violation
 
 
 def replay(instance: Instance, plan: Plan) -> Trace:
-    """Drive a plan as written. Broken rules are listed in the trace, and never raised.
+    """Drive a `plan` as written. Rules of the `instance` that it breaks are listed, not raised.
 
     A tour that names a vehicle, node or road that does not exist is left undriven, with no legs.
     """
