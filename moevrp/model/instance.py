@@ -62,7 +62,7 @@ class Instance(InstanceFields):
         return names_of(features_of(self))
 
     def km(self, road: int = 0) -> NDArray[np.float64]:
-        """Return a new [i][j] matrix of one road's lengths: NaN where absent, 0 on the diagonal.
+        """Return a new square matrix of one road's lengths: NaN where absent, 0 on the diagonal.
 
         Args:
             road: Its position in `roads`.
