@@ -1,6 +1,7 @@
 """The vehicle types of a fleet file: presets, their fuels, and what holds for every fuel."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
@@ -8,12 +9,12 @@ from moevrp.formats.numbers import numbers_of
 from moevrp.formats.text import log
 from moevrp.formats.times import read_window
 from moevrp.formats.windows import settle
-from moevrp.model.electric import amount, batteries, with_battery
+from moevrp.model.electric import ELECTRICITY, amount, batteries, with_battery
 from moevrp.model.errors import InputError, located, quoted
 from moevrp.model.fields import named_fields, plain_key
 from moevrp.model.fuels import FUELS, RATES, figures_of, in_place_of, scope_named
 from moevrp.model.parts import Fuel, Vehicle
-from moevrp.model.presets import truck
+from moevrp.model.presets import TRUCKS, truck
 
 GRID = {"grid_co2": "co2", "electricity_price": "price"}  # what each sets in the fuels in kWh
 SUPPLY = (*GRID, "co2_scope")
@@ -92,7 +93,8 @@ def read_vehicle(item: Any, kg_per_unit: float) -> Vehicle:
         with located("fuel"):
             fields["fuels"] = [_fuel(fields.pop("fuel"), own)]
     else:
-        fields["fuels"] = read_each({"fuels": own.name} | fields, "fuels", lambda f: _fuel(f, own))
+        read = partial(_fuel, own=own, as_written=preset.name in TRUCKS)
+        fields["fuels"] = read_each({"fuels": own.name} | fields, "fuels", read)
     if kg_per_unit == 0 and "capacity" not in fields:
         raise InputError("capacity: is needed when kg_per_unit is 0")
     return preset.replace(**{"capacity": preset.capacity / (kg_per_unit or 1)} | fields)
@@ -120,10 +122,11 @@ def _shift(value: Any) -> Any:
     return ends["ready"], ends["due"]
 
 
-def _fuel(item: Any, own: Fuel) -> Fuel:
+def _fuel(item: Any, own: Fuel, as_written: bool = False) -> Fuel:
     """A preset's own fuel keeps whatever is not changed, and a named one does the same work.
 
-    Any other fuel, and a named one with a consumption of its own, starts from nothing.
+    Any other fuel starts from nothing. So does one with a consumption of its own, if it needs
+    another kind of motor or is to be taken `as_written`.
     """
     if isinstance(item, str):
         return _priced(in_place_of(own, item))
@@ -131,7 +134,8 @@ def _fuel(item: Any, own: Fuel) -> Fuel:
         return Fuel.from_dict(item)
     given = _keyed(item)
     name, stated = plain_key(given.get("name", own.name)), given.keys() & {"engine", *RATES}
-    if name != own.name and (stated or name not in FUELS):
+    apart = as_written or ELECTRICITY in (name, own.name)
+    if name != own.name and (name not in FUELS or (stated and apart)):
         if not stated:
             log.warning("note: the fuel %s has no consumption; give its per_km", quoted(name))
         return Fuel.from_dict(item)

@@ -10,7 +10,8 @@ from moevrp.model.errors import InputError, unknown
 from moevrp.model.fields import plain_key
 from moevrp.model.parts import Fuel
 
-TAILPIPE, WELL_TO_WHEEL = SCOPES = ("tailpipe", "well-to-wheel")
+WELL_TO_WHEEL = "well-to-wheel"
+SCOPES = ("tailpipe", WELL_TO_WHEEL)
 RATES = ("per_km", "per_hour", "per_tonne_km", "drag")
 SPARK_IGNITION = 1.26  # energy for a km against diesel, as in DESNZ's petrol and CNG vans
 

@@ -35,7 +35,15 @@ def test_a_fuels_own_co2_comes_before_the_scope_and_so_does_the_grids():
     assert [vehicle.fuels[0].co2 for vehicle in fleet] == [2, 2.66534, 0.1]
 
 
-def test_without_a_scope_a_fuel_with_its_own_consumption_has_only_what_it_states():
+def test_a_named_fuel_with_its_own_consumption_keeps_its_factor_and_price():
+    plug_in = {"name": "electricity", "unit": "kWh", "tank": 12, "per_km": 0.3}
+    fuels = [{"name": "petrol", "per_km": 0.1}, plug_in]
+    petrol, battery = read({"preset": "small-van", "fuels": fuels}).vehicles[0].fuels
+    assert petrol == moevrp.Fuel(name="petrol", per_km=0.1, co2=2.0844, price=1.35)
+    assert battery == moevrp.Fuel(**plug_in)
+
+
+def test_in_the_papers_trucks_such_a_fuel_has_only_what_it_states():
     [truck] = read({"preset": "light", "fuels": [{"name": "cng", "per_km": 0.3}]}).vehicles
     assert truck.fuels == (moevrp.Fuel(name="cng", per_km=0.3),)
 
