@@ -3,6 +3,7 @@ site_description: Multi-objective green vehicle routing
 strict: true
 hooks: [scripts/manual_hooks.py]
 watch: [moevrp]
+extra_css: [site.css]
 
 theme:
   name: material
@@ -62,4 +63,5 @@ plugins:
             show_bases: false
             show_root_full_path: false
             show_root_heading: true
+            show_signature_annotations: true
             show_source: false
