@@ -33,7 +33,8 @@ def test_every_field_of_an_instance_has_been_given_a_feature_or_called_basic():
     fields = {kind: set(kind.model_fields) for kind in parts_in(InstanceFields)}
     assert {kind: set(decided) for kind, decided in FIELDS.items()} == fields
     assert set(Instance.model_fields) == fields[InstanceFields]
-    assert {feature for decided in FIELDS.values() for feature in decided.values()} >= set(Feature)
+    listed = {feature for decided in FIELDS.values() for feature in decided.values()}
+    assert set(Feature) - listed == {Feature.STATIONS}  # which are found by counting them
 
 
 @pytest.mark.parametrize(
