@@ -75,7 +75,7 @@ def test_a_fuel_named_twice_is_taken_once():
     [
         (line(partial_refuel=True), 6, "takes 1 kWh more grid than fits at station 1"),
         (line(partial_refuel=True), -1, "takes less than no grid"),
-        (line(partial_refuel=True), math.nan, "amount that is not finite"),
+        (line(partial_refuel=True), math.nan, "station 1 has a number that is not finite"),
         (line(), 4, "leaves station 1 1 kWh short of a full tank, which needs partial_refuel"),
         (line({"refuel": {}}), None, "cannot fill up with 'grid' at station 1"),
         (line({"vehicles": ["lorry"]}), None, "calls at station 1, which takes only lorry"),
