@@ -88,7 +88,8 @@ def read(
     if isinstance(data, Sites) and fleet is None and wanted == "hetero":
         log.warning(
             "note: no fleet given: using any number of light, medium and heavy trucks, with "
-            "demand in kg and diesel at %g a litre",
+            "demand in kg and diesel at %g a litre. They emit more than today's trucks; "
+            "`moevrp init` writes a fleet file with realistic ones",
             DIESEL_PRICE,
         )
     note_times(instance)
@@ -108,7 +109,14 @@ def _edited(instance: Instance, customers: int | None, rounding: str | None) -> 
 def convert(
     source: FilePath, out: FilePath, *, overwrite: bool = False, **options: Any
 ) -> Instance:
-    """Read an instance, with the options of `read`, and write it as resolved to a JSON file."""
+    """Read an instance, and write it as resolved to a JSON file.
+
+    Args:
+        source: A file, or the name of an example.
+        out: The file to write.
+        overwrite: Replace it even if it holds something else.
+        **options: Those of `read`.
+    """
     instance = read(source, **options)
     if not overwrite and os.path.isfile(out) and os.path.getsize(out) and not _holds(out, instance):
         raise InputError(f"{out}: exists already; use --overwrite to replace it")
