@@ -32,6 +32,7 @@ def command(
     distances: options.Distances = None,
     times: options.Times = None,
     time_unit: options.TimeUnit = None,
+    map_file: options.Map = None,
     encoding: options.Encoding = None,
     out: Annotated[str | None, Option(help="Write the scored plans to this JSON file.")] = None,
     overwrite: options.Overwrite = False,
@@ -54,6 +55,7 @@ def command(
         distances=distances,
         times=times,
         time_unit=time_unit,
+        map=map_file,
         encoding=encoding,
     )
     if plans is None:

@@ -28,6 +28,7 @@ def command(
     distances: options.Distances = None,
     times: options.Times = None,
     time_unit: options.TimeUnit = None,
+    map_file: options.Map = None,
     encoding: options.Encoding = None,
     points: studying.Points = 100,
     reference: Annotated[
@@ -40,15 +41,17 @@ def command(
     resume: studying.Resume = False,
 ) -> None:
     """Run algorithms over instances and seeds, and write indicators, tables and a report."""
+    from moevrp.problems.loading import read
+
+    reading = {"model": model, "round": rounding, "fleet": fleet, "encoding": encoding}
+    reading |= {"distances": distances, "times": times, "time_unit": time_unit, "map": map_file}
+    loaded = [read(name, customers=customers, **reading) for name in instances]
     with studying.watching(out) as progress:
         from moevrp.experiments.comparison import compare
         from moevrp.experiments.tables import study_tables
-        from moevrp.problems.loading import read
 
-        reading = {"model": model, "round": rounding, "fleet": fleet, "encoding": encoding}
-        reading |= {"distances": distances, "times": times, "time_unit": time_unit}
         study = compare(
-            [read(name, customers=customers, **reading) for name in instances],
+            loaded,
             algorithms,
             seeds=seeds,
             time=time,

@@ -17,6 +17,7 @@ def command(
     distances: options.Distances = None,
     times: options.Times = None,
     time_unit: options.TimeUnit = None,
+    map_file: options.Map = None,
     encoding: options.Encoding = None,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -35,6 +36,7 @@ def command(
         distances=distances,
         times=times,
         time_unit=time_unit,
+        map=map_file,
         encoding=encoding,
     )
     fleet_names = ", ".join(vehicle.name for vehicle in written.vehicles)

@@ -26,6 +26,7 @@ def command(
     distances: options.Distances = None,
     times: options.Times = None,
     time_unit: options.TimeUnit = None,
+    map_file: options.Map = None,
     encoding: options.Encoding = None,
     overwrite: options.Overwrite = False,
 ) -> None:
@@ -45,6 +46,7 @@ def command(
         distances=distances,
         times=times,
         time_unit=time_unit,
+        map=map_file,
         encoding=encoding,
     )
     export_milp(loaded, out, minimise=minimise, caps=limits)

@@ -27,6 +27,10 @@ TimeUnit = Annotated[
     str | None,
     Option(help="s, min or h: of --times that state no unit, and of a Solomon or VRPLIB file."),
 ]
+Map = Annotated[
+    str | None,
+    Option("--map", help="An OpenStreetMap file, such as city.osm.pbf: drive along its streets."),
+]
 Encoding = Annotated[
     str | None, Option(help="Of text files that are not Unicode, such as gbk or shift-jis.")
 ]

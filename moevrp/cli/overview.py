@@ -108,6 +108,10 @@ def _fleet(instance: Instance) -> str:
         types.append(counted(more, "more type"))
     timed = all(road.minutes is not None for road in instance.roads)
     pace = "the given travel times" if timed else "the speed of traffic"
+    if streets := instance.streets:
+        factors = sorted({min(streets.congestion), max(streets.congestion)})
+        slowed = f" × {' to '.join(f'{factor:g}' for factor in factors)}" * (factors != [1])
+        pace = f"the map's travel times{slowed}"
     if speeds := instance.speed_levels or instance.speed_range:
         pace = " to ".join(map(_figure, sorted({min(speeds), max(speeds)}))) + " km/h"
     unlimited = all(vehicle.count is None for vehicle in instance.vehicles)

@@ -45,6 +45,7 @@ def command(
     distances: options.Distances = None,
     times: options.Times = None,
     time_unit: options.TimeUnit = None,
+    map_file: options.Map = None,
     encoding: options.Encoding = None,
     start: Annotated[Path | None, Option(help="Routes or plans to start from.")] = None,
     reference: Annotated[Path | None, Option(help="A saved result to measure against.")] = None,
@@ -75,6 +76,7 @@ def command(
         distances=distances,
         times=times,
         time_unit=time_unit,
+        map=map_file,
         encoding=encoding,
     )
     console = Console(markup=False, highlight=False, emoji=False)

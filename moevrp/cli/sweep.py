@@ -40,6 +40,7 @@ def command(
     distances: options.Distances = None,
     times: options.Times = None,
     time_unit: options.TimeUnit = None,
+    map_file: options.Map = None,
     encoding: options.Encoding = None,
     workers: studying.Workers = None,
     scheduler: studying.Scheduler = None,
@@ -47,22 +48,24 @@ def command(
     resume: studying.Resume = False,
 ) -> None:
     """Solve an instance for each value of one of its parameters."""
+    from moevrp.problems.loading import read
+
+    loaded = read(
+        instance,
+        model=model,
+        customers=customers,
+        round=rounding,
+        fleet=fleet,
+        distances=distances,
+        times=times,
+        time_unit=time_unit,
+        map=map_file,
+        encoding=encoding,
+    )
     with studying.watching(out) as progress:
         from moevrp.experiments.sweep import sweep
         from moevrp.experiments.tables import sweep_tables
-        from moevrp.problems.loading import read
 
-        loaded = read(
-            instance,
-            model=model,
-            customers=customers,
-            round=rounding,
-            fleet=fleet,
-            distances=distances,
-            times=times,
-            time_unit=time_unit,
-            encoding=encoding,
-        )
         dataset = sweep(
             loaded,
             parameter,

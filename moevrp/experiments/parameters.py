@@ -16,6 +16,7 @@ from moevrp.model.errors import InputError, located, unknown
 from moevrp.model.fields import Part
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Vehicle
+from moevrp.model.streets.congestion import with_congestion
 
 _NOT_GIVEN: Any = object()
 _DEPOTS = attrgetter("depots")
@@ -44,6 +45,7 @@ def vary(
 
     `battery`, `grid_co2` and `electricity_price` stand for the `tank`, `co2` and `price` of every
     fuel in kWh, also of one type: `vehicles.van.battery`. `stations.power` is the chargers' kW.
+    `congestion` is the factors on a map's travel times, by period.
     """
     if (value is _NOT_GIVEN) == (factor is None):
         raise InputError(f"{path}: give either a value or a factor")
@@ -55,6 +57,12 @@ def vary(
         _check_unit(instance, steps)
         if factor is not None and steps[0] == "vehicles" and steps[-1] in ("depot", "end"):
             raise InputError("a depot cannot be multiplied; give names or node numbers as values")
+        if steps[0] == "streets":
+            raise InputError("the streets are only drawn; vary congestion or roads.minutes")
+        if steps[0] == "congestion":
+            factors = instance.streets.congestion if instance.streets else (1.0,)
+            factors *= len(instance.periods) if len(factors) == 1 else 1
+            return with_congestion(instance, _changed(factors, steps[1:], change))
         if steps[-1] in (*FUEL_FIELDS, "power") and not (len(steps) > 1 and steps[-2] in _NAMED):
             steps, change = _for_batteries(instance, steps, change)
         elif len(steps) > 2 and steps[0] == "vehicles" and steps[1] == "fuels":

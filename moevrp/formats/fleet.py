@@ -35,6 +35,7 @@ ELECTRICITY_PRICE = 0.25  # a kWh, likewise
 GRID = {"grid_co2": "co2", "electricity_price": "price"}  # what each sets in the fuels in kWh
 DIRTIEST_GRID = 2  # kg per kWh, which is well above coal
 _SETTINGS = {field: None for field in (*Instance.model_fields, *GRID) if field != "nodes"}
+_SETTINGS["congestion"] = _SETTINGS.pop("streets")  # the one part of them that a fleet sets
 
 
 def fleet_name(fleet: Fleet) -> str:

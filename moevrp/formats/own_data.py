@@ -1,8 +1,9 @@
 """An instance from a user's own customers, distances and fleet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from numpy.typing import ArrayLike
 from moevrp.formats.customers import Sites, read_customers
 from moevrp.formats.doubts import doubt_coordinates
 from moevrp.formats.fleet import Fleet, fleet_name, read_fleet, with_defaults
+from moevrp.formats.maps.roads import with_map
 from moevrp.formats.matching import at_each_depot, matched_nodes, note_unmatched
 from moevrp.formats.sheets import frame_sheet, table_sheet
-from moevrp.formats.text import log
+from moevrp.formats.text import FilePath, log
 from moevrp.formats.timed_roads import estimated, is_estimated, note_times, settled
 from moevrp.formats.travel import Distances, Travel, read_travel
 from moevrp.formats.weights import weighed
@@ -23,6 +25,9 @@ from moevrp.model.instance import Instance
 from moevrp.model.limits import check_limit
 from moevrp.model.parts import Road
 from moevrp.model.road_tables import Table
+from moevrp.model.streets.congestion import with_congestion
+
+OnMap = Callable[[Instance], Instance]
 
 
 def from_table(
@@ -32,6 +37,7 @@ def from_table(
     distances: Distances | None = None,
     times: Distances | None = None,
     time_unit: str | None = None,
+    map: FilePath | None = None,
     name: str = "instance",
 ) -> Instance:
     """Build an instance from a DataFrame, a dict of columns or a list of records.
@@ -40,8 +46,11 @@ def from_table(
     TOML file, a dict of the same form or a list of vehicles; the default is the three trucks of
     `hetero` at each depot. `distances` is a matrix of km, a from-to list or an OSRM table, or a
     file that holds one. `times` is the same in minutes, or in a `time_unit` of "s" or "h".
+    `map` is an OpenStreetMap file, whose streets take the place of both.
     """
     import pandas as pd
+
+    check_one_source(map, distances, times)
 
     with located("customers"):
         try:
@@ -53,8 +62,17 @@ def from_table(
         if named and not {"name", str(frame.index.name).lower()} & {str(c).lower() for c in frame}:
             frame = frame.reset_index(names=frame.index.name or "name")
         sites = read_customers(frame_sheet(frame))
-    note_times(instance := assemble(name, sites, fleet, distances, times, time_unit))
+    on_map = None if map is None else partial(with_map, path=map)
+    note_times(instance := assemble(name, sites, fleet, distances, times, time_unit, on_map=on_map))
     return instance
+
+
+def check_one_source(
+    map: FilePath | None, distances: Distances | None, times: Distances | None
+) -> None:
+    """Refuse a map together with a matrix."""
+    if map is not None and (distances is not None or times is not None):
+        raise InputError("map: gives the distances and the times; leave out either it or those")
 
 
 def from_arrays(
@@ -145,9 +163,16 @@ def assemble(
     time_unit: str | None = None,
     source: str = "",
     model: str | None = None,
+    on_map: OnMap | None = None,
 ) -> Instance:
-    """Join customers with a fleet, distances and times. `source` is their file, for messages."""
+    """Join customers with a fleet, distances and times. `source` is their file, for messages.
+
+    `on_map` gives the result the roads of a map, whose times are then driven as a table's are.
+    """
     own = {} if fleet is None else read_fleet(fleet, sites, model=model)
+    congestion = own.pop("congestion", None)
+    if on_map and fleet is not None:
+        _check_no_roads(own, fleet)
     roads, travel = own.get("roads", [Road()]), read_travel(sites, distances, times, time_unit)
     if distances is not None and all(road.km is not None for road in roads):
         raise InputError("distances: every road of the fleet has its own km already")
@@ -155,6 +180,10 @@ def assemble(
     placed = depot.x is not None or depot.latitude is not None
     roads = _filled(roads, travel, placed)
     if any(road.km is None for road in roads):
+        if on_map and depot.latitude is None:
+            raise InputError(
+                f"{source or 'customers'}: a map needs the columns latitude and longitude"
+            )
         if not placed:
             raise InputError(
                 f"{source or 'customers'}: has neither the columns x and y nor latitude and "
@@ -173,6 +202,12 @@ def assemble(
     place = source if fleet is None else fleet_name(fleet)
     with located(place) if place else nullcontext():
         instance = Instance.from_dict({"name": name} | fields | weighed(sites, fields))
+    if on_map:
+        instance = on_map(instance).replace(
+            speed_levels=instance.speed_levels if "speed_levels" in own else None
+        )
+    with located(place):
+        instance = with_congestion(instance, congestion)
     note_unmatched(instance)
     return instance
 
@@ -196,19 +231,30 @@ def with_fleet(instance: Instance, fleet: Fleet) -> Instance:
     """Replace whatever a fleet sets. Its roads keep the lengths and times that they lack."""
     fields = read_fleet(fleet, sites_of(instance), instance.kg_per_unit, instance.vehicles)
     old, periods = instance.roads[0], _periods(fields, len(instance.periods))
-    if "roads" in fields:
+    if instance.streets:
+        _check_no_roads(fields, fleet)
+    elif "roads" in fields:
         if all(road.minutes is not None for road in fields["roads"]):
             fields.setdefault("speed_levels", None)
         travel = Travel(None if is_estimated(old) else old.km, old.minutes)
         fields["roads"] = _filled(fields["roads"], travel, placed=not is_estimated(old))
-    if fields.keys() & {"roads", "periods"}:
+    if fields.keys() & {"roads", "periods"} and not instance.streets:
         roads = fields.get("roads", instance.roads)
         fields["roads"] = [settled(road, instance.nodes, periods) for road in roads]
     speeds: Mapping[str, None] = dict.fromkeys(("speed_levels", "speed_range"))
     with located(fleet_name(fleet)):
-        instance = instance.replace(**{**speeds, **fields} if fields.keys() & speeds else fields)
+        fields = {**speeds, **fields} if fields.keys() & speeds else fields
+        instance = with_congestion(instance, **fields)
     note_unmatched(instance)
     return instance
+
+
+def _check_no_roads(fields: Mapping[str, Any], fleet: Fleet) -> None:
+    if "roads" in fields:
+        raise InputError(
+            f"{fleet_name(fleet)}: roads: the map gives the roads, so remove these. To slow its "
+            "traffic, give a factor on the times of each period, such as congestion = [1.5, 1.1]"
+        )
 
 
 def sites_of(instance: Instance) -> Sites:

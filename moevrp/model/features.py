@@ -11,7 +11,7 @@ from enum import IntFlag, auto
 
 from moevrp.model.errors import InputError
 from moevrp.model.fields import Part
-from moevrp.model.parts import Fuel, InstanceFields, Node, Prices, Road, Vehicle
+from moevrp.model.parts import Fuel, InstanceFields, Node, Prices, Road, Streets, Vehicle
 
 
 class Feature(IntFlag):
@@ -102,7 +102,7 @@ def _basic(names: str) -> dict[str, Feature]:
 # when it has more than one item.
 FIELDS: dict[type[Part], dict[str, Feature]] = {
     InstanceFields: {
-        **_basic("name model notes nodes kg_per_unit prices"),
+        **_basic("name model notes nodes kg_per_unit prices streets"),
         "vehicles": Feature.MIXED_FLEET,
         "roads": Feature.PARALLEL_ROADS,
         "periods": Feature.PERIODS,
@@ -161,6 +161,7 @@ FIELDS: dict[type[Part], dict[str, Feature]] = {
         "minutes": Feature.TRAVEL_TIMES,
         "co2_per_km": Feature.TABULATED_EMISSION,
     },
+    Streets: _basic("credit congestion network"),
     Prices: _basic("duration earliness lateness co2"),
 }
 _BY_COUNT = (Feature.MIXED_FLEET, Feature.PARALLEL_ROADS, Feature.PERIODS, Feature.SEVERAL_FUELS)

@@ -10,7 +10,8 @@ EARTH_RADIUS = 6371.0088  # km, the mean
 Position = tuple[float, float]  # longitude, latitude
 
 
-def _on_unit_sphere(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+def on_unit_sphere(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Rows of (latitude, longitude) as vectors of length 1."""
     lat, lon = np.radians(degrees).T
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
@@ -19,7 +20,7 @@ def great_circle_km(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
     """The [i][j] distances, to the metre, between rows of (latitude, longitude)."""
     from scipy.spatial.distance import cdist
 
-    points = _on_unit_sphere(degrees) / 2
+    points = on_unit_sphere(degrees) / 2
     km = cdist(points, points)  # half of each chord
     np.arcsin(np.minimum(km, 1, out=km), out=km)
     km *= 2 * EARTH_RADIUS

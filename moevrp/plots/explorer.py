@@ -12,7 +12,7 @@ import numpy as np
 from moevrp.model.measures import DEFINITIONS, MEASURES
 from moevrp.model.plan import Plan, Tour
 from moevrp.model.replay.plans import replay
-from moevrp.plots import batteries, breakdowns, canvas, timetables
+from moevrp.plots import batteries, breakdowns, canvas, streets, timetables
 from moevrp.plots.layout import layout
 from moevrp.plots.pens import dash, pens
 from moevrp.plots.route_map import CROWDED, NAMED_UP_TO
@@ -49,6 +49,13 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
     """
     first = next(iter(results.values()))
     instance, places = first.instance, layout(first.instance)
+    series = [_series(label, r, budget // len(results)) for label, r in results.items()]
+    arcs = (
+        arc
+        for one in series
+        for tour in one["tours"]
+        for arc in zip([tour["origin"], *tour["to"]], tour["to"], tour["road"], strict=False)
+    )
     return {
         "name": name,
         "objectives": first.objectives,
@@ -57,7 +64,7 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
             m: min(decimals(v for r in results.values() for v in r.dataset[m].values.tolist()), 2)
             for m in MEASURES
         },
-        "series": [_series(label, r, budget // len(results)) for label, r in results.items()],
+        "series": series,
         "names": node_names(instance),
         "goods": [goods(instance, node) for node in instance.nodes],
         "pickups": [int(has_pickup(node)) for node in instance.nodes],
@@ -66,6 +73,7 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
         "stations": instance.stations,
         "levelsTitle": batteries.subject(instance) if batteries.has_levels(instance) else None,
         "points": places.points.round(6).tolist(),
+        "streets": streets.page_streets(instance, arcs, places),
         "axes": places.labels,
         "aspect": places.aspect,
         "layoutNote": places.note,

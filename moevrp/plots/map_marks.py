@@ -13,6 +13,7 @@ from moevrp.model.depots import customer_nodes, is_customer, is_depot, is_statio
 from moevrp.model.instance import Instance
 from moevrp.plots.canvas import ACCENT, CHARGE, INK, MUTED, literal
 from moevrp.plots.layout import Layout
+from moevrp.plots.streets import along
 from moevrp.results.formatting import node_names
 from moevrp.results.loads import has_pickup
 from moevrp.results.result import Result
@@ -90,13 +91,13 @@ def names(
     instance: Instance,
     nodes: Sequence[int],
     places: Layout,
-    segments: NDArray[np.float64],
+    courses: Sequence[NDArray[np.float64]],
 ) -> None:
     """Put each name on the side of its node that is furthest from legs, nodes and other names."""
     stretch = np.array([1, places.aspect])
     reach = 0.035 * ((np.ptp(places.points, axis=0) * stretch).max() or 1)
-    along = np.linspace(0, 1, 40)[:, None, None]
-    lines = (segments[:, 0] + along * (segments[:, 1] - segments[:, 0])).reshape(-1, 2) * stretch
+    inked = [along(line, np.linspace(0, 1, 40), places.aspect) for line in courses]
+    lines = np.reshape(inked, (-1, 2)) * stretch
     taken = places.points * stretch
     half = np.ptp(taken[:, 0]) / 2
     middle = taken[:, 0].min() + half

@@ -1,6 +1,7 @@
 """The routes of one plan on a map."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
 from numpy.typing import NDArray
 
 from moevrp.model.depots import customer_nodes
-from moevrp.plots import canvas, map_marks
+from moevrp.model.parts import Streets
+from moevrp.model.streets.courses import street_courses
+from moevrp.plots import canvas, map_marks, streets
 from moevrp.plots.canvas import MUTED, literal
 from moevrp.plots.layout import Layout, layout
 from moevrp.plots.map_marks import Entries
@@ -38,7 +42,7 @@ def routes(
     `colour` is "vehicle", "fuel", "road" or "tour": by default the first of which the instance has
     several. Dashes show the road and fuel, width the speed, and diamonds refuelling at customers.
     Triangles are pickups, crosses the customers left out, and a ring ends an open tour. Plus signs
-    are stations, filled where a tour calls. Legs are straight, whatever the shape of the road.
+    are stations, filled where a tour calls. Legs are straight, unless the roads are a map's.
     """
     number = plan_number(result, plan)
     style, places = pens(result, colour), layout(result.instance)
@@ -46,7 +50,9 @@ def routes(
     whole, skipped = result.plans[number], skipped_in(result.dataset, number)
     shown = tour_numbers(whole, tours)
     legs = np.flatnonzero(np.isin(data["leg_tour"], shown))
-    origin, to, speed = (data[f"leg_{name}"].values[legs] for name in ("origin", "to", "speed"))
+    origin, to, road, speed = (
+        data[f"leg_{name}"].values[legs] for name in ("origin", "to", "road", "speed")
+    )
     colours, dashes = style.colours[number, legs], style.dashes[number, legs]
     depots = result.instance.depots
     served = np.intersect1d(to, customer_nodes(result.instance)).tolist()
@@ -57,18 +63,23 @@ def routes(
 
     ax = canvas.axes(ax, 7.6, 5.8)
     ax.grid(False)
-    segments = np.stack([places.points[origin], places.points[to]], axis=1)
+    arcs = list(zip(origin.tolist(), to.tolist(), road.tolist(), strict=True))
+    on_streets = street_courses(result.instance, arcs)
+    courses = [on_streets.get(arc, places.points[list(arc[:2])]) for arc in arcs]
+    if on_streets and result.instance.streets:
+        _backdrop(ax, result.instance.streets, np.vstack([places.points, *courses]), places)
     faint = (np.isin(origin, depots) | np.isin(to, depots)) & (len(served) > CROWDED)
     inks = to_rgba_array([canvas.colour(k) for k in colours], alpha=np.where(faint, 0.28, 1))
     widths = scale * style.width(speed)
     lines = LineCollection(
-        list(segments),
+        courses,
         colors=inks,
         linewidths=widths.tolist(),
         linestyles=[(0, dash(k) or None) for k in dashes],
     )
     ax.add_collection(lines)
-    _arrows(ax, segments[~faint], inks[~faint], widths[~faint], places, scale)
+    bold = list(compress(courses, ~faint))
+    _arrows(ax, bold, inks[~faint], widths[~faint], places, scale)
 
     entries = _keys(result, style, colours, dashes, scale)
     entries += map_marks.kinds(ax, result.instance, skipped, open_ends, places, scale)
@@ -78,7 +89,7 @@ def routes(
     entries += map_marks.refuelling(ax, result, number, legs, places, scale)
     named = [*depots] if 1 < len(depots) <= NAMED_UP_TO else []
     named += [*marked, *stations[:NAMED_UP_TO]] if len(marked) <= NAMED_UP_TO else []
-    map_marks.names(ax, result.instance, named, places, segments)
+    map_marks.names(ax, result.instance, named, places, courses)
     ax.set_aspect(places.aspect, adjustable="datalim")
     ax.margins(0.07)
     ax.ticklabel_format(useOffset=False)
@@ -90,22 +101,32 @@ def routes(
     return ax
 
 
+def _backdrop(ax: Axes, network: Streets, shown: NDArray[np.float64], places: Layout) -> None:
+    """The streets, which do not widen the frame, and the credit for them."""
+    path = streets.backdrop(network, shown, places.aspect)
+    ax.add_artist(PathPatch(path, fill=False, color=streets.COLOUR, lw=0.6, in_layout=False))
+    corner: dict[str, Any] = {"ha": "right", "va": "bottom", "transform": ax.transAxes}
+    ax.text(0.995, 0.005, literal(network.credit, 80), fontsize=7, color=MUTED, zorder=9, **corner)
+
+
 def _arrows(
     ax: Axes,
-    segments: NDArray[np.float64],
+    courses: Sequence[NDArray[np.float64]],
     inks: NDArray[np.float64],
     widths: NDArray[np.float64],
     places: Layout,
     scale: float,
 ) -> None:
     """An arrowhead on each leg that has room, past the middle so that out and back both show."""
-    steps = (segments[:, 1] - segments[:, 0]) * (1, places.aspect)
+    steps = np.reshape([line[-1] - line[0] for line in courses], (-1, 2)) * (1, places.aspect)
     extent = (np.ptp(places.points, axis=0) * (1, places.aspect)).max()
     for k in np.flatnonzero(np.linalg.norm(steps, axis=1) > 0.06 * scale * extent)[:500]:
-        angle = np.arctan2(steps[k, 1], steps[k, 0])
-        corners = angle + np.array([0, 2.5, -2.5, 0])
+        before, (x, y), after = streets.along(
+            courses[k], np.array([0.57, 0.6, 0.63]), places.aspect
+        )
+        east, north = (after - before) * (1, places.aspect)
+        corners = np.arctan2(north, east) + np.array([0, 2.5, -2.5, 0])
         head = np.column_stack([np.cos(corners), np.sin(corners)])
-        x, y = segments[k, 0] + 0.6 * (segments[k, 1] - segments[k, 0])
         ax.plot(x, y, marker=head, ms=7 * scale + 1.5 * widths[k], color=inks[k], mew=0)
 
 

@@ -104,7 +104,7 @@ def _with_times(result: Instance, source: Instance, model: str) -> Instance:
     if all(road.minutes is None for road in source.roads):
         return result
     traffic = result.roads[0].speed is not None and result.roads[0].speed.ndim
-    if traffic or len(source.roads) > 1 or len(result.roads) > 1:
+    if traffic or len(result.roads) > 1 or (len(source.roads) > 1 and not source.streets):
         raise InputError(
             f"model: {model} has roads and traffic of its own, which cannot keep these travel "
             "times; choose hetero, prp or vrptw, or give a fleet file"
@@ -112,5 +112,9 @@ def _with_times(result: Instance, source: Instance, model: str) -> Instance:
     old = source.roads[0]
     road = result.roads[0].replace(name=old.name, minutes=old.minutes, speed=None)
     return result.replace(
-        roads=[road], periods=source.periods, traffic=source.traffic, speed_levels=None
+        roads=source.roads if source.streets else [road],
+        streets=source.streets,
+        periods=source.periods,
+        traffic=source.traffic,
+        speed_levels=None,
     )

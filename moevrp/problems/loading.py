@@ -8,7 +8,8 @@ from typing import Any
 from moevrp.formats.customers import Sites
 from moevrp.formats.fleet import DIESEL_PRICE, Fleet
 from moevrp.formats.instance_json import read_instance, write_instance
-from moevrp.formats.own_data import assemble, sites_of, with_fleet, with_travel
+from moevrp.formats.maps.roads import with_map
+from moevrp.formats.own_data import assemble, check_one_source, sites_of, with_fleet, with_travel
 from moevrp.formats.recognition import read_content
 from moevrp.formats.text import FilePath, encoded_as, log
 from moevrp.formats.timed_roads import note_times
@@ -34,6 +35,7 @@ def read(
     distances: Distances | None = None,
     times: Distances | None = None,
     time_unit: str | None = None,
+    map: FilePath | None = None,
     encoding: str | None = None,
 ) -> Instance:
     """Read an instance from a file, whose format is recognised from its content, or an example.
@@ -52,8 +54,17 @@ def read(
         times: Travel times in the same forms, in minutes unless they state another unit.
         time_unit: "s", "min" or "h": the unit of `times` that state none, and of all times in a
             Solomon or VRPLIB file.
+        map: An OpenStreetMap file, such as city.osm.pbf. The shortest and the fastest paths along
+            its streets become the two roads. It needs the extra `maps`.
         encoding: Of the text files that are not Unicode, such as "gbk". Default: a guess.
     """
+    check_one_source(map, distances, times)
+
+    def on_map(whole: Instance) -> Instance:
+        with located(source):
+            kept = _edited(whole, customers, None)
+        return with_map(kept, map) if map is not None else kept
+
     with encoded_as(encoding):
         path = _find(source)
         content = read_content(path)
@@ -66,7 +77,10 @@ def read(
                 *(Path(path).stem, data, fleet, distances, times, time_unit),
                 source=str(path),
                 model=model if own_fleet or wanted == "electric" else None,
+                on_map=None if map is None else on_map,
             )
+        elif map is not None:
+            instance = on_map(data)
         elif content.model:
             data = data.replace(roads=[Road()]) if content.rounded and round else data
             as_written = wanted == "vrptw"

@@ -5,6 +5,7 @@ import io
 import json
 import os
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Plan
 from moevrp.model.replay.plans import replay
 from moevrp.model.replay.trace import TourTrace
+from moevrp.model.streets.courses import street_courses
 from moevrp.results.formatting import node_names
 from moevrp.results.refuelling import fuels_of
 from moevrp.results.result import Result
@@ -70,19 +72,23 @@ def _geojson(instance: Instance, plan: Plan) -> str:
         {"type": "Feature", "geometry": {"type": kind, "coordinates": at}, "properties": facts}
         for kind, at, facts in _shapes(instance, plan, positions)
     ]
-    return json.dumps({"type": "FeatureCollection", "features": features}, indent=1) + "\n"
+    credit = {"attribution": instance.streets.credit} if instance.streets else {}
+    return (
+        json.dumps({"type": "FeatureCollection", **credit, "features": features}, indent=1) + "\n"
+    )
 
 
 def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tuple[str, Any, Row]]:
     """A line for each tour, and a point for each node, whether it is visited or not."""
     names, tours = node_names(instance), replay(instance, plan).tours
-    for number, trace in enumerate(tours):
+    lines = _lines(instance, tours, at)
+    for number, (trace, line) in enumerate(zip(tours, lines, strict=True)):
         nodes = [trace.legs[0].origin, *(leg.to for leg in trace.legs)]
         facts = {"tour": number, "vehicle": trace.vehicle}
         facts |= {m: value for m, value in trace.measures.items() if m not in _OF_PLANS_ONLY}
         facts |= {"from": names[nodes[0]], "to": names[nodes[-1]]}
         facts |= {"open": not is_depot(instance, nodes[-1])}
-        parts = cut_at_antimeridian([at[node] for node in nodes])  # RFC 7946, 3.1.9
+        parts = cut_at_antimeridian(line)  # RFC 7946, 3.1.9
         if len(parts) == 1:
             yield "LineString", parts[0], facts
         else:
@@ -95,6 +101,19 @@ def _shapes(instance: Instance, plan: Plan, at: list[Position]) -> Iterator[tupl
     for station, use in _station_use(instance, tours).items():
         facts = {"node": station, "name": names[station], "kind": "station"}
         yield "Point", at[station], facts | use
+
+
+def _lines(
+    instance: Instance, tours: Sequence[TourTrace], at: list[Position]
+) -> Iterator[list[Position]]:
+    """Each tour's positions: from stop to stop, along the streets if there is a map."""
+    arcs = [[(leg.origin, leg.to, leg.road) for leg in tour.legs] for tour in tours]
+    courses = street_courses(instance, chain.from_iterable(arcs))
+    for legs in arcs:
+        line = [at[legs[0][0]]]
+        for arc in legs:
+            line += map(tuple, courses[arc][1:].tolist()) if arc in courses else [at[arc[1]]]
+        yield line
 
 
 def _station_use(instance: Instance, tours: Sequence[TourTrace]) -> dict[int, Row]:

@@ -25,7 +25,7 @@ const isOpen = (problem, tour) => !isDepot(problem, tour.to.at(-1));
 const customerCount = (problem) => problem.names.length - problem.depots.length - problem.stations.length;
 
 function mapScales(problem, width) {
-  const extents = [0, 1].map((axis) => extent(problem.points.map((p) => p[axis])));
+  const extents = [0, 1].map((axis) => extent((problem.streets?.box ?? problem.points).map((p) => p[axis])));
   // Nodes in a straight row take their scale from the other axis.
   const least = 0.01 * Math.max(...extents.map(([low, high]) => high - low));
   const [xs, ys] = extents.map(([low, high]) => padded(high - low < least ? [low - least, high + least] : [low, high], 0.08));
@@ -43,15 +43,17 @@ function drawMap(width, problem, series, tours, skipped) {
   const [x, y] = mapScales(problem, width), size = penSize(problem), customers = customerCount(problem);
   const at = problem.points.map(([a, b]) => [x(a), y(b)]);
   const chart = svg("svg", { width, height: y.from + 38, role: "img", "aria-label": "Route map" });
-  chart.append(axes(x, y, problem.axes, x.ticks(55), y.ticks(45), "#f3f4f6"));
+  chart.append(axes(x, y, problem.axes, x.ticks(55), y.ticks(45), problem.streets ? "none" : "#f3f4f6"), ...drawStreets(problem, x, y));
   const stops = svg("g"), ink = [...at], calls = new Map(problem.stations.map((k) => [k, []]));
   tours.forEach((tour, t) => {
     const group = chart.appendChild(svg("g", { "data-tour": t }));
     tour.to.forEach((to, k) => {
-      const from = k ? tour.to[k - 1] : tour.origin, [[x1, y1], [x2, y2]] = [at[from], at[to]];
+      const from = k ? tour.to[k - 1] : tour.origin;
+      const points = course(problem, from, to, tour.road[k], x, y) ?? [at[from], at[to]];
       const stroke = colour(series.pens.by === "tour" ? t : tour.colour[k]), thick = 0.95 * Math.sqrt(size) * tour.width[k];
       const faint = (isDepot(problem, from) || isDepot(problem, to)) && customers > style.crowded;
-      const leg = line(x1, y1, x2, y2, {
+      const leg = svg("path", {
+        d: pathThrough(points), class: "leg", fill: "none", "stroke-linejoin": "round",
         stroke, "stroke-width": thick, opacity: faint ? 0.28 : 1,
         "stroke-dasharray": dashes(series.pens.dashes[tour.dash[k]][1], thick),
       });
@@ -60,8 +62,9 @@ function drawMap(width, problem, series, tours, skipped) {
       const where = `${problem.names[from]} → ${problem.names[to]}`;
       leg.append(svg("title", {}, `Tour ${t}, ${tour.vehicle}: ${where}\n${how.join(", ")}`));
       group.append(leg);
-      const along = (share) => [x1 + share * (x2 - x1), y1 + share * (y2 - y1)];
-      if (!faint && Math.hypot(x2 - x1, y2 - y1) > 26 * size) {
+      const [length, along] = measured(points);
+      if (!faint && length > (problem.streets ? 60 : 26) * size) {
+        const [[x1, y1], [x2, y2]] = [along(0.57), along(0.63)];
         const turn = Math.atan2(y2 - y1, x2 - x1), reach = 4.5 * size + thick;
         const head = svg("path", { d: `M${reach} 0L${-reach} ${0.62 * reach}V${-0.62 * reach}Z`, fill: stroke });
         group.append(filled(head, { transform: `translate(${along(0.6)}) rotate(${(turn * 180) / Math.PI})` }, []));
@@ -69,7 +72,7 @@ function drawMap(width, problem, series, tours, skipped) {
       if (customers <= style.namedNodes) for (let i = 1; i < 30; i++) ink.push(along(i / 30));
       calls.get(to)?.push(stopWords(problem, tour, t, k));
       if (isDepot(problem, to) || calls.has(to)) return;
-      const mark = (tour.refuel[k] ? refuelMark : problem.pickups[to] ? pickupMark : customerMark)(x2, y2, size);
+      const mark = (tour.refuel[k] ? refuelMark : problem.pickups[to] ? pickupMark : customerMark)(...at[to], size);
       stops.append(filled(mark, {}, [svg("title", {}, stopWords(problem, tour, t, k))]));
     });
     if (isOpen(problem, tour)) group.append(openEndMark(...at[tour.to.at(-1)], size));
@@ -87,7 +90,7 @@ function drawMap(width, problem, series, tours, skipped) {
   chart.append(...problem.stations.filter((k) => !used.includes(k)).map(station), stops, ...depots, ...used.map(station));
   const named = 1 < depots.length && depots.length <= style.namedNodes ? [...problem.depots] : [];
   if (customers <= style.namedNodes) named.push(...[...at.keys()].filter((k) => !isDepot(problem, k) && !calls.has(k)), ...used);
-  chart.append(...nodeNames(problem, named, at, ink, x));
+  chart.append(...nodeNames(problem, named, at, ink, x), ...drawCredit(problem, x, y));
   return chart;
 }
 
