@@ -22,9 +22,7 @@ def mixed_fleet(study: Study, **changes: float) -> moevrp.Instance:
     """The customers and the stations are the same whatever the changes."""
     customers = 6 if study.quick else CUSTOMERS
     settings: dict[str, Any] = BASE | changes
-    return moevrp.generate(
-        "electric", customers, SEED, diesel=True, partial_refuel=True, **settings
-    )
+    return moevrp.generate("electric", customers, SEED, diesel=True, partial_refuel=True, **settings)
 
 
 def solved(study: Study, instance: moevrp.Instance, objectives: str = "cost,co2") -> moevrp.Result:

@@ -16,6 +16,7 @@ from moevrp.model.plan import Plan
 from moevrp.plots import explorer
 from moevrp.plots.outputs import FILES, write_outputs, write_study_report
 from moevrp.results.result import Result
+from tests.formats.maps.town import read_town, town_result
 from tests.results.charging import charging_result
 from tests.results.fleet import fleet, fleet_result
 
@@ -190,3 +191,13 @@ def test_the_page_leaves_out_what_the_instance_does_not_have(visit, exact_result
     page = visit(exact_result("jandaghi-15"))
     assert page.is_hidden("#skipped-card") and page.is_hidden("#charge-card")
     assert not cells(page, "energy") and not cells(page, "unserved")
+
+
+def test_the_map_follows_the_streets_and_credits_them(visit, tmp_path):
+    page = visit(town_result(read_town(tmp_path)))
+    lengths = "paths => paths.map((path) => path.getTotalLength())"
+    out, back = page.eval_on_selector_all("#chosen-map .leg", lengths)
+    [network] = page.eval_on_selector_all("#chosen-map .streets", lengths)
+    assert (back, network) == pytest.approx((2 * out, 3 * out), rel=0.01)
+    for place in ("#chosen-map .credit", "footer"):
+        assert "© OpenStreetMap contributors" in page.text_content(place)
