@@ -43,15 +43,19 @@ def dash(k: int) -> tuple[float, ...]:
 
 
 def pens(result: Result, colour_by: str | None = None) -> Pens:
-    """Choose pens. By default colour shows the vehicle type, or else the fuel, road or tour."""
-    data = result.dataset
+    """Choose pens. By default colour shows the vehicle type, or else the fuel, road or tour.
+
+    On a map's streets a leg's course shows its road, and needless dashes would hide that course.
+    """
+    data, on_streets = result.dataset, result.instance.streets is not None
     names = {
         "vehicle": data["vehicle_type"].values.tolist(),
         "fuel": data["fuel_type"].values.tolist() or ["no fuel"],
         "road": [road_name(result.instance, k) for k in range(len(result.instance.roads))],
         "tour": [f"tour {k}" for k in range(int(data["leg_tour"].max()) + 1)],
     }
-    colour_by = colour_by or next((by for by in COLOUR_BY if len(names[by]) > 1), "tour")
+    usual = [by for by in COLOUR_BY if by != "road" or not on_streets]
+    colour_by = colour_by or next((by for by in usual if len(names[by]) > 1), "tour")
     if colour_by not in COLOUR_BY:
         raise InputError(f"colour: choose from {', '.join(COLOUR_BY)}, not {colour_by!r}")
     index = {by: data[f"leg_{by}"].values for by in COLOUR_BY}
@@ -61,7 +65,10 @@ def pens(result: Result, colour_by: str | None = None) -> Pens:
     index["road"] = np.maximum(index["road"], 0)
 
     dashes, dash_names = np.zeros(index["tour"].shape, dtype=np.intp), [""]
-    for by in ("road", "fuel"):
+    fuel_is_told = colour_by == "vehicle" and all(
+        len(v.fuels) < 2 for v in result.instance.vehicles
+    )
+    for by in ("road",) if on_streets and fuel_is_told else ("road", "fuel"):
         if by != colour_by and len(names[by]) > 1:
             dashes = dashes * len(names[by]) + index[by]
             dash_names = [", ".join(filter(None, [a, b])) for a in dash_names for b in names[by]]

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import moevrp
+from tests.formats.maps.town import write_map
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -34,3 +35,12 @@ def test_the_example_stations_suit_the_example_electric_fleet(save, caplog):
 def test_the_python_example_scores_a_route(capsys):
     exec(*blocks("own-data.md", "python"), {})
     assert capsys.readouterr().out.startswith("True ")
+
+
+def test_the_example_stops_and_fleet_go_on_a_map(save, tmp_path, caplog):
+    stops, fleet = save(*blocks("maps.md", "csv")), save(*blocks("maps.md", "toml"), "fleet")
+    street = [(100 * node.longitude, 100 * node.latitude) for node in moevrp.read(stops).nodes]
+    caplog.clear()
+    path = write_map(tmp_path / "map.osm.pbf", more=[(street, {"highway": "primary"})])
+    instance = moevrp.read(stops, fleet=fleet, map=path)
+    assert (instance.streets.congestion, caplog.text) == ((1.3, 2.2, 1.6), "")

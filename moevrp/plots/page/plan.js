@@ -29,7 +29,7 @@ function mapScales(problem, width) {
   // Nodes in a straight row take their scale from the other axis.
   const least = 0.01 * Math.max(...extents.map(([low, high]) => high - low));
   const [xs, ys] = extents.map(([low, high]) => padded(high - low < least ? [low - least, high + least] : [low, high], 0.08));
-  const [left, right] = [52, width - 6], [wide, tall] = [xs[1] - xs[0], (ys[1] - ys[0]) * problem.aspect];
+  const [left, right] = [problem.streets ? 64 : 52, width - 6], [wide, tall] = [xs[1] - xs[0], (ys[1] - ys[0]) * problem.aspect];
   const height = Math.round((right - left) * Math.min(1, Math.max(0.75, tall / wide)));
   const unit = Math.max(wide / (right - left), tall / height);
   const around = ([low, high], span) => [(low + high - span) / 2, (low + high + span) / 2];
