@@ -203,9 +203,7 @@ def assemble(
     with located(place) if place else nullcontext():
         instance = Instance.from_dict({"name": name} | fields | weighed(sites, fields))
     if on_map:
-        instance = on_map(instance).replace(
-            speed_levels=instance.speed_levels if "speed_levels" in own else None
-        )
+        instance = on_map(instance).replace(speed_levels=own.get("speed_levels"))
     with located(place):
         instance = with_congestion(instance, congestion)
     note_unmatched(instance)

@@ -11,7 +11,8 @@ from enum import IntFlag, auto
 
 from moevrp.model.errors import InputError
 from moevrp.model.fields import Part
-from moevrp.model.parts import Fuel, InstanceFields, Node, Prices, Road, Streets, Vehicle
+from moevrp.model.parts import Fuel, InstanceFields, Node, Prices, Road, Vehicle
+from moevrp.model.street_network import Streets
 
 
 class Feature(IntFlag):

@@ -40,7 +40,7 @@ from moevrp.model.fields import (
 )
 from moevrp.model.limits import SLOWEST, UNLIMITED, check_limit
 from moevrp.model.road_tables import ArcTable, PeriodTable, Table
-from moevrp.model.streets.network import unpack
+from moevrp.model.street_network import Streets
 
 OPEN = "open"
 """The `end` of a vehicle that finishes at its last customer."""
@@ -247,32 +247,6 @@ class Road(Part):
         if km is not None and km.ndim:
             km[np.isposinf(km)] = math.nan
         return km
-
-
-def _factors(value: Any) -> Any:
-    return value if isinstance(value, list | tuple | np.ndarray) else [value]
-
-
-class Streets(Part):
-    """What is kept of a map beside the roads' km and minutes. It changes no plan."""
-
-    credit: Name = "© OpenStreetMap contributors"
-    congestion: Annotated[tuple[Positive, ...], Field(min_length=1), BeforeValidator(_factors)] = (
-        1.0,
-    )
-    """The factors by which the roads' minutes exceed the map's: one, or one for each period."""
-    network: str = Field(repr=False)
-    """The streets, packed, along which legs are drawn."""
-
-    @field_validator("network")
-    @classmethod
-    def _check_network(cls, text: str) -> str:
-        unpack(text)
-        return text
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data for JSON, which always gives the credit."""
-        return {"credit": self.credit} | super().to_dict()
 
 
 class Prices(Part):

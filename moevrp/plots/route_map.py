@@ -13,7 +13,7 @@ from matplotlib.patches import PathPatch
 from numpy.typing import NDArray
 
 from moevrp.model.depots import customer_nodes
-from moevrp.model.parts import Streets
+from moevrp.model.street_network import Streets
 from moevrp.model.streets.courses import street_courses
 from moevrp.plots import canvas, map_marks, streets
 from moevrp.plots.canvas import MUTED, literal

@@ -8,9 +8,8 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from moevrp.model.instance import Instance
-from moevrp.model.parts import Streets
+from moevrp.model.street_network import PER_DEGREE, Streets, unpack
 from moevrp.model.streets.courses import Arc, street_courses
-from moevrp.model.streets.network import PER_DEGREE, unpack
 from moevrp.plots.layout import Layout
 
 Points = NDArray[np.float64]

@@ -12,7 +12,7 @@ from moevrp.formats.maps.tags import allows_stopping, blocks, speeds_of
 from moevrp.formats.text import FilePath, read_bytes
 from moevrp.model.errors import InputError
 from moevrp.model.limits import LIMITS
-from moevrp.model.streets.network import PER_DEGREE, PER_KMH, Network
+from moevrp.model.street_network import PER_DEGREE, PER_KMH, Network
 
 _SIGNS = {b"OSMHeader": "pbf", b"<osm": "osm"}
 _MAGIC = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2"}

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
@@ -15,11 +14,11 @@ from moevrp.formats.text import FilePath, log
 from moevrp.model.errors import InputError, located
 from moevrp.model.instance import Instance
 from moevrp.model.limits import check_limit
-from moevrp.model.parts import Road, Streets
+from moevrp.model.parts import Road
+from moevrp.model.street_network import PER_DEGREE, Network, Streets, Whole, as_points, pack
 from moevrp.model.streets.congestion import with_congestion
 from moevrp.model.streets.contraction import contracted, pruned
 from moevrp.model.streets.graphs import ROADS, SHORTEST, Floats, graph_of, km_and_minutes
-from moevrp.model.streets.network import PER_DEGREE, Network, Whole, as_points, pack
 
 MARGIN = 0.005 * PER_DEGREE  # around the stops, in which streets are kept to be drawn
 MOST_ROUNDS = 10  # of contraction
@@ -93,7 +92,7 @@ def _routed(network: Network, show: Show) -> tuple[Network, list[tuple[Floats, F
     return network.only(np.all(kept[network.segments], axis=1)), tables
 
 
-def _shortest_trips(graph: csr_array, stops: Whole) -> NDArray[np.float64]:
+def _shortest_trips(graph: csr_array, stops: Whole) -> Floats:
     """By point, the least weight from any stop to it and on to any. No path through it has less."""
     there, onward = (dijkstra(way, indices=stops, min_only=True) for way in (graph, graph.T))
     return np.add(there, onward)

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from moevrp.formats.text import log
 from moevrp.model.errors import InputError
 from moevrp.model.geography import EARTH_RADIUS
+from moevrp.model.street_network import PER_DEGREE, Network, Whole, in_space
 from moevrp.model.streets.graphs import SHORTEST, Floats, graph_of
-from moevrp.model.streets.network import PER_DEGREE, Network, Whole, in_space
 
 NEAR, FAR = 0.1, 0.5  # km from a street; past the first a node gets a note, and then is refused
 TOWN = 1_000  # points, from which a part of the map counts as a network of its own
@@ -86,7 +86,7 @@ def _judge(gaps: Floats, places: Whole, points: Whole, labels: Sequence[str]) ->
             f"{east:.3f}; correct these stops, or use a map that covers them:"
         )
         raise InputError("\n  ".join([head, *_first([fault(k) for k in far])]))
-    if off := [f"{labels[k]}, {1000 * gaps[k]:.0f} m" for k in np.flatnonzero(gaps > NEAR)]:
+    if off := [f"{labels[k]}, {1000 * gap:.0f} m" for k, gap in enumerate(gaps) if gap > NEAR]:
         log.warning(
             "note: these stops are far from a connected road, and are served from its nearest "
             "point: %s",

@@ -1,1 +1,1 @@
-"""The street network that an instance keeps of a map, and the paths through it."""
+"""The paths through a street network, and the traffic on them."""

@@ -7,8 +7,8 @@ hierarchy. Points of which no two are neighbours can all go in one round.
 import numpy as np
 from scipy.sparse import csr_array
 
+from moevrp.model.street_network import Whole
 from moevrp.model.streets.graphs import Floats, lightest
-from moevrp.model.streets.network import Whole
 
 MOST_SHORTCUTS = 400  # that may take the place of one point
 _ROWS = 5_000  # whose detours are held at once
@@ -24,11 +24,10 @@ def contracted(graph: csr_array, stops: Whole) -> tuple[csr_array, Whole]:
     stays = rank > MOST_SHORTCUTS
     stays[np.where(rank[tails] > rank[heads], tails, heads)] = True
     inward, kept = ~stays[heads], stays[tails] & stays[heads]
-    added = _extended(graph, tails[inward], heads[inward], weights[inward])
-    tails, heads, weights = (
-        np.concatenate([old[kept], new[added[0] != added[1]]])
-        for old, new in zip((tails, heads, weights), added, strict=True)
-    )
+    starts, ends, sums = _extended(graph, tails[inward], heads[inward], weights[inward])
+    apart = starts != ends
+    tails, heads = np.append(tails[kept], starts[apart]), np.append(heads[kept], ends[apart])
+    weights = np.append(weights[kept], sums[apart])
     number = np.cumsum(stays, dtype=np.int32) - 1
     return lightest(number[tails], number[heads], weights, int(stays.sum())), number[stops]
 

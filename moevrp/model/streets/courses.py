@@ -12,8 +12,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from moevrp.model.instance import Instance
+from moevrp.model.street_network import PER_DEGREE, as_points, unpack
 from moevrp.model.streets.graphs import BASE, PER_KM, PER_MINUTE, ROADS, SHORTEST, Floats, graph_of
-from moevrp.model.streets.network import PER_DEGREE, as_points, unpack
 
 Arc = tuple[int, int, int]  # from a node, to a node, on a road
 

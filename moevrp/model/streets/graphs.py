@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from moevrp.model.geography import EARTH_RADIUS
-from moevrp.model.streets.network import PER_KMH, Network, Whole, in_space
+from moevrp.model.street_network import PER_KMH, Network, Whole, in_space
 
 Floats = NDArray[np.float64]
 ROADS = SHORTEST, FASTEST = "shortest", "fastest"

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 import moevrp
 from moevrp import InputError
 from moevrp.cli import app
+from moevrp.model.street_network import unpack
 from moevrp.model.streets.courses import street_courses
-from moevrp.model.streets.network import unpack
 from tests.formats.maps.town import (
     BLOCK,
     BYPASS,

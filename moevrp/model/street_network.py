@@ -1,12 +1,14 @@
-"""A street network as arrays, and as the text in which an instance stores it."""
+"""A street network as arrays, and as the part of an instance that stores it."""
 
 import base64
 import zlib
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import BeforeValidator, Field, field_validator
 
+from moevrp.model.fields import Name, Part, Positive
 from moevrp.model.geography import on_unit_sphere
 from moevrp.model.limits import LIMITS
 
@@ -71,3 +73,30 @@ def unpack(text: str) -> Network:
     if not (stream.eof and fits and ((used >= 0) & (used < len(network.points))).all()):
         raise damaged
     return network
+
+
+def _factors(value: Any) -> Any:
+    return value if isinstance(value, list | tuple | np.ndarray) else [value]
+
+
+Factors = Annotated[tuple[Positive, ...], Field(min_length=1), BeforeValidator(_factors)]
+
+
+class Streets(Part):
+    """What is kept of a map beside the roads' km and minutes. It changes no plan."""
+
+    credit: Name = "© OpenStreetMap contributors"
+    congestion: Factors = (1.0,)
+    """The factors by which the roads' minutes exceed the map's: one, or one for each period."""
+    network: str = Field(repr=False)
+    """The streets, packed, along which legs are drawn."""
+
+    @field_validator("network")
+    @classmethod
+    def _check_network(cls, text: str) -> str:
+        unpack(text)
+        return text
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON, which always gives the credit."""
+        return {"credit": self.credit} | super().to_dict()
