@@ -16,7 +16,7 @@ from moevrp.model.errors import InputError, located, unknown
 from moevrp.model.fields import Part
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Vehicle
-from moevrp.model.streets.congestion import with_congestion
+from moevrp.model.streets.congestion import period_factors, with_congestion
 
 _NOT_GIVEN: Any = object()
 _DEPOTS = attrgetter("depots")
@@ -60,8 +60,8 @@ def vary(
         if steps[0] == "streets":
             raise InputError("the streets are only drawn; vary congestion or roads.minutes")
         if steps[0] == "congestion":
-            factors = instance.streets.congestion if instance.streets else (1.0,)
-            factors *= len(instance.periods) if len(factors) == 1 else 1
+            old = instance.streets.congestion if instance.streets else 1
+            factors = period_factors(old, instance.periods)
             return with_congestion(instance, _changed(factors, steps[1:], change))
         if steps[-1] in (*FUEL_FIELDS, "power") and not (len(steps) > 1 and steps[-2] in _NAMED):
             steps, change = _for_batteries(instance, steps, change)

@@ -25,7 +25,7 @@ from moevrp.model.instance import Instance
 from moevrp.model.limits import check_limit
 from moevrp.model.parts import Road
 from moevrp.model.road_tables import Table
-from moevrp.model.streets.congestion import with_congestion
+from moevrp.model.streets.congestion import period_factors, with_congestion
 
 OnMap = Callable[[Instance], Instance]
 
@@ -51,7 +51,6 @@ def from_table(
     import pandas as pd
 
     check_one_source(map, distances, times)
-
     with located("customers"):
         try:
             frame = pd.DataFrame(customers)
@@ -202,6 +201,8 @@ def assemble(
     place = source if fleet is None else fleet_name(fleet)
     with located(place) if place else nullcontext():
         instance = Instance.from_dict({"name": name} | fields | weighed(sites, fields))
+        if congestion is not None:  # before a large map is read in vain
+            congestion = period_factors(congestion, instance.periods)
     if on_map:
         instance = on_map(instance).replace(speed_levels=own.get("speed_levels"))
     with located(place):
@@ -215,6 +216,11 @@ def with_travel(instance: Instance, travel: Travel) -> Instance:
     first = instance.roads[0]
     if travel.km is None and travel.minutes is None:
         return instance
+    if instance.streets:
+        raise InputError(
+            f"{instance.name} has the roads of a map, which distances or times cannot replace; "
+            "give those with its table of customers"
+        )
     if travel.km is not None:
         first = first.replace(km=travel.km, name=None if is_estimated(first) else first.name)
     if travel.minutes is not None and is_estimated(first):

@@ -65,10 +65,8 @@ def pens(result: Result, colour_by: str | None = None) -> Pens:
     index["road"] = np.maximum(index["road"], 0)
 
     dashes, dash_names = np.zeros(index["tour"].shape, dtype=np.intp), [""]
-    fuel_is_told = colour_by == "vehicle" and all(
-        len(v.fuels) < 2 for v in result.instance.vehicles
-    )
-    for by in ("road",) if on_streets and fuel_is_told else ("road", "fuel"):
+    one_each = all(len(vehicle.fuels) < 2 for vehicle in result.instance.vehicles)
+    for by in ("road",) if on_streets and one_each and colour_by == "vehicle" else ("road", "fuel"):
         if by != colour_by and len(names[by]) > 1:
             dashes = dashes * len(names[by]) + index[by]
             dash_names = [", ".join(filter(None, [a, b])) for a in dash_names for b in names[by]]

@@ -111,6 +111,12 @@ def test_a_converted_file_needs_neither_the_map_nor_the_extra(tmp_path, town, mo
         assert (course(edited, 0, 1, 1), course(edited, 0, 1, 0)[-1]) == (BYPASS, (2, 0))
 
 
+def test_a_matrix_cannot_replace_the_roads_of_a_converted_map(tmp_path):
+    moevrp.write_instance(tmp_path / "town.json", read_town(tmp_path))
+    with pytest.raises(InputError, match="has the roads of a map"):
+        moevrp.read(tmp_path / "town.json", times=[[0, 1], [1, 0]])
+
+
 def test_an_instance_file_takes_a_map_too(tmp_path, town, caplog):
     plain = moevrp.read(write_stops(tmp_path), fleet={"roads": [{"speed": 50, "toll": 1}]})
     moevrp.write_instance(tmp_path / "plain.json", plain)

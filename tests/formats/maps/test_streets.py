@@ -12,6 +12,8 @@ from moevrp.model.limits import LIMITS
 from tests.formats.maps.town import BLOCK, STOPS, read_town, write_map, write_stops
 
 LANE = {"highway": "residential"}
+EDITED = b"""<osm version="0.6"><node id="-1" lat="0" lon="0"/><node id="2" lat="0" lon="0.02"/>
+<way id="1"><nd ref="-1"/><nd ref="2"/><tag k="highway" v="primary"/></way></osm>"""
 
 
 def blocks(instance, road=0):
@@ -146,6 +148,7 @@ def test_xml_may_be_unsorted_clipped_and_under_any_name(tmp_path, pack):
         (lambda data: data[:-20], "is damaged or cut short"),
         (lambda _: b"name,lat,lon", "is not an OpenStreetMap file"),
         (lambda _: b'<osm version="0.6"></osm>', "has no road that a vehicle may drive"),
+        (lambda _: EDITED, "has negative ids"),
     ],
 )
 def test_a_bad_map_is_refused_by_name(tmp_path, spoil, words):
