@@ -1,10 +1,17 @@
 from dataclasses import replace
 
 import pytest
+from matplotlib import pyplot
 
 from moevrp.results.result import Result
 
 AWKWARD = "</script><img src=x> $x_$ {{7*7}}"
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    yield
+    pyplot.close("all")
 
 
 @pytest.fixture(scope="session")
