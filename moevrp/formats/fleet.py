@@ -30,6 +30,7 @@ Fleet = FilePath | Mapping[str, Any] | Sequence[Vehicle]
 FLEET_FORMAT = "moevrp-fleet/1"
 DIESEL_PRICE, ELECTRICITY_PRICE = DIESEL.price, FUELS[ELECTRICITY].price
 _SETTINGS = {field: None for field in (*Instance.model_fields, *SUPPLY) if field != "nodes"}
+_SETTINGS["congestion"] = _SETTINGS.pop("streets")  # the one part of them that a fleet sets
 
 
 def fleet_name(fleet: Fleet) -> str:

@@ -40,6 +40,7 @@ from moevrp.model.fields import (
 )
 from moevrp.model.limits import SLOWEST, UNLIMITED, check_limit
 from moevrp.model.road_tables import ArcTable, PeriodTable, Table
+from moevrp.model.street_network import Streets
 
 OPEN = "open"
 """The `end` of a vehicle that finishes at its last customer."""
@@ -306,6 +307,8 @@ class InstanceFields(Part):
     prices: Prices = Prices()
     """Wages, penalties and the price of CO2."""
     notes: JsonValue = None
+    streets: Streets | None = None
+    """Present if the roads come from a map."""
     _depots: tuple[int, ...] = PrivateAttr()
     _stations: tuple[int, ...] = PrivateAttr()
 

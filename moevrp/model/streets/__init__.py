@@ -1,0 +1,1 @@
+"""The paths through a street network, and the traffic on them."""
