@@ -86,8 +86,15 @@ def test_the_cheapest_plan_is_the_hand_worked_one(algorithm):
         assert front(instance, "cost", algorithm).item() == pytest.approx(cost), name
 
 
+def test_a_free_charger_that_is_not_needed_is_not_in_the_plan():
+    charger = {"refuel": {"grid": 0}, "refuel_curve": {"grid": [(1, 5)]}}
+    nodes = [Node(x=70, y=0, **charger), station(50)]
+    plan = moevrp.solve(electric(nodes, partial_refuel=True), objectives="cost", generations=1)
+    assert [leg.to for leg in plan.plans[0].tours[0].legs if leg.refuel] == [2]
+
+
 def test_the_exact_method_refuses_partial_charging_by_name():
-    with pytest.raises(InputError, match="enumeration.* does not cover partial"):
+    with pytest.raises(InputError, match=r"enumeration.* does not cover partial"):
         front(PARTIAL["only what is needed"][0], "cost", "exact")
 
 

@@ -16,6 +16,7 @@ from moevrp.engine.evaluation.tables import NEVER, Tables
 from moevrp.engine.evaluation.tours import drive_tour
 from moevrp.engine.jit import inline, kernel
 from moevrp.engine.scheduling.bounds import bound_call, bound_stops
+from moevrp.engine.scheduling.charges import NOISE
 from moevrp.engine.scheduling.extension import extend_label, wanted_fuels
 from moevrp.engine.scheduling.labels import refine
 from moevrp.engine.scheduling.speed_optimisation import cheapest_speed, optimise_speeds
@@ -152,11 +153,14 @@ def unwind(workspace: Workspace, stops: Ints, schedule: int) -> int:
         leg.to, leg.speed, leg.road, leg.fuel = label.node, label.speed, label.road, label.fuel
         leg.wait, leg.pause, leg.resume = label.wait, label.pause, label.resume
         leg.refuel, leg.amount = refuel, amount
+        at_origin = label.refuel
         if workspace.meters:
             charge = workspace.charges[at]
             amount, more = charge.amount + charge.added + more, charge.added + more
             more = charge.closed + (0.0 if amount < math.inf else more)
-        at, refuel = label.parent, label.refuel
+            if amount <= NOISE:  # the stop was kept open for nothing
+                at_origin, amount = at_origin & ~(1 << charge.fuel), math.inf
+        at, refuel = label.parent, at_origin
     if workspace.slides:
         workspace.legs[0].wait = workspace.labels[last].began + workspace.stops[0].busy
     return count
