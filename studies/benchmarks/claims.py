@@ -29,7 +29,9 @@ POINTS = 6
 SHARE, MINUTES = 1e-6, 1e-5  # by which the manual lets two values differ and be equal
 
 
-def audit(seed: int, most: int = 3, fleets: bool = False, stations: bool = False) -> tuple[dict[str, str], list[str]]:
+def audit(
+    seed: int, most: int = 3, fleets: bool = False, stations: bool = False
+) -> tuple[dict[str, str], list[str]]:
     """What each method claims about one mix of up to `most` customers, and each false claim."""
     mix = Mix(seed, most, fleets, stations)
     problem = RoutingProblem(mix.instance, mix.objectives)
@@ -85,8 +87,14 @@ def _values(problem: RoutingProblem, plans: Iterable[Plan]) -> Floats:
     return np.array(rows).reshape(-1, problem.n_obj)
 
 
-def main(mixes: int = 2000, first: int = 0, customers: int = 3, fleets: bool = False, stations: bool = False) -> None:
-    """Check MIXES seeds from FIRST on, with real FLEETS and STATIONS or not. Exit 1 on a false claim."""
+def main(
+    mixes: int = 2000,
+    first: int = 0,
+    customers: int = 3,
+    fleets: bool = False,
+    stations: bool = False,
+) -> None:
+    """Check MIXES seeds from FIRST on, with FLEETS and STATIONS or not. Exit 1 on a false claim."""
     began, refuted = time.perf_counter(), 0
     counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for seed in range(first, first + mixes):

@@ -28,7 +28,9 @@ class Mix:
     of those, small tanks and charging curves.
     """
 
-    def __init__(self, seed: int, most: int = 3, fleets: bool = False, stations: bool = False) -> None:
+    def __init__(
+        self, seed: int, most: int = 3, fleets: bool = False, stations: bool = False
+    ) -> None:
         self._rng = np.random.default_rng(seed)
         self._size = int(self._rng.integers(2, most + 2))
         self._size += self._pick(0, 0, 1, 2) * (self._size > 2) if fleets else 0
