@@ -55,6 +55,8 @@ class Ruin(Part):
     """That one gets a random type, since a larger one only pays after it has been filled."""
     recalled: Positive = 14
     """Mean optional customers nearby who were left out and get a chance: about as many as go."""
+    venture: Chance = 0.1
+    """That a tour's worth of them get a new route instead, as fewer could not pay for the way."""
 
 
 class Recreate(Part):

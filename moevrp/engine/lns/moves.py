@@ -29,6 +29,7 @@ class Moves(NamedTuple):
     economise: float
     retype: float
     recalled: float
+    venture: float
 
     blink: float
     new_route: float

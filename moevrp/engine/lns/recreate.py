@@ -43,7 +43,7 @@ def recreate(state: State, careful: bool, limit: float, eagerness: float) -> boo
     moves, everyone, left = state.moves, state.tables.customers, 0
     _sort_absent(state)
     nearby = len(everyone) > moves.neighbours + 1 and uniform(state.rng) >= moves.full_scan
-    fresh = uniform(state.rng) < moves.new_route
+    fresh = uniform(state.rng) < moves.new_route or status.ventures > 0
     status.wanted = moves.probes if careful else 1
     for k in range(tally.absent):
         customer, status.picks = absent[k], 0

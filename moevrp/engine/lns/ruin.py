@@ -43,7 +43,8 @@ def ruin(state: State) -> None:
     if tally.absent and uniform(rng) < moves.ruin_absent:
         seed = solution.absent[below(rng, tally.absent)]
     if state.tables.features & OPTIONAL:
-        recall(state, seed)
+        ventures = state.status.ventures = uniform(rng) < moves.venture
+        recall(state, seed, max(moves.recalled, served / max(1, tally.tours) * ventures))
     swap, last_slot, last_cut = uniform(rng) < moves.swap_tails, NO_ROUTE, whole(0)
     at_once, earliest, latest = uniform(rng) < moves.at_once, -math.inf, math.inf
     for customer in state.neighbourhood.near[seed]:

@@ -29,10 +29,11 @@ def skip(state: State, customer: int) -> None:
 
 
 @kernel
-def recall(state: State, seed: int) -> None:
+def recall(state: State, seed: int, mean: float) -> None:
     """Make some skipped customers near this one absent, to give them a chance. Call it first."""
-    solution, tally, moves = state.solution, state.solution.tally, state.moves
-    wanted, chance = 1 + int(2 * moves.recalled * uniform(state.rng)), uniform(state.rng)
+    solution, tally = state.solution, state.solution.tally
+    wanted, chance = 1 + int(2 * mean * uniform(state.rng)), uniform(state.rng)
+    chance = 1.0 if state.status.ventures else chance
     for customer in state.neighbourhood.near[seed]:
         skipped = solution.gaps[customer].route == NO_ROUTE and is_optional(state, customer)
         if skipped and (customer == seed or uniform(state.rng) < chance):

@@ -31,8 +31,11 @@ PICK = record("price", "route position vehicle reload")
 # The `cost` of the current plan, the `best` met with its `shortfall`, the cost of a typical `leg`,
 # and the typical `error` of the estimate. In this step, the `caution` about driving time and the
 # number of `wanted` picks, of which there are `picks`. The archive holds `found` plans. A route may
-# exceed its capacity by the `allowance`, at a `fine` for each unit.
-STATUS = record("cost best leg error caution allowance fine", "shortfall picks wanted found")
+# exceed its capacity by the `allowance`, at a `fine` for each unit. A step that `ventures` opens a
+# route for optional customers.
+STATUS = record(
+    "cost best leg error caution allowance fine", "shortfall picks wanted found ventures"
+)
 
 # A pooled route's own `cost`, and that of the best plan that it was met in.
 POOLED = record("cost plan_cost", "vehicle legs")

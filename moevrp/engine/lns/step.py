@@ -97,7 +97,8 @@ def _absences(state: State) -> int:
 @inline
 def _draw_eagerness(state: State) -> float:
     """Optional customers who are far out only pay together, so some steps take them at a loss."""
-    if not state.tables.features & OPTIONAL or uniform(state.rng) > state.moves.eager:
+    eager = 1.0 if state.status.ventures else state.moves.eager
+    if not state.tables.features & OPTIONAL or uniform(state.rng) > eager:
         return 1.0
     return state.moves.eagerness ** uniform(state.rng)
 
