@@ -2,6 +2,7 @@ from . import algorithms as algorithms
 from . import plots as plots
 from .algorithms.baselines.deap_toolbox import deap_toolbox as deap_toolbox
 from .algorithms.exact.export import export_milp as export_milp
+from .bounding import bound as bound
 from .experiments.comparison import compare as compare
 from .experiments.parameters import vary as vary
 from .experiments.statistics import summarise as summarise

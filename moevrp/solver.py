@@ -21,6 +21,7 @@ from moevrp.model.replay.plans import replay, replay_all
 from moevrp.problems.catalogue import problem_for
 from moevrp.problems.loading import read
 from moevrp.problems.problem import RoutingProblem
+from moevrp.results.bounds import with_bounds
 from moevrp.results.convergence import has_converged, outlook
 from moevrp.results.result import Result, check_reference, load
 
@@ -159,7 +160,7 @@ def _report(problem: RoutingProblem, run: Run, outcome: Outcome, settings: dict)
         kept = kept[thin(values[kept], run.points, [int(cheapest)])]
     used = {"seconds": seconds, "generations": run.generation, "evaluations": run.evaluations}
     given = {"budget": asdict(run.budget), "threads": run.threads, "points": run.points}
-    return Result.build(
+    result = Result.build(
         instance,
         problem.objectives,
         [Plan(outcome.plans[k].tours, traces[k].measures) for k in kept.tolist()],
@@ -171,6 +172,9 @@ def _report(problem: RoutingProblem, run: Run, outcome: Outcome, settings: dict)
         seed=run.seed,
         settings=settings | used | given | {"interrupted": run.interrupted},
     )
+    if outcome.bounds:
+        return replace(result, dataset=with_bounds(result.dataset, instance, outcome.bounds))
+    return result
 
 
 def _nothing_found(instance: Instance, run: Run, outcome: Outcome) -> str:

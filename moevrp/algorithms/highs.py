@@ -12,6 +12,7 @@ from moevrp.engine.arrays import Floats, Ints
 from moevrp.model.errors import InputError
 
 GRACE = 1.5  # seconds that a halted solver gets before its last incumbent is taken instead
+PIVOTS = 3000  # of the simplex method, between looks at `halt`
 OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -90,6 +91,22 @@ def minimise(
     if (abandoned := _run(highs, np.zeros(1, np.int64) if halt is None else halt)) is not None:
         return abandoned
     return _solved(highs, bool(model.whole.any()))
+
+
+def resolve(highs: Any, halt: Ints) -> bool:
+    """Solve a loaded linear program from its last basis, a little at a time. True if optimal."""
+    highs.setOptionValue("simplex_iteration_limit", PIVOTS)
+    highs.setOptionValue("presolve", "off")  # with it, each run would start again
+    while not halt[0]:
+        highs.run()
+        if highs.getModelStatus() != _Status.kIterationLimit:
+            return bool(highs.getModelStatus() == _Status.kOptimal)
+    return False
+
+
+def still_running() -> bool:
+    """Whether a solver that was given up on is still at work. Python would wait for it."""
+    return any(thread.name == "highs" for thread in threading.enumerate())
 
 
 def _solved(highs: Any, whole: bool) -> Solved:

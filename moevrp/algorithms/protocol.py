@@ -49,6 +49,13 @@ class Snapshot(NamedTuple):
     front: NDArray[np.float64]
 
 
+class Bound(NamedTuple):
+    """No plan's objectives, times these weights, add up to less than the value."""
+
+    weights: tuple[float, ...]
+    value: float
+
+
 @dataclass(frozen=True)
 class Proof:
     """What an exact method knows about one point. `status` is "optimal" or "feasible"."""
@@ -66,6 +73,7 @@ class Outcome:
     `attempt` is the least infeasible plan, for when there are no others. `proofs` has one entry
     per plan, or none. `status` is "heuristic", or from an exact method "exact" (the complete
     front, proven), "grid" (each point proven) or "unproven". `notes` are sentences for the user.
+    `bounds` give each plan its certified gap.
     """
 
     plans: Sequence[Plan]
@@ -73,6 +81,7 @@ class Outcome:
     proofs: Sequence[Proof] = ()
     status: str = "heuristic"
     notes: Sequence[str] = ()
+    bounds: Sequence[Bound] = ()
 
 
 @dataclass

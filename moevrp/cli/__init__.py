@@ -1,8 +1,9 @@
 """The `moevrp` command: argument parsing only. Each command is a thin call of a public function."""
 
+import os
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -10,8 +11,8 @@ from moevrp._version import __version__
 from moevrp.model.errors import InfeasibleError, InputError
 
 COMMANDS = (
-    *("init", "solve", "pick", "plot", "check", "convert", "generate"),
-    *("compare", "sweep", "export"),
+    *("init", "solve", "bound", "pick", "plot", "check", "convert"),
+    *("generate", "compare", "sweep", "export"),
 )
 
 
@@ -47,4 +48,16 @@ def main() -> None:
         app(prog_name="moevrp")
     except (InputError, InfeasibleError) as error:
         print(f"error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 3)
+        _leave(2 if isinstance(error, InputError) else 3)
+    except SystemExit as done:
+        _leave(done.code)
+
+
+def _leave(status: str | int | None) -> NoReturn:
+    """Exit, without waiting for a linear program that HiGHS cannot be stopped in."""
+    highs = sys.modules.get("moevrp.algorithms.highs")
+    if highs and highs.still_running() and not isinstance(status, str):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status or 0)
+    sys.exit(status)

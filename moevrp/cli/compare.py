@@ -35,6 +35,10 @@ def command(
         list[Path] | None,
         Option(help="A saved result, such as an exact front, to measure against. Repeatable."),
     ] = None,
+    bound: Annotated[
+        float | None,
+        Option(help="Seconds of lower bounding for each instance, to certify each run's gap."),
+    ] = None,
     workers: studying.Workers = None,
     scheduler: studying.Scheduler = None,
     overwrite: studying.Overwrite = False,
@@ -48,7 +52,7 @@ def command(
     loaded = [read(name, customers=customers, **reading) for name in instances]
     with studying.watching(out) as progress:
         from moevrp.experiments.comparison import compare
-        from moevrp.experiments.tables import study_tables
+        from moevrp.experiments.tables import CERTIFIED_GAP, study_tables
 
         study = compare(
             loaded,
@@ -65,11 +69,12 @@ def command(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            bound=bound,
         )
     from moevrp.plots.outputs import write_study_report
 
     for table in study_tables(study):
-        if table.title in ("Hypervolume ratio", "Gap (%)", "Friedman ranks"):
+        if table.title in ("Hypervolume ratio", "Gap (%)", CERTIFIED_GAP, "Friedman ranks"):
             studying.print_table(table)
     write_study_report(study, out)
     studying.conclude(study, out)

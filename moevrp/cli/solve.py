@@ -102,7 +102,7 @@ def command(
             )
         with deferred_signals():
             write_outputs(result, folder)
-        if not result.settings["interrupted"]:
+        if not (result.settings["interrupted"] or result.algorithm == "exact"):  # that tidies up
             (folder / CHECKPOINT).unlink(missing_ok=True)
 
     console.print(result.table())

@@ -12,6 +12,7 @@ import xarray as xr
 from moevrp.algorithms.protocol import Algorithm
 from moevrp.algorithms.registry import algorithm_for, describe
 from moevrp.experiments import study_variables as variables
+from moevrp.experiments.certifying import check_bounds, widest_gaps
 from moevrp.experiments.execution.batch import Batch, Progress, budget_for, whole_number
 from moevrp.experiments.execution.jobs import Job, Record
 from moevrp.experiments.tables import study_tables, write_tables
@@ -43,6 +44,7 @@ def compare(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[Progress], None] | None = None,
+    bound: float | None = None,
 ) -> xr.Dataset:
     """Run every algorithm on every instance with every seed, and return the indicators and fronts.
 
@@ -65,6 +67,7 @@ def compare(
         workers: Local processes. Default: one for each core. With 0, this process does the runs.
         scheduler: The address of a Dask scheduler to use instead.
         progress: Called after each run.
+        bound: Seconds of lower bounding for each instance, which gives each run a `certified_gap`.
     """
     batch = Batch(out, overwrite, workers, scheduler, progress)
     budget, points = budget_for(time, generations, evaluations), whole_number("points", points)
@@ -75,6 +78,8 @@ def compare(
     asked = objectives if objectives is None or isinstance(objectives, str) else tuple(objectives)
     goals = {label: tuple(problem_for(one, asked).objectives) for label, one in cases.items()}
     known = _match(references, cases, goals)
+    if bound is not None:
+        check_bounds(cases, goals, bound)
     axes: dict[str, Sequence[Any]] = {
         "instance": list(cases),
         "algorithm": list(solvers),
@@ -93,6 +98,8 @@ def compare(
     ]
     scores = variables.score_runs(records, [front for front in fronts for _ in range(each)])
     runs = scores.merge(variables.describe_runs(records, budget), combine_attrs="no_conflicts")
+    if bound is not None:
+        runs = runs.assign(certified_gap=widest_gaps(cases, goals, fronts, records, bound))
     study = variables.unfold(runs, axes).merge(variables.describe_references(fronts))
     study = _with_inputs(study, cases, goals, solvers)
     study.attrs = {"format": STUDY_FORMAT, "normalisation": NORMALISATION, **runs.attrs}

@@ -34,12 +34,12 @@ def summarise(
 
     Args:
         study: From `compare` or `load_study`.
-        indicator: One of its indicators, or "seconds".
+        indicator: One of its indicators, "seconds", or "certified_gap" if it was bounded.
         blocks: Within which algorithms are ranked. A "run" is one seed of one instance, and
             conclusions then hold for these instances. An "instance" is the median over its seeds,
             which supports conclusions about instances like these.
     """
-    if indicator not in (*INDICATORS, "seconds") or indicator not in study:
+    if indicator not in (*INDICATORS, "seconds", "certified_gap") or indicator not in study:
         raise InputError(f"indicator: {indicator!r} is not one of {', '.join(INDICATORS)}, seconds")
     if blocks not in ("run", "instance"):
         raise InputError(f"blocks: must be 'run' or 'instance', not {blocks!r}")

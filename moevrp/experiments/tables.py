@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 MISSING = "n/a"
 TESTED = ("hypervolume_ratio", "igd_plus", "gap")
+CERTIFIED_GAP = "Widest certified gap (%)"
 _LATEX = {mark: "\\" + mark for mark in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -103,6 +104,8 @@ def study_tables(study: xr.Dataset) -> list[Table]:
     """Medians with their spread, Friedman ranks, pairwise tests, and the runs without a front."""
     summaries = {_title(name): summarise(study, name) for name in TESTED}
     tables = [_medians(title, summary, study) for title, summary in summaries.items()]
+    if "certified_gap" in study:
+        tables.append(_medians(CERTIFIED_GAP, summarise(study, "certified_gap"), study))
     tables.append(_medians("Run time (s)", summarise(study, "seconds"), study))
     tables.append(_ranks(summaries))
     tables += [_pairs(title, one) for title, one in summaries.items() if one["p_holm"].count()]

@@ -18,6 +18,7 @@ from moevrp.plots.pens import dash, pens
 from moevrp.plots.route_map import CROWDED, NAMED_UP_TO
 from moevrp.plots.subject import opening, uses_clock
 from moevrp.results import tradeoffs
+from moevrp.results.bounds import OPEN_REGION, gap_words, open_region
 from moevrp.results.dataset import skipped_in
 from moevrp.results.electric import electric_words
 from moevrp.results.formatting import decimals, heading, node_names, road_name
@@ -50,6 +51,7 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
     first = next(iter(results.values()))
     instance, places = first.instance, layout(first.instance)
     series = [_series(label, r, budget // len(results)) for label, r in results.items()]
+    region = open_region(first.dataset)
     arcs = (
         arc
         for one in series
@@ -60,6 +62,7 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
         "name": name,
         "objectives": first.objectives,
         "reference": reference,
+        "region": None if region is None else {"label": OPEN_REGION, "outline": region.tolist()},
         "decimals": {
             m: min(decimals(v for r in results.values() for v in r.dataset[m].values.tolist()), 2)
             for m in MEASURES
@@ -102,6 +105,7 @@ def _series(label: str, result: Result, budget: int) -> Json:
                 "mark": marks.get(k, ""),
                 "words": canvas.subscripted(tradeoffs.difference(result, k, base, telling)),
                 "electric": canvas.subscripted(electric_words(result, k)),
+                "gap": canvas.subscripted(_gap_sentence(result, k)),
                 "tours": kept.get(k),
                 "skipped": list(skipped_in(result.dataset, k)) if k in kept else None,
             }
@@ -122,6 +126,13 @@ def _series(label: str, result: Result, budget: int) -> Json:
             "speeds": [[round(v), float(style.width(v))] for v in style.speeds],
         },
     }
+
+
+def _gap_sentence(result: Result, plan: int) -> str:
+    if "certified_gap" not in result.dataset:
+        return ""
+    gap = float(result.dataset["certified_gap"].values[plan])
+    return f"Proven: {gap_words(gap, result.objectives)}."
 
 
 def _within_budget(

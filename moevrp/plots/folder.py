@@ -25,21 +25,33 @@ def claim_folder(
         names = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
         options = (DEFAULT_PARENT / option for option in names)
         folder = next(option for option in options if overwrite or resume or not option.exists())
-    try:
+    with _as_output(folder):
         is_new = not folder.exists()
         _check_contents(folder, overwrite, resume)
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be used as the output folder ({error.strerror})"
-        ) from None
+    check_writable(folder)
     try:
         yield folder
     finally:
         if is_new:
             with suppress(OSError):
                 folder.rmdir()
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder in which no file can be made."""
+    with _as_output(folder):
+        tempfile.TemporaryFile(dir=folder).close()
+
+
+@contextmanager
+def _as_output(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be used as the output folder ({error.strerror})"
+        ) from None
 
 
 def _check_contents(folder: Path, overwrite: bool, resume: bool) -> None:

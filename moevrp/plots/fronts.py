@@ -17,6 +17,7 @@ from moevrp.model.measures import MEASURES, check_objectives
 from moevrp.plots import canvas, runs
 from moevrp.plots.canvas import ACCENT, INK, MUTED, literal, subscripted
 from moevrp.results import tradeoffs
+from moevrp.results.bounds import OPEN_REGION, open_region
 from moevrp.results.formatting import amount, counted, decimals, heading, noun
 from moevrp.results.result import Result
 
@@ -42,6 +43,7 @@ class _Scene:
     objectives: tuple[str, ...]
     series: list[_Series]
     knee: tuple[str, Mapping[str, float]] | None = None
+    region: NDArray[np.float64] | None = None  # where better plans may lie, from `open_region`
 
     def styled(self) -> list[tuple[_Series, int | None]]:
         """Each series with its position in the palette, or None for a reference."""
@@ -56,7 +58,7 @@ def front(
     instance: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw one or several fronts, with any reference front and the knee of the first.
+    """Draw one or several fronts, with any reference front, and the knee and bound of the first.
 
     `fronts` is a result, a list of them, a dict of them by label, or a study, of which each
     algorithm's median run on `instance` is drawn. The axes are the objectives, or other
@@ -172,6 +174,10 @@ def _scatter(ax: Axes, scene: _Scene, x: str, y: str, ticks: int = 7) -> Entries
             style |= {"mec": "white", "mew": 0.4 * (len(order) <= 40), "zorder": 3 - k / 100}
         (line,) = ax.plot(one.values[x][order], one.values[y][order], linewidth=0.8, **style)
         entries.append((line, one.label))
+    if staircase and scene.region is not None:
+        outline = scene.region[:, [scene.objectives.index(name) for name in (x, y)]]
+        (patch,) = ax.fill(*outline.T, color=MUTED, alpha=0.22, linewidth=0, zorder=1)
+        entries.append((patch, OPEN_REGION))
     if scene.knee:
         label, values = scene.knee
         entries.append((ax.plot(values[x], values[y], ls="none", zorder=4, **_KNEE)[0], label))
@@ -216,7 +222,7 @@ def _scene(fronts: Fronts, instance: str | None) -> _Scene:
         whose = f" of {literal(labelled[0][0], 20)}" if len(labelled) > 1 else ""
         knee = (f"knee (plan {number}{whose})", first.plans[number].measures)
     name = ", ".join(dict.fromkeys(result.instance.name for _, result in labelled))
-    return _Scene(name, first.objectives, series, knee)
+    return _Scene(name, first.objectives, series, knee, open_region(first.dataset))
 
 
 def _alone(exact: Result, labelled: Sequence[tuple[str, Result]]) -> bool:

@@ -33,13 +33,14 @@ _OF_PLANS_ONLY = ("longest", "unserved")
 
 
 def write_front(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write one row a plan: its number, the objectives, the other measures and any proof.
+    """Write one row a plan: its number, the objectives, the other measures, any proof and gap.
 
     Spreadsheets count on the places of the columns, so the later measures follow the note.
     """
     proofs = [str(name) for name in result.dataset.data_vars if str(name).startswith("proof_")]
     first = [name for name in MEASURES if name in PAPERS_MEASURES]
     columns = list(dict.fromkeys([*result.objectives, *first, *proofs, "note", *MEASURES]))
+    columns += ["certified_gap"] * ("certified_gap" in result.dataset)
     marks = landmarks(result)
     table = result.dataset.assign(note=("plan", [marks.get(k, "") for k in range(len(result))]))
     _write(path, _csv(table[columns].to_dataframe().reset_index().to_dict("records")))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from moevrp.algorithms.protocol import Snapshot
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Plan
+from moevrp.results.bounds import bound_notes
 from moevrp.results.dataset import history_in
 
 
@@ -39,8 +40,8 @@ class Front:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the algorithm has to say about this front, in sentences."""
-        return tuple(json.loads(self.dataset.attrs["notes"]))
+        """What the algorithm and any bound have to say about this front, in sentences."""
+        return (*json.loads(self.dataset.attrs["notes"]), *bound_notes(self.dataset))
 
     @property
     def algorithm(self) -> str:

@@ -15,6 +15,7 @@ from rich.text import Text
 
 from moevrp.model.measures import MONEY
 from moevrp.results import tradeoffs
+from moevrp.results.bounds import at_most
 from moevrp.results.electric import KG_PER_TONNE, electric_count, is_mixed
 from moevrp.results.formatting import STATUS, counted, decimals, heading, noun, printable
 from moevrp.results.front import Front
@@ -43,7 +44,7 @@ class Listing(NamedTuple):
             min_width=min(len(self.title), 78),
         )
         for column in self.header:
-            name = Text(re.sub(r" (?=\(|customers|tours)", "\n", column))
+            name = Text(re.sub(r" (?=\(|customers|tours|gap)", "\n", column))
             table.add_column(name, justify="left" if column in _WORDS else "right", overflow="fold")
         for cells in self.rows:
             table.add_row(*map(Text, cells))
@@ -79,7 +80,10 @@ def front_listing(result: Front, rows: int = 12) -> Listing:
     columns = {"Plan": [str(k) for k in shown]}
     columns |= {heading(m): _cells(result.dataset[m].values[shown]) for m in measures}
     columns |= _electric_column(result, shown)
-    if "proof_status" in result.dataset:
+    if "certified_gap" in result.dataset and result.status not in ("exact", "grid"):
+        gaps = result.dataset["certified_gap"].values[shown]
+        columns["Certified gap"] = [at_most(gap) if gap else "0" for gap in gaps]
+    elif "proof_status" in result.dataset:
         proofs = result.dataset.isel(plan=shown)
         columns["Proof"] = [
             str(status) + (f", gap {gap:.1%}" if status != "optimal" and gap < 1 else "")

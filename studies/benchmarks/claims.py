@@ -2,19 +2,21 @@
 
 python -m studies.benchmarks.claims --mixes 2000
 
-Each mix is diagnosed, solved by both formulations and searched by the default heuristic. Every
-plan that any of them finds is replayed, and then held against the claims of all the others.
+Each mix is diagnosed, solved by both formulations, searched by the default heuristic and bounded.
+Every plan that any of them finds is replayed, and then held against the claims of all the others.
 """
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from unittest.mock import patch
 
 import numpy as np
 import typer
 
-from moevrp.algorithms.exact import Exact
-from moevrp.algorithms.protocol import Budget, Outcome, Run
+from moevrp.algorithms.bounds.weightings import Bounder
+from moevrp.algorithms.exact import Exact, search
+from moevrp.algorithms.protocol import Bound, Budget, Outcome, Run
 from moevrp.algorithms.registry import DEFAULT, algorithm_for
 from moevrp.engine.arrays import Floats
 from moevrp.model.errors import InfeasibleError, InputError
@@ -26,6 +28,7 @@ from studies.benchmarks.mixes import Mix
 
 EVALUATIONS = 600  # for the heuristic
 POINTS = 6
+ROUNDS, MEMORY = 12, 1e7  # for the bound
 SHARE, MINUTES = 1e-6, 1e-5  # by which the manual lets two values differ and be equal
 
 
@@ -42,14 +45,30 @@ def audit(
         "enumeration": _claim(problem, Exact("enumeration", warm_up=0)),
         "compact or auto": _claim(problem, second),
     }
+    with patch.object(search, "FEW", 0):  # so that even these few tours are sieved
+        claims["sieved enumeration"] = _claim(problem, Exact("enumeration", warm_up=1))
     heuristic = algorithm_for(DEFAULT).search(problem, Run(Budget(evaluations=EVALUATIONS)))
+    claims["bound"] = bounded(problem, heuristic.plans)
     rivals = _values(problem, [plan for o in (heuristic, *claims.values()) for plan in o.plans])
     false_claims = [
         f"{mix.instance.name} ({mix.objectives}), {name}: {flaw}"
         for name, outcome in claims.items()
         if (flaw := next(flaws(problem, outcome, rivals), None))
     ]
+    if claims["enumeration"].status == "exact" != claims["sieved enumeration"].status:
+        false_claims.append(f"{mix.instance.name} ({mix.objectives}): the sieve lost a proof")
     return {name: outcome.status for name, outcome in claims.items()}, false_claims
+
+
+def bounded(problem: RoutingProblem, plans: Sequence[Plan]) -> Outcome:
+    """The bounds for the front of some plans, even those that a plan contradicts."""
+    if not len(front := _values(problem, plans)):
+        return Outcome([], status="silent")
+    bounder = Bounder(problem, front, plans, np.zeros(1, np.int64), MEMORY)
+    for _ in range(ROUNDS):
+        bounder.improve()
+    bounds = list(map(Bound, map(tuple, bounder.weights), bounder.values))
+    return Outcome([], status="bounded", bounds=bounds)
 
 
 def flaws(problem: RoutingProblem, outcome: Outcome, rivals: Floats) -> Iterator[str]:
@@ -61,6 +80,9 @@ def flaws(problem: RoutingProblem, outcome: Outcome, rivals: Floats) -> Iterator
     timed = np.isin(problem.objectives, ("duration", "earliness", "lateness"))
     for rival in rivals:
         near = rival + np.maximum(SHARE * rival, MINUTES * timed)
+        for weights, value in outcome.bounds:
+            if rival @ weights < value:
+                yield f"the bound on {weights} is {value}, but a plan has {rival @ weights}"
         if outcome.status == "infeasible":
             yield f"called infeasible, but a plan has {rival}"
         if outcome.status == "exact" and not (front <= near).all(axis=1).any():

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from moevrp.algorithms.exact.epsilon import Front, on_grid
-from moevrp.algorithms.exact.formulation import Formulation, Point, best_of, objective_rates
+from moevrp.algorithms.exact.formulation import Formulation, Point, best_of
 from moevrp.algorithms.exact.precision import RESOLUTION, least_sizes, raised, size_of
 from moevrp.algorithms.protocol import Outcome, Proof, Run
 from moevrp.engine.arrays import Floats
+from moevrp.engine.evaluation.prices import objective_rates
 from moevrp.model.errors import InfeasibleError
 from moevrp.model.plan import Plan
 from moevrp.model.replay.plans import replay
@@ -27,7 +28,7 @@ def as_points(problem: RoutingProblem, plans: Sequence[Plan], seconds: float) ->
 
 def drivable(problem: RoutingProblem, formulation: Formulation, front: Front) -> bool:
     """Whether every plan of a front keeps every rule."""
-    return len(_replayed(problem, formulation, front)) == len(front.points)
+    return len(replayed(problem, formulation, front.points)) == len(front.points)
 
 
 def verdict(
@@ -47,7 +48,7 @@ def verdict(
         front = front.doubted()
     if front.status == "infeasible":
         raise InfeasibleError("no plan keeps every rule: the exact method has proven it")
-    points = _replayed(problem, formulation, front) if formulation else []
+    points = replayed(problem, formulation, front.points) if formulation else []
     status = front.status
     if sum(point.proven for point in points) < len(front.points):
         status = "unproven"
@@ -64,10 +65,12 @@ def verdict(
     )
 
 
-def _replayed(problem: RoutingProblem, formulation: Formulation, front: Front) -> list[Point]:
+def replayed(
+    problem: RoutingProblem, formulation: Formulation, found: Sequence[Point]
+) -> list[Point]:
     """A point stays proven only if its plan, replayed, is what the formulation took it for."""
     points = []
-    for point in front.points:
+    for point in found:
         plan = point.solution if isinstance(point.solution, Plan) else formulation.plan(point)
         for true in as_points(problem, [plan], point.seconds):
             off = np.abs(true.values - point.values) / size_of(point.values, formulation.least)
@@ -96,7 +99,7 @@ def _proof(point: Point, front: Front, least: Floats) -> Proof:
 def _notes(
     problem: RoutingProblem, run: Run, status: str, front: Front, points: Sequence[Point]
 ) -> list[str]:
-    notes = ["The exact method keeps no checkpoint, so it started afresh."] if run.resume else []
+    notes = []
     if not points:
         notes.append("The exact method found no plan before it stopped, which is no proof of none.")
     elif problem.tables.continuous:

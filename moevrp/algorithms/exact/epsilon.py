@@ -9,11 +9,11 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import Formulation, Point, best_of, minimise_scaled
+from moevrp.algorithms.exact.formulation import Answer, Formulation, Point, best_of, minimise_scaled
 from moevrp.algorithms.exact.precision import NOISE, RESOLUTION, raised, size_of
 from moevrp.engine.arrays import Floats
 
@@ -70,6 +70,18 @@ def on_grid(points: Sequence[Point], most: int) -> list[Point]:
     return [points[k] for k in sorted(chosen)]
 
 
+class Record(Protocol):
+    """Keeps the answers to subproblems from one run to the next."""
+
+    def recall(self, weights: Floats, caps: Floats) -> Answer | None:
+        """An earlier answer, if there is one."""
+        ...
+
+    def note(self, formulation: Formulation, weights: Floats, caps: Floats, answer: Answer) -> None:
+        """Take note of a new one."""
+        ...
+
+
 class _Unproven(Exception):
     """A subproblem ended without a proof, so the search cannot go on."""
 
@@ -92,12 +104,13 @@ class EpsilonConstraint:
         objectives: int,
         on_point: Callable[[Sequence[Point]], float],
         known: Sequence[Point] = (),
+        record: Record | None = None,
     ) -> None:
         """`on_point` is told of each new front and returns the time.
 
         `known` are warm starts. If any of them is proven, the end points must be among those.
         """
-        self.formulation, self.on_point = formulation, on_point
+        self.formulation, self.on_point, self.record = formulation, on_point, record
         self._least = formulation.least
         # These are kept apart, so that a point without a proof never displaces one that has it.
         self.points = self._best_of(known)
@@ -233,7 +246,11 @@ class EpsilonConstraint:
         """
         allowed = [point for point in self.points if (point.values <= caps).all()]
         start = min(allowed, key=lambda point: weights @ point.values, default=None)
-        found, proven, bound = minimise_scaled(self.formulation, weights, caps, start)
+        if not (answer := self.record and self.record.recall(weights, caps)):
+            answer = minimise_scaled(self.formulation, weights, caps, start)
+            if self.record:
+                self.record.note(self.formulation, weights, caps, answer)
+        found, proven, bound = answer
         others = weights[1:] > 0
         if weights[0]:
             floor = (bound - weights[1:][others] @ caps[1:][others]) / weights[0]

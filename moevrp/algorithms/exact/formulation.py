@@ -11,14 +11,11 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from moevrp.algorithms.exact.precision import NOISE, OBJECTIVE_SIZE, raised, size_of
 from moevrp.engine.arrays import Floats
 from moevrp.engine.evaluation.legs import Way, travel_minutes
-from moevrp.engine.evaluation.measures import MEASURE_COUNT, weighted
-from moevrp.engine.evaluation.prices import unit_weights
 from moevrp.engine.evaluation.stops import handling_time, is_depot
 from moevrp.engine.evaluation.tables import NO_NODE, Tables
 from moevrp.model import depots
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
-from moevrp.model.measures import MEASURES
 from moevrp.model.plan import Leg, Plan
 
 
@@ -56,6 +53,11 @@ class Formulation(Protocol):
 
     least: Floats  # [objective], from `least_sizes`
 
+    @property
+    def reliable(self) -> bool:
+        """Whether the proofs of HiGHS on it can be believed."""
+        ...
+
     def minimise(self, weights: Floats, caps: Floats, start: Point | None) -> Answer:
         """Minimise a weighted sum of the objectives, with each at most its cap."""
         ...
@@ -91,17 +93,6 @@ def minimise_scaled(
             bound = -math.inf
         within = (point.values <= raised(caps, least)).all()
         return Answer(point, bool(proven and within), bound / scale)
-
-
-def objective_rates(tables: Tables, objectives: Sequence[str]) -> Floats:
-    """[objective, measure]: each objective as `unit_weights`, so COST is money paid directly."""
-    places = [MEASURES.index(name) for name in objectives]
-    return unit_weights(tables, np.eye(MEASURE_COUNT)[places])
-
-
-def measures_in(tables: Tables, objectives: Sequence[str]) -> list[str]:
-    """The objectives, and the measures that have a price in them."""
-    return list(dict.fromkeys([*objectives, *weighted(objective_rates(tables, objectives))]))
 
 
 def with_levels(tables: Tables, levels: int) -> Tables:

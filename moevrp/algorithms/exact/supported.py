@@ -10,17 +10,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from moevrp.algorithms.exact.certification import as_points
-from moevrp.algorithms.exact.formulation import (
-    Point,
-    TooLargeError,
-    minimise_scaled,
-    objective_rates,
-)
+from moevrp.algorithms.exact.formulation import Point, TooLargeError, minimise_scaled
 from moevrp.algorithms.exact.precision import NOISE, RESOLUTION, least_sizes, raised, size_of
 from moevrp.algorithms.exact.routes.enumeration import enumerate_tours
 from moevrp.algorithms.exact.routes.partition import Partition
 from moevrp.algorithms.exact.routes.rules import free_timing, obstacle
 from moevrp.engine.arrays import Floats, Ints
+from moevrp.engine.evaluation.prices import objective_rates
 from moevrp.problems.problem import RoutingProblem
 
 FINE_SIZE = 1e6  # sums are scaled to this, at which a faint objective still breaks ties

@@ -1,12 +1,14 @@
 """Prices: the money that measures come to, and weights on the measures as prices of their own."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from moevrp.engine.arrays import Floats, Ints, Record, Records, record
 from moevrp.engine.evaluation.legs import Drive
-from moevrp.engine.evaluation.measures import COST, MEASURE_COUNT, TOTAL_COST, UNSERVED
+from moevrp.engine.evaluation.measures import COST, MEASURE_COUNT, TOTAL_COST, UNSERVED, weighted
 from moevrp.engine.evaluation.tables import Tables
-from moevrp.engine.jit import inline
+from moevrp.engine.jit import inline, rule
 from moevrp.model.measures import MEASURES
 
 # A weighted sum of measures, as the weight of each thing that a tour uses up. `money` is what it
@@ -27,6 +29,17 @@ def unit_weights(tables: Tables, weights: Floats) -> Floats:
     return np.ascontiguousarray(units)
 
 
+def objective_rates(tables: Tables, objectives: Sequence[str]) -> Floats:
+    """[objective, measure]: each objective as `unit_weights`, so COST is money paid directly."""
+    places = [MEASURES.index(name) for name in objectives]
+    return unit_weights(tables, np.eye(MEASURE_COUNT)[places])
+
+
+def measures_in(tables: Tables, objectives: Sequence[str]) -> list[str]:
+    """The objectives, and the measures that have a price in them."""
+    return list(dict.fromkeys([*objectives, *weighted(objective_rates(tables, objectives))]))
+
+
 def as_criteria(units: Floats) -> Records:
     """Rows of `unit_weights` as CRITERION records."""
     return np.ascontiguousarray(units, float).view(CRITERION)[:, 0]
@@ -42,7 +55,7 @@ def add_prices(tables: Tables, measures: Floats, money: float) -> None:
     measures[COST], measures[TOTAL_COST] = money, money + social
 
 
-@inline
+@rule
 def litre_cost(criterion: Record, fuel: Record) -> float:
     """What burning a litre, or using a kWh, costs under a criterion."""
     use = criterion.energy if fuel.electric else criterion.fuel
@@ -64,7 +77,7 @@ def skip_prices(tables: Tables, criterion: Record) -> Floats:
     return np.where(np.isfinite(costs), prices, np.inf)
 
 
-@inline
+@rule
 def tour_cost(criterion: Record, truck: Record) -> float:
     """What it costs under a criterion just to send out a vehicle."""
     return criterion.vehicles + criterion.money * truck.fixed_cost

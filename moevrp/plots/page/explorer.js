@@ -40,7 +40,7 @@ function choose(s, wanted) {
     series.plans.length === 1 ? "This is the only plan on the front."
     : k === series.base ? `This is the ${series.baseName} plan. Choose another to compare with it.`
     : `Against the ${series.baseName} plan: ${plan.words}.`;
-  if (plan.electric) byId("tradeoff").append(` ${plan.electric}`);
+  for (const words of [plan.electric, plan.gap]) if (words) byId("tradeoff").append(` ${words}`);
   for (const title of document.querySelectorAll(".chosen-name")) title.textContent = name;
   for (const title of document.querySelectorAll(".base-name")) title.textContent = baseName;
   showShortcuts(series, k);

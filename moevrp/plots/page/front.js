@@ -1,6 +1,7 @@
 // The front: every plan is a point, and a click anywhere chooses the nearest.
 
 const SHAPES = [[0], [4, Math.PI / 4], [3], [4], [3, Math.PI / 2], [5], [6]];
+const SHADE = { fill: INK, opacity: 0.1 };
 
 function seriesMark(k, x, y, radius) {
   const [corners, turn] = SHAPES[k % SHAPES.length];
@@ -18,7 +19,9 @@ function drawFront(box, problem, names, choose) {
   const known = names.map((name) => problem.reference?.values[name]);
   const reference = known.every(Boolean) ? known[0].map((v, k) => [v, known[1][k]]) : [];
   const fronts = problem.series.map(({ plans }) => plans.map((p) => names.map((n) => p.measures[n])));
-  const every = [...fronts.flat(), ...reference];
+  const places = names.map((name) => problem.objectives.indexOf(name));
+  const region = problem.region && !places.includes(-1) ? problem.region.outline.map((p) => places.map((k) => p[k])) : [];
+  const every = [...fronts.flat(), ...reference, ...region];
   const range = (axis) => padded(extent(every.map((point) => point[axis])), 0.08);
   const ticks = (at, axis, spacing) =>
     at.ticks(spacing).filter(([v]) => !isCount(names[axis]) || Number.isInteger(v))
@@ -28,6 +31,8 @@ function drawFront(box, problem, names, choose) {
   const labels = names.map((name) => headings.get(name));
   const chart = svg("svg", { width, height, tabindex: 0, role: "slider", "aria-label": "Plan on the front" });
   chart.append(axes(x, y, labels, ticks(x, 0, 56), yTicks));
+  const points = region.map(([a, b]) => `${x(a)},${y(b)}`).join(" ");
+  if (region.length) chart.append(svg("polygon", { points, class: "region", ...SHADE }));
   for (const [a, b] of reference) chart.append(referenceMark(x(a), y(b)));
 
   const staircase = problem.objectives.length === 2;
@@ -61,6 +66,7 @@ function drawFront(box, problem, names, choose) {
     byId("front-key").replaceChildren(
       ...problem.series.map(({ label }, i) => keyEntry(seriesMark(i, 12, 8, 4), label)),
       ...(reference.length ? [keyEntry(referenceMark(12, 8), problem.reference.label)] : []),
+      ...(region.length ? [keyEntry(svg("rect", { x: 4, y: 2, width: 16, height: 12, ...SHADE }), problem.region.label)] : []),
       keyEntry(filled(chosenMark(12, 8), { r: 6 }, []), "chosen"),
       keyEntry(svg("rect", { x: 6, y: 2, width: 12, height: 12, fill: "none", stroke: INK }), series.baseName),
     );

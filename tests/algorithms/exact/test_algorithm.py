@@ -188,8 +188,8 @@ def test_what_is_not_covered_is_refused_with_advice(exact, case):
         exact(periodic, "cost,co2,distance,duration")
     with pytest.raises(InputError, match="grid"):
         exact(periodic, "cost,co2,distance")
-    with pytest.raises(InputError, match=r"at most 62 customers.*compact MILP.*default algorithm"):
-        exact(generate("hetero", 100, 1), "distance,fuel")
+    with pytest.raises(InputError, match=r"would need over.*compact MILP.*default algorithm"):
+        exact(generate("hetero", 100, 1), "distance,fuel", memory=0.1)
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ def test_no_plan_refutes_a_claim_about_a_random_mix():
         assert false_claims == []
         counts.update(statuses.items())
     assert counts["compact or auto", "exact"] >= 25 and counts["enumeration", "exact"] >= 15
-    assert min(counts[name, "infeasible"] for name in statuses) >= 5
+    assert min(counts[name, "infeasible"] for name in statuses if name != "bound") >= 5
 
 
 def test_nor_about_one_with_a_real_fleet():

@@ -8,9 +8,9 @@ import sys
 import numpy as np
 import pytest
 
-from moevrp.algorithms.exact.formulation import objective_rates
 from moevrp.algorithms.exact.routes.rules import free_timing
 from moevrp.engine.evaluation.packing import pack
+from moevrp.engine.evaluation.prices import objective_rates
 from moevrp.problems.catalogue import generate
 
 PROGRAM = """

@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from moevrp.algorithms.exact.formulation import objective_rates
 from moevrp.algorithms.exact.routes import enumeration, merging
 from moevrp.algorithms.exact.routes.labels import FINISHED, NODES
 from moevrp.algorithms.exact.routes.pool import NO_LABEL, ROOT, SIZE, TOLERANCE
 from moevrp.engine.evaluation.packing import pack
+from moevrp.engine.evaluation.prices import objective_rates
 from moevrp.engine.evaluation.stops import is_depot
 from moevrp.model.plan import Plan
 from moevrp.model.replay.plans import replay

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from moevrp.algorithms.exact import algorithm, export_milp
+from moevrp.algorithms.exact import export_milp, search
 from moevrp.algorithms.exact.compact import milp
 from moevrp.algorithms.exact.routes import rules
 from moevrp.algorithms.exact.supported import supported_points
@@ -63,7 +63,7 @@ def test_auto_turns_to_the_other_formulation_and_then_refuses(
     exact, forget, monkeypatch, unknown, name
 ):
     forget("enumeration", unknown)
-    monkeypatch.setattr(algorithm, "enumerate_tours", lambda *_: pytest.fail("enumerated"))
+    monkeypatch.setattr(search, "enumerate_tours", lambda *_: pytest.fail("enumerated"))
     outcome, front = exact(INSTANCE, OBJECTIVES)
     assert outcome.status == "exact"
     np.testing.assert_allclose(front, [[20, 12]])

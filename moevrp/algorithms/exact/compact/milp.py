@@ -16,8 +16,6 @@ from moevrp.algorithms.exact.formulation import (
     Timing,
     TooLargeError,
     make_leg,
-    measures_in,
-    objective_rates,
     pauses_between,
 )
 from moevrp.algorithms.exact.precision import least_sizes, raised, scaled_caps
@@ -25,6 +23,7 @@ from moevrp.algorithms.exact.program import Terms
 from moevrp.algorithms.highs import Matrices
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.evaluation.legs import Way, travel_minutes
+from moevrp.engine.evaluation.prices import measures_in, objective_rates
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.model.depots import DEPOT
 from moevrp.model.instance import Instance

@@ -1,6 +1,7 @@
 """Every tour worth driving: for each vehicle type and set of customers, the front of its tours."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from moevrp.algorithms.exact.formulation import Timing, TooLargeError, make_leg
 from moevrp.algorithms.exact.precision import least_sizes
 from moevrp.algorithms.exact.routes import segments, steps
-from moevrp.algorithms.exact.routes.labels import FINISHED, NODES, Hop, unpack_choice
+from moevrp.algorithms.exact.routes.labels import FINISHED, NODES, Hop, is_customer, unpack_choice
 from moevrp.algorithms.exact.routes.pool import (
     BATCH,
     EFFORT,
@@ -17,13 +18,16 @@ from moevrp.algorithms.exact.routes.pool import (
     ROOT,
     SIZE,
     VALUE,
+    WORD,
     Pool,
+    has_served,
     next_round,
 )
 from moevrp.algorithms.exact.routes.rules import Rules, free_timing, rules_for
 from moevrp.algorithms.exact.routes.segments import extend_segment
+from moevrp.algorithms.exact.routes.sieve import Sieve, open_sieve, take_parent, take_stop
 from moevrp.algorithms.exact.routes.steps import extend_step
-from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.arrays import Floats, Ints, Records, whole
 from moevrp.engine.evaluation.legs import Way
 from moevrp.engine.evaluation.measures import COST, UNSERVED
 from moevrp.engine.evaluation.tables import Tables
@@ -45,12 +49,16 @@ class _Tree(NamedTuple):
 class Tours:
     """The columns of the set-partitioning problem."""
 
-    served: Ints  # [tour]: bit j for customer j
+    served: Ints  # [tour, word]: a bit for each customer's node, WORD to a word
     vehicle: Ints  # [tour]; one past the last type stands for leaving a customer out
     values: Floats  # [tour, objective]
     last: Ints  # [tour]: its last label in its vehicle's tree
     trees: list[_Tree]
     least: Floats  # [objective], from `least_sizes`
+
+    def serving(self, node: int) -> Ints:
+        """[tour]: 1 if it serves this customer."""
+        return self.served[:, node // WORD] >> node % WORD & 1
 
     def tour(self, column: int, instance: Instance, tables: Tables) -> Tour:
         """Spell out one tour, from its end backwards."""
@@ -81,33 +89,42 @@ def _from_gate(timing: Timing, gate: float) -> Timing:
     return Timing(gate, timing.start, [*wait, *timing.pauses])
 
 
-def enumerate_tours(tables: Tables, rates: Floats, memory: float, halt: Ints) -> Tours | None:
-    """Enumerate within `memory` bytes, or raise TooLargeError. None if halted."""
-    if len(tables.nodes) > NODES:
-        most = NODES - len(tables.nodes) + len(tables.customers)
-        raise TooLargeError(f"route enumeration takes at most {most} customers")
+def enumerate_tours(
+    tables: Tables,
+    rates: Floats,
+    memory: float,
+    halt: Ints,
+    sieves: Callable[[int], Sieve] | None = None,
+) -> Tours | None:
+    """Enumerate within `memory` bytes, or raise TooLargeError. None if halted.
+
+    `sieves` gives each vehicle type's. Only the tours that pass it are listed.
+    """
     parts, trees, sloped = [], [], bool(free_timing(tables, rates))
     objectives = [VALUE] if sloped else [steps.objective_pair(k).light for k in range(len(rates))]
     least = least_sizes(tables, rates)  # labels count in these, since their tolerances are absolute
     for vehicle in range(len(tables.vehicles)):
-        rules = rules_for(tables, rates / least[:, None], vehicle)
+        sieve = sieves(vehicle) if sieves and tables.vehicles[vehicle].count else open_sieve()
+        rules = rules_for(tables, rates / least[:, None], vehicle, sieve)
         pool = (segments.first_label if sloped else steps.first_label)(tables, rules, memory)
         if tables.vehicles[vehicle].count:
             _grow(tables, rules, pool, halt)
         if halt[0]:
             return None
         labels = pool.labels[: pool.counters[SIZE]]
-        whole = np.flatnonzero((labels["state"] == FINISHED) & (labels["alive"] > 0))
-        kept = _ancestors(labels, whole)
-        tree = _Tree(labels[kept], pool.values[kept], sloped, rules)
+        finished = np.flatnonzero((labels["state"] == FINISHED) & (labels["alive"] > 0))
+        kept = _ancestors(labels, finished)
+        tree = _Tree(labels[kept], pool.values[kept], sloped, rules._replace(sieve=open_sieve()))
         tree.labels["parent"] = np.searchsorted(kept, tree.labels["parent"])
         trees.append(tree)
         memory -= tree.labels.nbytes + tree.values.nbytes
-        values, last = pool.values[whole[:, None], objectives], np.searchsorted(kept, whole)
-        parts.append((labels["served"][whole], np.full(len(whole), vehicle), values, last))
+        values, last = pool.values[finished[:, None], objectives], np.searchsorted(kept, finished)
+        served = np.column_stack([labels["served"][finished], pool.further[finished]])
+        parts.append((served, np.full(len(finished), vehicle), values, last))
     optional = np.flatnonzero(np.isfinite(tables.nodes.skip_cost))
     values = np.outer(tables.nodes.skip_cost[optional], rates[:, COST]) + rates[:, UNSERVED]
-    parts.append((1 << optional, 0 * optional + len(trees), values / least, 0 * optional))
+    served = (optional[:, None] // WORD == np.arange(served.shape[1])) << optional[:, None] % WORD
+    parts.append((served, 0 * optional + len(trees), values / least, 0 * optional))
     served, vehicles, values, last = (np.concatenate(part) for part in zip(*parts, strict=True))
     return Tours(served, vehicles, values * least, last, trees, least)
 
@@ -126,12 +143,19 @@ def extend_labels(
         if not origin.alive or origin.state == FINISHED:
             continue
         pool.counters[EFFORT] += 10 * len(tables.nodes)
+        sieve, count = rules.sieve, whole(0)
+        if len(sieve.sums):
+            for customer in tables.customers:
+                rules.served[count] = customer
+                count += has_served(pool, label, customer)
+            take_parent(sieve, tables.vehicles[rules.vehicle].depot, rules.served, count)
         for target in range(len(targets)):
             hop = Hop(label, origin.state % NODES, targets[target])
-            from_customer = origin.served >> hop.origin & 1
-            again = origin.served >> hop.to & 1 or hop.to == hop.origin
-            if again or (hop.to == tables.open_end and not from_customer):
+            again = has_served(pool, label, hop.to) or hop.to == hop.origin
+            if again or (hop.to == tables.open_end and not is_customer(tables, hop.origin)):
                 continue
+            if len(sieve.sums):
+                take_stop(sieve, hop.to, is_customer(tables, hop.to), rules.served, count)
             if pool.sloped:
                 extend_segment(tables, rules, pool, hop)
             else:

@@ -3,15 +3,16 @@
 import math
 from typing import NamedTuple
 
-from moevrp.algorithms.exact.routes.pool import ROOT, Pool, offer
+from moevrp.algorithms.exact.routes.pool import ROOT, Pool, draft_served, offer
 from moevrp.algorithms.exact.routes.rules import Rules
+from moevrp.algorithms.exact.routes.sieve import passes
 from moevrp.engine.arrays import whole
 from moevrp.engine.evaluation.legs import Way
 from moevrp.engine.evaluation.stops import is_depot, is_station
 from moevrp.engine.evaluation.tables import SLACK, Tables
 from moevrp.engine.jit import inline, rule
 
-NODES = 63  # a label's state is its node + NODES * trips finished, and any LOADED
+NODES = 2**14  # a label's state is its node + NODES * trips finished, and any LOADED
 LOADED = NODES * 2**20  # times the place in `Rules.loads` of what it has on board
 FINISHED = whole(-1)  # the state of a whole tour
 
@@ -77,12 +78,25 @@ def unpack_choice(tables: Tables, rules: Rules, number: int) -> Choice:
 @inline
 def offer_stop(tables: Tables, rules: Rules, pool: Pool, hop: Hop, choice: int, load: int) -> None:
     """Offer the draft as a tour that goes on: from a customer or a station, or on another trip."""
-    parent = pool.labels[hop.label]
-    served, trips = parent.served, parent.state % LOADED // NODES
+    trips = pool.labels[hop.label].state % LOADED // NODES
     if is_depot(tables, hop.to):
         trips, truck = trips + 1, tables.vehicles[rules.vehicle]
         if trips >= truck.max_trips or hop.to != truck.depot:
             return
-    elif not is_station(tables, hop.to):
-        served |= 1 << hop.to
-    offer(pool, served, hop.to + NODES * trips + LOADED * load, hop.label, choice)
+    rules.sieve.draft.trips = trips
+    if not len(rules.sieve.sums) or passes(rules.sieve, False):
+        served = draft_served(pool, hop.label, hop.to, is_customer(tables, hop.to))
+        offer(pool, served, hop.to + NODES * trips + LOADED * load, hop.label, choice)
+
+
+@inline
+def offer_tour(rules: Rules, pool: Pool, hop: Hop, choice: int) -> None:
+    """Offer the draft as a whole tour."""
+    if not len(rules.sieve.sums) or passes(rules.sieve, True):
+        offer(pool, draft_served(pool, hop.label, hop.to, False), FINISHED, hop.label, choice)
+
+
+@inline
+def is_customer(tables: Tables, node: int) -> bool:
+    """Whether a node is to be served."""
+    return not (is_depot(tables, node) or is_station(tables, node))

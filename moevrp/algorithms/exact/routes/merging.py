@@ -26,6 +26,7 @@ from moevrp.algorithms.exact.routes.pool import (
     next_round,
     offer,
 )
+from moevrp.algorithms.exact.routes.sieving import notches
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.evaluation.tables import Tables
 from moevrp.engine.jit import by_reference, entry, inline
@@ -33,8 +34,6 @@ from moevrp.model.depots import DEPOT
 
 WEIGHTINGS = 9  # a label's columns: its reduced cost under each of these, then its two objectives
 WIDTHS = (100, 1_000, 10_000, 100_000, 1_000_000)  # labels extended per customer, in each pass
-CORNERS = 96  # a larger front is outlined by this many corners
-FAR = 1e30
 GAIN = 1e-9  # a plan must beat the known ones by this share of an objective's size
 
 
@@ -96,9 +95,9 @@ class Merger:
         self.partition, self.steps = partition, steps
         tables, tours = partition.tables, partition.tours
         self.weights, self.bounds, self.reduced = _relaxations(partition)
-        self.served = np.zeros_like(tours.served)
+        self.served = np.zeros_like(tours.vehicle)
         for rank, customer in enumerate(_chain(tables)):
-            self.served |= (tours.served >> customer & 1) << rank
+            self.served |= tours.serving(customer) << rank
         counts = tables.vehicles.count
         scarce = np.append((counts < partition.instance.customers) | tables.use_all, False)
         self.counts = np.append(counts, 0)  # the last is for leaving a customer out
@@ -106,10 +105,12 @@ class Merger:
 
     @staticmethod
     def applies(partition: Partition) -> bool:
-        """Whether there are two objectives, some tours, and a fleet that one integer can count."""
+        """Whether there are two objectives and some tours, and one integer can hold each state."""
         states = math.prod(int(count) + 1 for count in partition.tables.vehicles.count)
         tours, objectives = partition.tours.values.shape
-        return objectives == 2 and tours > 0 and states < 2**62
+        return (
+            objectives == 2 and tours > 0 and max(states, 2**partition.instance.customers) <= 2**62
+        )
 
     def fronts(self) -> Iterator[tuple[list[Point], bool]]:
         """Yield the front after each pass, and whether it is now proven to be complete."""
@@ -125,11 +126,7 @@ class Merger:
         """[corner, weighting]: the reduced cost that fits under each notch of the known front."""
         values = np.array([point.values for point in front]).reshape(-1, 2)
         values -= np.maximum(self.steps, GAIN * size_of(values, self.partition.least))
-        notches = np.column_stack([np.r_[values[:, 0], FAR], np.r_[FAR, values[:, 1]]])
-        if len(notches) > CORNERS:
-            cuts = np.r_[0, np.linspace(1, len(notches) - 1, CORNERS - 1).astype(int)]
-            notches = np.maximum.reduceat(notches, cuts)
-        return notches @ self.weights.T - self.bounds
+        return notches(values) @ self.weights.T - self.bounds
 
     def _pass(self, width: int, corners: Floats) -> tuple[list[Point], bool, bool]:
         """The plans found, whether nothing was passed over, and whether time or memory ran out."""

@@ -33,13 +33,15 @@ class Relaxation(NamedTuple):
 class Partition:
     """The formulation over enumerated tours. A solution is an array of their numbers."""
 
+    reliable = True
+
     def __init__(
         self, instance: Instance, tables: Tables, tours: Tours, memory: float, halt: Ints
     ) -> None:
         self.instance, self.tables, self.tours = instance, tables, tours
         self.memory, self.halt, self.least = memory, halt, tours.least
         customers, counts = instance.customers, tables.vehicles.count
-        rows = [tours.served >> j & 1 > 0 for j in tables.customers]
+        rows = [tours.serving(j) > 0 for j in tables.customers]
         rows += [tours.vehicle == vehicle for vehicle in range(len(counts))]
         self._matrix = sparse.vstack(
             [sparse.csr_array(row[None], dtype=float) for row in (*rows, *tours.values.T)], "csc"
@@ -49,11 +51,13 @@ class Partition:
         ]
         self._upper = np.r_[np.ones(customers), counts]
         # Tours are rivals if they have the same customers and vehicle type.
-        sets = np.unique(tours.served, return_inverse=True)[1]
-        self._rivals = np.unique(sets * (len(counts) + 1) + tours.vehicle, return_inverse=True)[1]
+        self._rivals = tours.vehicle
+        for word in tours.served.T:
+            sets = np.unique(word, return_inverse=True)[1]
+            self._rivals = np.unique(self._rivals * len(word) + sets, return_inverse=True)[1]
         self._optima = np.zeros(tours.values.shape[1])  # each objective's optimum, once known
         self._floors: dict[int, Relaxation] = {}  # each objective's relaxation
-        self._priced = np.flatnonzero(np.bitwise_count(tours.served) == 1)
+        self._priced = np.flatnonzero(np.bitwise_count(tours.served).sum(axis=1) == 1)
 
     def plan(self, point: Point) -> Plan:
         """The plan behind a point."""
@@ -70,7 +74,8 @@ class Partition:
         if not len(cost):
             return Answer(None, True, math.inf)
         floor, reduced, _ = self.relax(weights, caps, self._candidates(cost, caps))
-        order, best, size = np.argsort(reduced), start, CORE
+        best = None if start is None or isinstance(start.solution, Plan) else start
+        order, size = np.argsort(reduced), CORE
         ranked, bound = np.append(reduced[order], math.inf), floor
         while True:
             slack = weights @ best.values - floor + 1e-7 if best else math.inf

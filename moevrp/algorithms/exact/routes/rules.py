@@ -5,16 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import (
-    TooLargeError,
-    horizon,
-    measures_in,
-    quickest_minutes,
-)
+from moevrp.algorithms.exact.formulation import TooLargeError, horizon, quickest_minutes
+from moevrp.algorithms.exact.routes.sieve import Sieve
 from moevrp.engine.arrays import Floats, Ints, Record, Records
 from moevrp.engine.evaluation.loads import holds
 from moevrp.engine.evaluation.measures import COST, DURATION, EARLINESS, LATENESS
-from moevrp.engine.evaluation.prices import as_criteria
+from moevrp.engine.evaluation.prices import as_criteria, measures_in
 from moevrp.engine.evaluation.stops import handling_time, is_depot, sells
 from moevrp.engine.evaluation.tables import NEVER, Tables
 from moevrp.model.features import CHARGING, FLEETS, PAPERS, PAPERS_MEASURES, Feature, Support
@@ -52,9 +48,11 @@ class Rules(NamedTuple):
     charged: bool  # periods cost money that counts
     pace: Floats  # scratch, [period]: km per minute on the leg in hand
     price: Floats  # scratch, [period]: objective per km on it
+    served: Ints  # scratch: the customers of the label in hand
+    sieve: Sieve
 
 
-def rules_for(tables: Tables, rates: Floats, vehicle: int) -> Rules:
+def rules_for(tables: Tables, rates: Floats, vehicle: int, sieve: Sieve) -> Rules:
     """Work out which resources matter for one vehicle type."""
     truck, nodes, numbers = tables.vehicles[vehicle], tables.nodes, np.arange(len(tables.nodes))
     handling, at_depot = handling_time(truck, nodes), is_depot(tables, numbers)
@@ -81,6 +79,8 @@ def rules_for(tables: Tables, rates: Floats, vehicle: int) -> Rules:
         charged=bool(rates[:, COST].any() and tables.period_cost[vehicle].any()),
         pace=np.zeros(len(tables.periods)),
         price=np.zeros(len(tables.periods)),
+        served=np.zeros(len(nodes), np.int64),
+        sieve=sieve,
     )
 
 

@@ -17,10 +17,10 @@ import numpy as np
 
 from moevrp.algorithms.exact.formulation import Timing, horizon, pauses_between
 from moevrp.algorithms.exact.routes.labels import (
-    FINISHED,
     Hop,
     limit_columns,
     offer_stop,
+    offer_tour,
     pack_choice,
     start_at_depot,
     use_up,
@@ -34,7 +34,6 @@ from moevrp.algorithms.exact.routes.pool import (
     VALUE,
     Pool,
     new_pool,
-    offer,
 )
 from moevrp.algorithms.exact.routes.rules import Rules
 from moevrp.engine.arrays import Floats, whole
@@ -91,7 +90,9 @@ class Line(NamedTuple):
 
 def first_label(tables: Tables, rules: Rules, memory: float) -> Pool:
     """A pool that holds a vehicle at the depot."""
-    pool = new_pool(LIMITS + limit_columns(rules) + len(SEGMENT), MINUS_ROOM, memory)
+    pool = new_pool(
+        LIMITS + limit_columns(rules) + len(SEGMENT), MINUS_ROOM, memory, len(tables.nodes)
+    )
     pool = pool._replace(sloped=True)
     root, opening = pool.values[ROOT], start_at_depot(tables, rules, pool)
     root[[MINUS_ROOM, MINUS_PAID, FROM, UNTIL]] = -rules.most_load, -NO_PERIOD, opening, opening
@@ -277,6 +278,7 @@ def _offer(tables: Tables, rules: Rules, pool: Pool, leg: Crossing, starts: Line
     new[MINUS_PAID] = -(leg.paid if still_paid else NO_PERIOD)
     if not use_up(tables, rules, pool, hop, leg.km, whole(LIMITS)):
         return
+    _describe(rules, pool, hop.to)
     offer_stop(tables, rules, pool, hop, leg.choice, whole(0))
     if hop.to != truck.end:
         return
@@ -287,4 +289,16 @@ def _offer(tables: Tables, rules: Rules, pool: Pool, leg: Crossing, starts: Line
     new[WORK] = new[MINUS_PAID] = new[FROM] = new[UNTIL] = new[SLOPE] = 0.0
     for column in range(LIMITS, LIMITS + limit_columns(rules)):
         new[column] = 0.0
-    offer(pool, pool.labels[hop.label].served, FINISHED, hop.label, leg.choice)
+    _describe(rules, pool, hop.to)
+    offer_tour(rules, pool, hop, leg.choice)
+
+
+@inline
+def _describe(rules: Rules, pool: Pool, node: int) -> None:
+    """Tell the sieve of the draft."""
+    new, draft = pool.draft, rules.sieve.draft
+    draft.ready, draft.until = new[FROM] + rules.loading[node], new[UNTIL] + rules.loading[node]
+    draft.room, draft.work, draft.paid = 2 * SLACK - new[MINUS_ROOM], new[WORK], -new[MINUS_PAID]
+    for k in range(len(rules.sieve.sums)):
+        own, weight = rules.sieve.sums[k], rules.sieve.weights[k, 0]
+        own.cost, own.slope, own.haul = weight * new[VALUE], weight * new[SLOPE], weight * new[HAUL]

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 from moevrp.algorithms.exact.formulation import Timing
 from moevrp.algorithms.exact.routes.labels import (
-    FINISHED,
     LOADED,
     Hop,
     limit_columns,
     offer_stop,
+    offer_tour,
     pack_choice,
     start_at_depot,
     use_up,
 )
-from moevrp.algorithms.exact.routes.pool import ROOT, Pool, new_pool, offer
+from moevrp.algorithms.exact.routes.pool import ROOT, Pool, has_served, new_pool
 from moevrp.algorithms.exact.routes.rules import SAME_LOAD, Rules
 from moevrp.engine.arrays import Floats
 from moevrp.engine.evaluation.charging import metering
@@ -86,7 +86,9 @@ def _tank_pair(rules: Rules, tank: int) -> Pair:
 def first_label(tables: Tables, rules: Rules, memory: float) -> Pool:
     """A pool that holds a vehicle at the depot as it opens."""
     timed = rules.most_minutes < NEVER
-    pool = new_pool(_after_pairs(rules) + limit_columns(rules) + 2 * timed, TIME, memory)
+    pool = new_pool(
+        _after_pairs(rules) + limit_columns(rules) + 2 * timed, TIME, memory, len(tables.nodes)
+    )
     pool.values[ROOT, MINUS_START] = -NEVER * timed
     opening = start_at_depot(tables, rules, pool)
     pool.values[ROOT, [READY, MINUS_ROOM, MINUS_PAID]] = opening, -rules.most_load, -NO_PERIOD
@@ -114,9 +116,11 @@ def extend_step(tables: Tables, rules: Rules, pool: Pool, hop: Hop) -> None:
 def _loads_left(tables: Tables, rules: Rules, pool: Pool, hop: Hop) -> tuple[int, int]:
     """The range of `Rules.loads` that may be on board after the next stop."""
     demand, label = tables.nodes[hop.to].demand, pool.labels[hop.label]
-    least, most, served = 0.0, 0.0, label.served | 1 << hop.to
+    least, most = 0.0, 0.0
     for customer in tables.customers:
-        if not (is_depot(tables, hop.to) or served >> customer & 1):
+        if not (
+            is_depot(tables, hop.to) or customer == hop.to or has_served(pool, hop.label, customer)
+        ):
             most += tables.nodes[customer].demand
     if not is_depot(tables, hop.origin):
         least = rules.loads[label.state // LOADED] - demand
@@ -174,10 +178,32 @@ def _try_stops(tables: Tables, rules: Rules, pool: Pool, step: Step) -> None:
         if not _serve(tables, rules, pool, hop, refuel):
             continue
         choice = pack_choice(tables, rules, step.way, step.level, refuel)
+        _describe(tables, rules, pool, hop.to, False)
         offer_stop(tables, rules, pool, hop, choice, step.load)
         if hop.to == tables.vehicles[rules.vehicle].end:
             _finish(tables, rules, pool)
-            offer(pool, pool.labels[hop.label].served, FINISHED, hop.label, choice)
+            _describe(tables, rules, pool, hop.to, True)
+            offer_tour(rules, pool, hop, choice)
+
+
+@inline
+def _describe(tables: Tables, rules: Rules, pool: Pool, node: int, finished: bool) -> None:
+    """Tell the sieve of the draft."""
+    new, sieve = pool.draft, rules.sieve
+    if not len(sieve.sums):
+        return
+    draft, single = sieve.draft, tables.vehicles[rules.vehicle].max_trips == 1
+    draft.ready = draft.until = new[READY] + rules.loading[node]
+    draft.room, draft.work, draft.paid = 2 * SLACK - new[MINUS_ROOM], new[WORK], -new[MINUS_PAID]
+    further = rules.most_load - new[LOAD] * single
+    waged = 0.0 if finished else max(0.0, new[READY] - rules.settled)  # a suffix counts all time
+    for k in range(len(sieve.sums)):
+        light = heavy = 0.0
+        for objective in range(len(rules.criteria)):
+            pair, weight = objective_pair(objective), sieve.weights[k, objective]
+            light, heavy = light + weight * new[pair.light], heavy + weight * new[pair.heavy]
+        sieve.sums[k].cost = light - sieve.wages[k] * waged
+        sieve.sums[k].haul = (heavy - light) / further if further > SLACK else 0.0
 
 
 @inline

@@ -1,0 +1,133 @@
+"""Quick bounds on the first part of a tour, with which pricing drops hopeless last parts.
+
+Each is a dynamic program over one resource, time or load, in whole steps. It forbids no cycle but
+going straight back.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from moevrp.algorithms.bounds.network import Network
+from moevrp.algorithms.bounds.options import TOLERANCE
+from moevrp.engine.arrays import Floats, Ints, Records, record, unsigned
+from moevrp.engine.evaluation.tables import NEVER
+from moevrp.engine.jit import entry, inline
+
+STEPS = 200
+PASSES = 4  # over arcs that take less than a step, before the bound is given up
+ARC = record("cost", "origin steps first")  # `first` is the soonest step at which it can end
+CELL = record("best second", "before")  # `second` is the best that does not come from `before`
+
+
+class Resource(NamedTuple):
+    """The arcs in steps of one resource, of which an amount takes (amount - start) * scale."""
+
+    arcs: Records  # of ARC, by the node reached
+    ends: Ints  # [node + 1]: where its arcs start
+    last: Ints  # [node]: the last step at which it can be left
+    start: float
+    scale: float  # 0 for a resource that gives no bound
+
+
+class Prefix(NamedTuple):
+    """The least reduced cost of getting ready to leave each node, with no more than an amount."""
+
+    costs: Floats  # [node, step]
+    start: float
+    scale: float
+
+
+def resources(network: Network) -> tuple[Resource, Resource]:
+    """Time, and load."""
+    stops, options = network.stops, network.options
+    passing = (options.to != network.end) | (options.to == network.depot)
+    options = options[passing & ((options.to != network.depot) | (network.most_trips > 1))]
+    reached, nodes = stops[options.to], np.arange(len(stops) + 1)
+    costs = options.cost + network.wage * (options.lag + reached.busy)
+
+    def steps(amount: Floats, scale: float) -> Ints:
+        return np.minimum(np.clip(amount, 0, NEVER**2) * scale + 1e-9, STEPS).astype(np.int64)
+
+    start, span = network.opens, network.closes - network.opens
+    scale = STEPS / span if 0 < span < NEVER / 2 else 0.0
+    soonest = np.maximum(options.arrives + reached.busy, reached.earliest) - start - TOLERANCE
+    columns = costs, options.origin, steps(options.minutes + reached.busy, scale)
+    arcs = np.rec.fromarrays([*columns, steps(soonest, scale)], ARC)
+    last = steps(stops.latest - start + TOLERANCE, scale)
+    time = Resource(arcs, np.searchsorted(options.to, nodes), last, start, scale)
+
+    order = np.lexsort((costs, options.origin, options.to))
+    order = order[np.diff((options.to * len(nodes) + options.origin)[order], prepend=-1) > 0]
+    scale = STEPS / network.capacity * (1 + 1e-6) * (network.most_trips == 1) * stops.demand.any()
+    taken = steps(reached.demand[order], scale)
+    arcs = np.rec.fromarrays([costs[order], options.origin[order], taken, 0 * taken], ARC)
+    ends = np.searchsorted(options.to[order], nodes)
+    return time, Resource(arcs, ends, np.full(len(stops), STEPS), 0.0, float(scale))
+
+
+def prefix(network: Network, resource: Resource, prices: Floats, fixed: float) -> Prefix:
+    """The bounds under `prices` [node] for serving, if a tour starts at a cost of `fixed`."""
+    if not resource.scale:
+        return no_prefix(network)
+    cells = np.zeros((STEPS + 1, len(prices)), CELL)
+    cells[0] = math.inf, math.inf, -1
+    cells["best"][0, network.depot] = fixed + network.wage * network.stops[network.depot].busy
+    passes = PASSES if (resource.arcs["steps"] == 0).any() else 1
+    settled = _fill(resource, network.stops["customer"].copy(), prices, cells, passes)
+    cells["best"][settled:] = -math.inf
+    return Prefix(np.ascontiguousarray(cells["best"].T), resource.start, resource.scale)
+
+
+def no_prefix(network: Network) -> Prefix:
+    """A bound that rules nothing out."""
+    return Prefix(np.full((len(network.stops), 1), -math.inf), 0.0, 0.0)
+
+
+@inline
+def least_before(prefix: Prefix, node: int, amount: float) -> float:
+    """Look up a bound."""
+    step = min(max(0.0, (amount - prefix.start) * prefix.scale + 1e-6), STEPS)
+    return prefix.costs[unsigned(node), unsigned(step if prefix.scale else 0.0)]
+
+
+@entry
+def _fill(resource: Resource, customers: Ints, prices: Floats, cells: Records, passes: int) -> int:
+    """Fill the cells [step, node], and return the number of steps for which that succeeded."""
+    for step in range(len(cells)):
+        for node in range(len(prices) if step else 0):
+            cell, old = cells[step, node], cells[step - 1, node]
+            cell.best, cell.second, cell.before = old.best, old.second, old.before
+        changed = True
+        for _ in range(passes):
+            if changed:
+                changed = False
+                for node in range(len(prices)):
+                    if step <= resource.last[node]:
+                        back = node if customers[node] else -2
+                        changed |= _reach(resource, cells, step, node, back, prices[node])
+        if changed and passes > 1:
+            return step
+    return len(cells)
+
+
+@inline
+def _reach(
+    resource: Resource, cells: Records, step: int, node: int, back: int, price: float
+) -> bool:
+    cell, changed = cells[step, node], False
+    for number in range(resource.ends[node], resource.ends[node + 1]):
+        arc = resource.arcs[unsigned(number)]
+        if arc.first > step:
+            break
+        if arc.steps > step:
+            continue
+        source = cells[unsigned(step - arc.steps), unsigned(arc.origin)]
+        cost = (source.second if source.before == back else source.best) + arc.cost + price
+        if cost < cell.best:
+            cell.second = cell.second if cell.before == arc.origin else cell.best
+            cell.best, cell.before, changed = cost, arc.origin, True
+        elif cost < cell.second and cell.before != arc.origin:
+            cell.second, changed = cost, True
+    return changed

@@ -1,0 +1,76 @@
+"""Pricing: the tours of one vehicle type that would lower the linear program's cost."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from moevrp.algorithms.bounds.cuts import Fines
+from moevrp.algorithms.bounds.labelling import FOUND, Search, label_suffixes
+from moevrp.algorithms.bounds.memories import Memories
+from moevrp.algorithms.bounds.network import Network
+from moevrp.algorithms.bounds.prefixes import no_prefix, prefix, resources
+from moevrp.algorithms.bounds.suffixes import BUCKETS, ROOT, Suffixes, new_suffixes
+from moevrp.engine.arrays import Floats, Ints, Records
+from moevrp.engine.evaluation.tables import NEVER, NO_NODE
+
+UNLIMITED = 2**31  # a width
+TOURS_PER_STOP = 3  # that one run returns, for each first stop
+
+
+class Priced(NamedTuple):
+    """What one run found. No tour's reduced cost is under `least`, which may be -inf."""
+
+    routes: Ints  # [tour, stop], without the start and the end; padded with NO_NODE
+    reduced: Floats  # [tour]
+    least: float
+    store: Suffixes
+
+
+class Pricer:
+    """Prices one network. `space` is for the labels, and the next run overwrites it."""
+
+    def __init__(self, network: Network, memories: Memories, space: Records, halt: Ints) -> None:
+        self.network, self.memories, self.space, self.halt = network, memories, space, halt
+        self._resources = resources(network)
+        self._per_minute, self._per_load = _bucket_scales(network)
+
+    def price(
+        self, duals: Floats, vehicle: float, fines: Fines, width: int, limit: float
+    ) -> Priced:
+        """Seek tours under a `limit`, given the `duals` [node] and that of the `vehicle`."""
+        network, nodes = self.network, len(duals)
+        prices, fixed = network.stops.demand * network.stops.haul - duals, network.fixed - vehicle
+        by_time, by_load = (
+            prefix(network, resource, prices, fixed) if width > 1 else no_prefix(network)
+            for resource in self._resources
+        )
+        store = new_suffixes(self.space, nodes, network.charges, fines.amounts, width)
+        found = np.zeros((nodes, TOURS_PER_STOP), FOUND)
+        found["cost"] = limit
+        given = network, self.memories, fines, prices, float(fixed), by_time, by_load, float(limit)
+        label_suffixes(Search(*given, self._per_minute, self._per_load, store, found, self.halt))
+        found = found[found["cost"] < limit]
+        least = -math.inf if store.tally.lossy or self.halt[0] else min(limit, store.tally.least)
+        return Priced(self._routes(found["label"]), found["cost"], least, store)
+
+    def _routes(self, labels: Ints) -> Ints:
+        stops = [np.full(len(labels), NO_NODE)]
+        while (going := labels != ROOT).any():
+            stops.insert(-1, np.where(going, self.space["node"][labels], NO_NODE))
+            labels = np.where(going, self.space["parent"][labels], ROOT)
+        return np.column_stack(stops)
+
+
+def _bucket_scales(network: Network) -> tuple[float, float]:
+    """Buckets go by time or by load, whichever allows fewer stops."""
+    stops, span = network.stops, network.closes - network.opens
+    served = stops[(stops.customer > 0) & (stops.end > stops.first)]
+    if not len(served):
+        return 0.0, 0.0
+    legs = [np.quantile(network.options.minutes[s.first : s.end], 0.1) for s in served[:50]]
+    by_time = (served.busy.mean() + np.mean(legs)) / span if 0 < span < NEVER / 2 else 0.0
+    by_load = served.demand.mean() / network.capacity * (network.most_trips == 1)
+    if by_load > 2 * by_time:
+        return 0.0, BUCKETS / network.capacity
+    return (BUCKETS / span if by_time else 0.0), 0.0

@@ -1,0 +1,45 @@
+"""Enumerating only the tours that a known front and its lower bounds leave room for."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from moevrp.algorithms.bounds.generation import SIZE
+from moevrp.algorithms.bounds.weightings import Bounder
+from moevrp.algorithms.exact.formulation import TooLargeError
+from moevrp.algorithms.exact.precision import least_sizes
+from moevrp.algorithms.exact.routes.enumeration import Tours, enumerate_tours
+from moevrp.algorithms.exact.routes.sieving import room_under, sieve_for
+
+SHARES = (0.5, 1.0, 0.0, 0.25, 0.75)  # of the first objective in each weighting, by their ranges
+TRIAL = 1 / 16  # of the memory, for an attempt while the bounds are still rising
+RETRY = 0.6  # another is made once the room above the bounds has shrunk to this share
+PATIENCE, STALLED = 3, 0.95  # they have stopped rising if so many rounds leave this share
+
+
+def narrowed_tours(bounder: Bounder, memory: float, on_round: Callable[[], None]) -> Tours | None:
+    """Tighten the bounds until enumeration fits, or raise TooLargeError. None if halted."""
+    tables, halt, rates = bounder.shop.tables, bounder.shop.halt, bounder.rates
+    least = least_sizes(tables, rates)
+    for share in SHARES if len(rates) == 2 else (1.0,):
+        bounder.add(np.array([share, 1 - share])[: len(rates)] * bounder.per_range)
+    rooms, tried, sieves = list[float](), np.inf, partial(sieve_for, bounder, least)
+    while not halt[0]:
+        for k, relaxation in enumerate(bounder.relaxations):
+            if not (relaxation.stuck or halt[0]):
+                bounder.work_on(k)
+        on_round()
+        if not (bounder.bounds and len(room := room_under(bounder, least))):
+            return enumerate_tours(tables, rates, memory, halt)
+        rooms.append(float(np.minimum(room.min(axis=1), SIZE).mean()))
+        stalled = len(rooms) > PATIENCE and rooms[-1] > STALLED * rooms[-1 - PATIENCE]
+        last = stalled or all(relaxation.stuck for relaxation in bounder.relaxations)
+        if not halt[0] and (last or rooms[-1] < RETRY * tried):
+            try:
+                return enumerate_tours(tables, rates, memory * (1 if last else TRIAL), halt, sieves)
+            except TooLargeError:
+                if last and not halt[0]:
+                    raise
+                tried = rooms[-1]
+    return None

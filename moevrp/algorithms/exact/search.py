@@ -1,0 +1,208 @@
+"""One run of the exact method: choose a formulation, find its front, and say what is proven."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from moevrp.algorithms.bounds.coverage import SUPPORT
+from moevrp.algorithms.bounds.weightings import MEMORY, Bounder
+from moevrp.algorithms.evolutionary.nsga2 import NSGA2
+from moevrp.algorithms.exact.certification import as_points, drivable, verdict
+from moevrp.algorithms.exact.compact.milp import Compact
+from moevrp.algorithms.exact.epsilon import CONTINUOUS_GRID, EpsilonConstraint, Front, on_grid
+from moevrp.algorithms.exact.formulation import (
+    Formulation,
+    Point,
+    TooLargeError,
+    best_of,
+    with_levels,
+)
+from moevrp.algorithms.exact.ledger import Ledger
+from moevrp.algorithms.exact.narrowing import narrowed_tours
+from moevrp.algorithms.exact.routes.enumeration import Tours, enumerate_tours
+from moevrp.algorithms.exact.routes.merging import Merger
+from moevrp.algorithms.exact.routes.partition import Partition
+from moevrp.algorithms.exact.routes.rules import obstacle
+from moevrp.algorithms.exact.supported import supported_points
+from moevrp.algorithms.protocol import Budget, Outcome, Run
+from moevrp.engine.arrays import Ints
+from moevrp.engine.evaluation.prices import measures_in, objective_rates
+from moevrp.model.errors import InputError
+from moevrp.model.measures import DEFINITIONS
+from moevrp.problems.problem import RoutingProblem
+
+HOPEFUL_LEGS = 15_000  # "auto" does not turn to a compact MILP with more leg variables
+LEGS_PER_GB = 100_000  # what a compact MILP may have if it is asked for
+RESCUE = Budget(time=0.5)  # for a heuristic, when the run ends unproven and none has run
+LAST_BOUNDS = 1.0  # seconds, likewise for bounds
+FEW = 3e7  # bytes of labels, within which enumeration is quicker without bounds
+THOROUGH = 3  # times the warm-up, for the front that rules tours out
+SCOUTING = 0.25  # of a time limit, the most that this takes on a large instance
+ADVICE = "Try fewer customers (--customers N), one objective, or the default algorithm."
+UNRELIABLE = (
+    "Times, loads or tanks of over a million are too large for the compact MILP to prove anything. "
+    "Use smaller numbers, and leave out limits that cannot bind."
+)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The fields of `Exact`, which explains them."""
+
+    formulation: str = "auto"
+    memory: float = 2.0
+    range_levels: int = 8
+    warm_up: int = 10
+
+
+class Search:
+    """One run of the exact method."""
+
+    def __init__(self, settings: Settings, problem: RoutingProblem, run: Run) -> None:
+        self.settings, self.problem, self.run = settings, problem, run
+        self.ledger, self.memory = Ledger(problem, run), settings.memory * 1e9
+        self.tables = with_levels(problem.tables, settings.range_levels)
+        self.rates = objective_rates(self.tables, problem.objectives)
+        self.boundable = bool(settings.warm_up) and SUPPORT.covers(
+            self.tables.features, measures_in(self.tables, problem.objectives)
+        )
+        self._scouted = 0  # the most generations that the heuristic has had
+
+    def outcome(self) -> Outcome:
+        """Try each formulation in turn, and bound what is left unproven."""
+        problem, run, ledger = self.problem, self.run, self.ledger
+        formulation, front = None, Front("unproven")
+        if problem.tables.continuous:
+            self._scout(self.settings.warm_up)
+        for formulation in self._formulations():
+            if isinstance(formulation, Compact):
+                self._scout(self.settings.warm_up)
+            floors, front = front.floors, self._front(formulation)
+            if not formulation.reliable:
+                front = front.doubted(UNRELIABLE)
+            front = front._replace(floors=[*floors, *front.floors])
+            # Enumeration may understate working time or duration, and then gives only a bound.
+            if run.halt[0] or len(front.points) > 1 or drivable(problem, formulation, front):
+                break
+            front = Front("unproven", floors=front.floors, doubt=front.doubt)
+        if front.status == "unproven" and self.settings.warm_up and not ledger.plans:
+            ledger.plans += NSGA2().search(problem, Run(RESCUE, run.seed)).plans
+        outcome = verdict(problem, run, formulation, front, ledger.plans)
+        if outcome.status == "unproven":
+            ledger.plans = list(outcome.plans)
+            self._last_bounds()
+        if outcome.status == "unproven" and run.halt[0]:
+            ledger.save(now=True)
+        elif run.checkpoint:
+            run.checkpoint.unlink(missing_ok=True)
+        bounds = ledger.bounds if outcome.status == "unproven" else ()
+        return replace(outcome, notes=[*ledger.notes, *outcome.notes], bounds=bounds)
+
+    def _formulations(self) -> Iterator[Formulation]:
+        """The formulations to try, in order. Raises InputError if there is nothing to be had."""
+        problem, tables, halt, asked = (
+            self.problem,
+            self.tables,
+            self.run.halt,
+            self.settings.formulation,
+        )
+        refusals = []
+        if asked != "compact":
+            try:
+                if reason := obstacle(tables, problem.objectives, self.rates):
+                    raise TooLargeError(f"route enumeration does not apply, since {reason}")
+                if (tours := self._tours()) is None:
+                    return
+                yield Partition(problem.instance, tables, tours, self.memory, halt)
+            except TooLargeError as error:
+                refusals.append(str(error))
+        if asked != "enumeration":
+            most = int(self.settings.memory * LEGS_PER_GB) if asked == "compact" else HOPEFUL_LEGS
+            try:
+                yield Compact(problem.instance, tables, problem.objectives, most, halt)
+                return
+            except InputError as error:  # too large, or not covered
+                refusals.append(str(error))
+        if len(refusals) == (2 if asked == "auto" else 1):
+            if not self.ledger.bounds:
+                raise InputError(f"exact: {', and '.join(refusals)}. {ADVICE}")
+            self.ledger.notes.append(f"No proof fits in memory: {', and '.join(refusals)}.")
+
+    def _tours(self) -> Tours | None:
+        """All tours if they are few, and otherwise those that bounds do not rule out."""
+        problem, ledger, halt = self.problem, self.ledger, self.run.halt
+        if self.boundable and problem.n_obj < 3 and not problem.tables.continuous:
+            with suppress(TooLargeError):
+                return enumerate_tours(self.tables, self.rates, min(FEW, self.memory), halt)
+            self._scout(THOROUGH * self.settings.warm_up)
+            if bounder := self._bounder(halt):
+
+                def on_round() -> None:
+                    ledger.add_bounds(bounder.bounds)
+                    self.run.record(bounder.front)
+                    ledger.save()
+
+                return narrowed_tours(bounder, self.memory, on_round)
+        return enumerate_tours(self.tables, self.rates, self.memory, halt)
+
+    def _scout(self, generations: int) -> None:
+        """Have the heuristic find plans, unless it has had as long already."""
+        run, self._scouted, before = self.run, max(self._scouted, generations), self._scouted
+        if generations > before:
+            share = run.budget.time and run.budget.time * SCOUTING
+            budget = Budget(share if self.problem.instance.customers > 50 else None, generations)
+            brief = Run(budget, run.seed, run.threads, start=run.start, halt=run.halt)
+            self.ledger.plans += NSGA2().search(self.problem, brief).plans
+
+    def _bounder(self, halt: Ints) -> Bounder | None:
+        if not (front := self.ledger.front()):
+            return None
+        values, plans = np.array([p.values for p in front]), [p.solution for p in front]
+        return Bounder(
+            self.problem, values, plans, halt, float(np.clip(self.memory / 4, 1e7, MEMORY))
+        )
+
+    def _last_bounds(self) -> None:
+        """Spend a moment on bounds, for a run that has found none on its way."""
+        halt = np.zeros(1, np.int64)
+        if self.boundable and not self.ledger.bounds and (bounder := self._bounder(halt)):
+            timer = threading.Timer(LAST_BOUNDS, halt.fill, [1])
+            timer.start()
+            with suppress(InputError):  # too many ways to drive
+                while bounder.improve():
+                    pass
+            timer.cancel()
+            self.ledger.add_bounds(bounder.bounds)
+
+    def _front(self, formulation: Formulation) -> Front:
+        """Take what shortcuts there are, and leave the rest to one program per point."""
+        problem, run = self.problem, self.run
+
+        def report(points: Sequence[Point]) -> float:
+            run.record(np.array([point.values for point in points]).reshape(-1, problem.n_obj), 1)
+            return run.seconds
+
+        known: list[Point] = []
+        if isinstance(formulation, Partition) and Merger.applies(formulation):
+            whole = np.array([bool(DEFINITIONS[name].counts) for name in problem.objectives])
+            for known, complete in Merger(formulation, 0.999 * whole).fronts():
+                seconds = report(known)
+                known[:] = [point._replace(seconds=point.seconds or seconds) for point in known]
+                if complete and not known:
+                    return Front("infeasible")
+                if complete:
+                    points = [point._replace(proven=True) for point in on_grid(known, run.points)]
+                    return Front("exact" if len(points) == len(known) else "grid", points)
+        if isinstance(formulation, Compact) and not problem.tables.continuous:
+            known = as_points(problem, self.ledger.plans, run.seconds)
+            corners = supported_points(problem, self.memory, run.halt)
+            most = max(2, run.points or CONTINUOUS_GRID) * (self.settings.formulation == "auto")
+            for point in islice(corners, most):
+                known.append(point._replace(seconds=run.seconds))
+                report(best_of(known, least=formulation.least))
+        record = None if problem.tables.continuous else self.ledger
+        return EpsilonConstraint(formulation, problem.n_obj, report, known, record).run(run.points)
