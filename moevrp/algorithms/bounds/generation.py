@@ -13,14 +13,14 @@ from moevrp.algorithms.bounds.cuts import Cuts, as_fines, no_cuts, with_violated
 from moevrp.algorithms.bounds.master import Columns, Master, joined
 from moevrp.algorithms.bounds.memories import Memories, cycles, forbids, rule_out
 from moevrp.algorithms.bounds.network import Network, network_for
-from moevrp.algorithms.bounds.pricing import UNLIMITED, Priced, Pricer
+from moevrp.algorithms.bounds.pricing import QUICK, UNLIMITED, Priced, Pricer
 from moevrp.engine.arrays import Floats, Ints, Record, Records
 from moevrp.engine.evaluation.prices import skip_prices
 from moevrp.engine.evaluation.tables import NO_NODE, Tables
 
 SIZE = 1e4  # to which the criterion is scaled on the best known plan
 MARGIN = 1e-3  # taken off each bound, for rounding and the tolerances of a replay
-WIDTHS = (1, 6, 40, UNLIMITED)  # of pricing, each tried if the one before finds nothing
+WIDTHS = (QUICK, 12, UNLIMITED)  # of pricing, each tried if the one before finds nothing
 SMOOTHING = 0.8  # the share of the last duals that the next keep
 ENTERING = -1e-4  # the reduced cost at which a tour is worth adding
 CONVERGED = 2e-5 * SIZE  # between the linear program and its bound
@@ -118,13 +118,12 @@ class Relaxation:
 
     def _generate(self) -> bool:
         """Add columns until none is left. False if halted, or if pricing ran out of space."""
-        level = 0
         while self._master.solve(self.shop.halt):
             master = self._master
             if master.value - self.duals.bound < CONVERGED:
                 return True
             smoothed = SMOOTHING * self._trend + (1 - SMOOTHING) * master.duals
-            attempts = [(smoothed, 1), *((master.duals, width) for width in WIDTHS[level:])]
+            attempts = [(smoothed, QUICK), *((master.duals, width) for width in WIDTHS)]
             for duals, width in attempts:
                 entering, complete = self._price_all(duals, width)
                 self._trend = duals

@@ -11,7 +11,7 @@ from moevrp.engine.arrays import Floats, Record, Records, record
 from moevrp.engine.evaluation.legs import travel_minutes
 from moevrp.engine.evaluation.prices import tour_cost
 from moevrp.engine.evaluation.stops import handling_time
-from moevrp.engine.evaluation.tables import NEVER, NO_NODE, SLACK, Tables
+from moevrp.engine.evaluation.tables import NEVER, NO_NODE, RELEASES, SLACK, Tables
 from moevrp.model.errors import InputError
 
 MOST_OPTIONS = 6_000_000  # for one vehicle type
@@ -50,7 +50,8 @@ def network_for(tables: Tables, vehicle: int, criterion: Record) -> Network:
     """Build the network. Raises InputError if it would be too large."""
     truck, nodes = tables.vehicles[vehicle], tables.nodes
     closes, longest = truck.closes, truck.max_duration
-    if not tables.depot_wait:
+    later = tables.depot_wait or tables.features & RELEASES  # a release also puts a start off
+    if not later:
         closes, longest = min(closes, truck.opens + longest), NEVER
     stops, arcs = np.zeros(len(nodes), STOP).view(np.recarray), _arcs(tables, vehicle)
     for name in ("demand", "soft_ready", "soft_due"):
@@ -70,8 +71,7 @@ def network_for(tables: Tables, vehicle: int, criterion: Record) -> Network:
     options = np.concatenate(parts, dtype=OPTION).view(np.recarray)
     options.arrives = np.maximum(options.arrives, options.opens + options.minutes)
     options = options[np.lexsort((options.arrives, options.to))]
-    stops.first = np.searchsorted(options.to, np.arange(len(nodes)))
-    stops.end = np.append(stops.first[1:], len(options))
+    _point_at(stops, options)
     _credit_haul(stops, options, truck.depot)
     most_work = min(truck.max_work, longest)
     timed = min(closes, most_work) < NEVER
@@ -101,9 +101,26 @@ def network_for(tables: Tables, vehicle: int, criterion: Record) -> Network:
         most_work=float(most_work),
         most_trips=float(most_trips),
         most_stops=NEVER if ends else float(len(tables.customers)),
-        waits=bool(tables.depot_wait or tables.flow),
-        postpones=bool(tables.depot_wait and tables.from_departure),
+        waits=bool(later or tables.flow),
+        postpones=bool(later and tables.from_departure),
     )
+
+
+def thinned(network: Network, most: int) -> Network:
+    """The same, with only the depots and the `most` cheapest others before each node."""
+    options, stops = network.options, network.stops.copy()
+    costs = np.full((len(stops), len(stops)), math.inf)
+    np.minimum.at(costs, (options.to, options.origin), options.cost + network.wage * options.lag)
+    near = costs.argsort(axis=1).argsort(axis=1) < most
+    near[:, network.depot] = near[[network.depot, network.end]] = True
+    options = options[near[options.to, options.origin]]
+    _point_at(stops, options)
+    return network._replace(stops=stops, options=options)
+
+
+def _point_at(stops: Records, options: Records) -> None:
+    stops.first = np.searchsorted(options.to, np.arange(len(stops)))
+    stops.end = np.append(stops.first[1:], len(options))
 
 
 def _arcs(tables: Tables, vehicle: int) -> np.ndarray:

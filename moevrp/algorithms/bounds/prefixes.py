@@ -70,7 +70,7 @@ def resources(network: Network) -> tuple[Resource, Resource]:
 def prefix(network: Network, resource: Resource, prices: Floats, fixed: float) -> Prefix:
     """The bounds under `prices` [node] for serving, if a tour starts at a cost of `fixed`."""
     if not resource.scale:
-        return no_prefix(network)
+        return Prefix(np.full((len(prices), 1), -math.inf), 0.0, 0.0)
     cells = np.zeros((STEPS + 1, len(prices)), CELL)
     cells[0] = math.inf, math.inf, -1
     cells["best"][0, network.depot] = fixed + network.wage * network.stops[network.depot].busy
@@ -78,11 +78,6 @@ def prefix(network: Network, resource: Resource, prices: Floats, fixed: float) -
     settled = _fill(resource, network.stops["customer"].copy(), prices, cells, passes)
     cells["best"][settled:] = -math.inf
     return Prefix(np.ascontiguousarray(cells["best"].T), resource.start, resource.scale)
-
-
-def no_prefix(network: Network) -> Prefix:
-    """A bound that rules nothing out."""
-    return Prefix(np.full((len(network.stops), 1), -math.inf), 0.0, 0.0)
 
 
 @inline

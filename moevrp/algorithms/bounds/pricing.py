@@ -8,13 +8,14 @@ import numpy as np
 from moevrp.algorithms.bounds.cuts import Fines
 from moevrp.algorithms.bounds.labelling import FOUND, Search, label_suffixes
 from moevrp.algorithms.bounds.memories import Memories
-from moevrp.algorithms.bounds.network import Network
-from moevrp.algorithms.bounds.prefixes import no_prefix, prefix, resources
+from moevrp.algorithms.bounds.network import Network, thinned
+from moevrp.algorithms.bounds.prefixes import prefix, resources
 from moevrp.algorithms.bounds.suffixes import BUCKETS, ROOT, Suffixes, new_suffixes
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.tables import NEVER, NO_NODE
 
-UNLIMITED = 2**31  # a width
+QUICK, UNLIMITED = 4, 2**31  # widths
+NEAR = 14  # a QUICK run tries only so many stops before each
 TOURS_PER_STOP = 3  # that one run returns, for each first stop
 
 
@@ -32,26 +33,25 @@ class Pricer:
 
     def __init__(self, network: Network, memories: Memories, space: Records, halt: Ints) -> None:
         self.network, self.memories, self.space, self.halt = network, memories, space, halt
-        self._resources = resources(network)
+        near = thinned(network, NEAR)
+        self._whole, self._near = (network, resources(network)), (near, resources(near))
         self._per_minute, self._per_load = _bucket_scales(network)
 
     def price(
         self, duals: Floats, vehicle: float, fines: Fines, width: int, limit: float
     ) -> Priced:
         """Seek tours under a `limit`, given the `duals` [node] and that of the `vehicle`."""
-        network, nodes = self.network, len(duals)
+        (network, amounts), nodes = self._whole if width > QUICK else self._near, len(duals)
         prices, fixed = network.stops.demand * network.stops.haul - duals, network.fixed - vehicle
-        by_time, by_load = (
-            prefix(network, resource, prices, fixed) if width > 1 else no_prefix(network)
-            for resource in self._resources
-        )
+        by_time, by_load = (prefix(network, amount, prices, fixed) for amount in amounts)
         store = new_suffixes(self.space, nodes, network.charges, fines.amounts, width)
         found = np.zeros((nodes, TOURS_PER_STOP), FOUND)
         found["cost"] = limit
         given = network, self.memories, fines, prices, float(fixed), by_time, by_load, float(limit)
         label_suffixes(Search(*given, self._per_minute, self._per_load, store, found, self.halt))
         found = found[found["cost"] < limit]
-        least = -math.inf if store.tally.lossy or self.halt[0] else min(limit, store.tally.least)
+        complete = network is self.network and not (store.tally.lossy or self.halt[0])
+        least = min(limit, store.tally.least) if complete else -math.inf
         return Priced(self._routes(found["label"]), found["cost"], least, store)
 
     def _routes(self, labels: Ints) -> Ints:

@@ -90,6 +90,11 @@ HAND_WORKED = {
         "duration",
         20,
     ),
+    "a release starts them later too": (
+        line({"x": 10, "release": 40, "window": (50, 60)}, duration_from="departure", depot_wait=False),
+        "duration",
+        20,
+    ),
     "an early start is traded for wages": (
         line({"x": 10, "soft_window": (50, 60)}, prices=Prices(duration=1, earliness=0.5)),
         "cost",
