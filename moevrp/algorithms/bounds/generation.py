@@ -13,14 +13,13 @@ from moevrp.algorithms.bounds.cuts import Cuts, as_fines, no_cuts, with_violated
 from moevrp.algorithms.bounds.master import Columns, Master, joined
 from moevrp.algorithms.bounds.memories import Memories, cycles, forbids, rule_out
 from moevrp.algorithms.bounds.network import Network, network_for
-from moevrp.algorithms.bounds.pricing import QUICK, UNLIMITED, Priced, Pricer
+from moevrp.algorithms.bounds.pricing import EFFORTS, QUICK, Effort, Priced, Pricer
 from moevrp.engine.arrays import Floats, Ints, Record, Records
 from moevrp.engine.evaluation.prices import skip_prices
 from moevrp.engine.evaluation.tables import NO_NODE, Tables
 
 SIZE = 1e4  # to which the criterion is scaled on the best known plan
 MARGIN = 1e-3  # taken off each bound, for rounding and the tolerances of a replay
-WIDTHS = (QUICK, 12, UNLIMITED)  # of pricing, each tried if the one before finds nothing
 SMOOTHING = 0.8  # the share of the last duals that the next keep
 ENTERING = -1e-4  # the reduced cost at which a tour is worth adding
 CONVERGED = 2e-5 * SIZE  # between the linear program and its bound
@@ -81,11 +80,11 @@ class Relaxation:
         """That of a vehicle type."""
         return self._pricers[vehicle].network
 
-    def price(self, vehicle: int, duals: Duals, width: int, limit: float) -> Priced:
+    def price(self, vehicle: int, duals: Duals, effort: Effort, limit: float) -> Priced:
         """Run pricing for one vehicle type."""
         fines = as_fines(duals.cuts, duals.fines)
         return self._pricers[vehicle].price(
-            duals.nodes, duals.vehicles[vehicle], fines, width, limit
+            duals.nodes, duals.vehicles[vehicle], fines, effort, limit
         )
 
     def _rebuilt(self, cuts: Cuts, columns: Columns) -> Master:
@@ -123,9 +122,9 @@ class Relaxation:
             if master.value - self.duals.bound < CONVERGED:
                 return True
             smoothed = SMOOTHING * self._trend + (1 - SMOOTHING) * master.duals
-            attempts = [(smoothed, QUICK), *((master.duals, width) for width in WIDTHS)]
-            for duals, width in attempts:
-                entering, complete = self._price_all(duals, width)
+            attempts = [(smoothed, QUICK), *((master.duals, effort) for effort in EFFORTS)]
+            for duals, effort in attempts:
+                entering, complete = self._price_all(duals, effort)
                 self._trend = duals
                 if entering is not None or (complete and duals is master.duals):
                     break
@@ -136,12 +135,12 @@ class Relaxation:
             self._master.add(entering)
         return False
 
-    def _price_all(self, duals: Floats, width: int) -> tuple[Columns | None, bool]:
+    def _price_all(self, duals: Floats, effort: Effort) -> tuple[Columns | None, bool]:
         """The tours that would enter, and whether the search was complete and so gave a bound."""
         master, least, parts = self._master, np.zeros(len(self.shop.tables.vehicles)), []
         given = self._certified(duals, least)
         for vehicle in self._pricers:
-            routes, reduced, least[vehicle], _ = self.price(vehicle, given, width, 0.0)
+            routes, reduced, least[vehicle], _ = self.price(vehicle, given, effort, 0.0)
             parts.append(Columns(routes, np.full(len(routes), vehicle), reduced))
         if complete := bool(np.isfinite(least).all()):
             self.duals = max(self.duals, self._certified(duals, least), key=lambda d: d.bound)

@@ -15,8 +15,8 @@ from moevrp.algorithms.bounds.suffixes import (
     SERVED,
     Suffixes,
     cost_at,
-    is_beaten,
     offer_draft,
+    take_up,
 )
 from moevrp.engine.arrays import Floats, Ints, Record, Records, record, unsigned, whole
 from moevrp.engine.evaluation.legs import NO_PERIOD
@@ -57,26 +57,14 @@ def label_suffixes(search_: Search) -> None:
     copy_record(root, store.labels[SERVED])
     _extend(search, ROOT)
     for bucket in range(BUCKETS):
-        busy = True
-        while busy:
-            busy = False
-            for node in range(len(network.stops)):
-                busy |= _extend_bucket(search, node, bucket)
-
-
-@inline
-def _extend_bucket(search: Search, node: int, bucket: int) -> bool:
-    """Whether it held any label that was still to be extended."""
-    store, busy = search.store, False
-    label = whole(store.heads[node, bucket])
-    while label != NO_LABEL and not (search.halt[0] or store.tally.full):
-        own = store.labels[label]
-        if not own.extended:
-            own.extended, own.alive, busy = 1, not is_beaten(store, label, bucket - 1), True
-            if own.alive:
-                _serve(search, label)
-        label = whole(own.next)
-    return busy
+        while store.waiting[bucket] != NO_LABEL:
+            label = take_up(store, bucket)
+            while label != NO_LABEL:
+                if search.halt[0] or store.tally.full:
+                    return
+                if store.labels[label].alive:
+                    _serve(search, label)
+                label = whole(store.labels[label].next)
 
 
 @inline
@@ -177,7 +165,7 @@ def _keep(search: Search, option: Record) -> None:
     """Complete the DRAFT, and offer it."""
     network, store, memories = search.network, search.store, search.memories
     served, draft, origin = store.labels[SERVED], store.labels[DRAFT], option.origin
-    draft.node, draft.slope, draft.extended, draft.alive = origin, served.slope, 0, 1
+    draft.node, draft.slope, draft.alive = origin, served.slope, 0
     draft.load = 0.0 if origin == network.depot else served.load
     draft.trips, draft.stops = served.trips, served.stops
     draft.paid = served.paid if option.first == NO_PERIOD else option.first

@@ -10,13 +10,24 @@ from moevrp.algorithms.bounds.labelling import FOUND, Search, label_suffixes
 from moevrp.algorithms.bounds.memories import Memories
 from moevrp.algorithms.bounds.network import Network, thinned
 from moevrp.algorithms.bounds.prefixes import prefix, resources
-from moevrp.algorithms.bounds.suffixes import BUCKETS, ROOT, Suffixes, new_suffixes
+from moevrp.algorithms.bounds.suffixes import BUCKETS, ROOT, Care, Suffixes, new_suffixes
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.tables import NEVER, NO_NODE
 
-QUICK, UNLIMITED = 4, 2**31  # widths
-NEAR = 14  # a QUICK run tries only so many stops before each
+NEAR = 14  # a quick run tries only so many stops before each
 TOURS_PER_STOP = 3  # that one run returns, for each first stop
+
+
+class Effort(NamedTuple):
+    """How hard a run tries."""
+
+    near: bool
+    care: Care
+
+
+QUICK = Effort(True, Care(False, False, 1.0))
+EXACT = Effort(False, Care(True, True, 1e-9))
+EFFORTS = (QUICK, Effort(True, Care(False, True, 1.0)), Effort(False, Care(False, True, 0.3)), EXACT)
 
 
 class Priced(NamedTuple):
@@ -38,19 +49,20 @@ class Pricer:
         self._per_minute, self._per_load = _bucket_scales(network)
 
     def price(
-        self, duals: Floats, vehicle: float, fines: Fines, width: int, limit: float
+        self, duals: Floats, vehicle: float, fines: Fines, effort: Effort, limit: float
     ) -> Priced:
         """Seek tours under a `limit`, given the `duals` [node] and that of the `vehicle`."""
-        (network, amounts), nodes = self._whole if width > QUICK else self._near, len(duals)
+        (network, amounts), nodes = self._near if effort.near else self._whole, len(duals)
         prices, fixed = network.stops.demand * network.stops.haul - duals, network.fixed - vehicle
         by_time, by_load = (prefix(network, amount, prices, fixed) for amount in amounts)
-        store = new_suffixes(self.space, nodes, network.charges, fines.amounts, width)
+        by = self._per_load > 0
+        store = new_suffixes(self.space, nodes, network.charges, fines.amounts, by, effort.care)
         found = np.zeros((nodes, TOURS_PER_STOP), FOUND)
         found["cost"] = limit
         given = network, self.memories, fines, prices, float(fixed), by_time, by_load, float(limit)
         label_suffixes(Search(*given, self._per_minute, self._per_load, store, found, self.halt))
         found = found[found["cost"] < limit]
-        complete = network is self.network and not (store.tally.lossy or self.halt[0])
+        complete = effort == EXACT and not (store.tally.full or self.halt[0])
         least = min(limit, store.tally.least) if complete else -math.inf
         return Priced(self._routes(found["label"]), found["cost"], least, store)
 

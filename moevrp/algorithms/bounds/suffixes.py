@@ -2,13 +2,15 @@
 
 A label is the last part of a tour, from leaving a node. Built backwards, it knows its load. A
 vehicle that is ready to leave by `turn` pays `cost`, then `slope` more a minute, up to `latest`.
+
+Labels are taken up in order of one resource, time or load. So a new one only has to be held against
+its node's *skyline*: the earlier ones that are not dominated even if that resource is left aside.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from moevrp.algorithms.bounds.cuts import fine
 from moevrp.engine.arrays import Floats, Ints, Record, Records, blank, record, unsigned, whole
@@ -18,37 +20,49 @@ from moevrp.engine.jit import copy_record, inline, kernel
 # period in which it drives.
 _FLOATS = [(name, "f8") for name in ("cost", "latest", "load", "turn", "slope", "work")]
 _LINKS = [(name, "i4") for name in ("next", "parent")]
-_SMALL = [(name, "i2") for name in ("node", "paid", "trips", "stops", "extended", "alive")]
+_SMALL = [(name, "i2") for name in ("node", "paid", "trips", "stops", "alive")]
 LABEL = np.dtype((np.record, np.dtype([*_FLOATS, ("memory", "i8"), *_LINKS, *_SMALL], align=True)))
 NO_LABEL, DRAFT, SERVED, ROOT = map(whole, range(-1, 3))  # DRAFT and SERVED are scratch
-CHUNK = 4  # labels that a bucket takes at a time, so that they lie together
-BUCKETS = 48
-TALLY = record("least", "used lossy full")  # `least` is the lowest reduced cost of a whole tour
+PEAK = record("cost other", "memory label")  # `other` is the resource that does not give the order
+BUCKETS = 8192
+MOST_PEAKS = 500_000  # in all skylines
+# `least` is the lowest reduced cost of a whole tour, and `spare` a chain of unused labels.
+TALLY = record("least", "used spare full")
+
+
+class Care(NamedTuple):
+    """How labels are compared. Only `exact` care never drops a label that could be best."""
+
+    exact: bool  # memories and cuts count
+    both: bool  # the other resource does
+    slack: float  # a label must be better by this much
 
 
 class Suffixes(NamedTuple):
-    """A node's labels lie in buckets, by time or by load. Each is a chain, by rising cost."""
+    """The labels of one run."""
 
     labels: Records
     pending: Ints  # [label, word]: the cuts of which it has served an odd member
-    heads: NDArray[np.int32]  # [node, bucket]
-    spare: NDArray[np.int32]  # [node, bucket]: a chain of unused labels
-    cheapest: Floats  # [node, bucket]: the least cost in it or any before it
+    waiting: Ints  # [bucket]: a chain of labels that are yet to be taken up
+    skylines: Records  # [node, rank] of PEAK, by rising cost
+    heights: Ints  # [node]: how many it has
     charges: Floats  # [period]
     fines: Floats  # [word, bit % MODULUS]
-    width: int  # the most labels in a bucket; dropping any other than by dominance is `lossy`
+    by_load: bool
+    care: Care
     tally: Record
 
 
 def new_suffixes(
-    labels: Records, nodes: int, charges: Floats, fines: Floats, width: int
+    labels: Records, nodes: int, charges: Floats, fines: Floats, by_load: bool, care: Care
 ) -> Suffixes:
     """An empty store in the space of `labels`."""
-    heads, spare = np.full((2, nodes, BUCKETS), NO_LABEL, np.int32)
-    pending, tally = np.zeros((len(labels), len(fines)), np.int64), blank(TALLY)
-    tally.used, tally.least = ROOT + 1, math.inf
-    cheapest = np.full((nodes, BUCKETS), math.inf)
-    return Suffixes(labels, pending, heads, spare, cheapest, charges, fines, width, tally)
+    pending, tally = np.empty((len(labels), len(fines)), np.int64), blank(TALLY)
+    pending[: ROOT + 1] = 0
+    tally.used, tally.least, tally.spare = ROOT + 1, math.inf, NO_LABEL
+    skylines = np.empty((nodes, max(2000, MOST_PEAKS // nodes)), PEAK), np.zeros(nodes, np.int64)
+    waiting = np.full(BUCKETS, NO_LABEL)
+    return Suffixes(labels, pending, waiting, *skylines, charges, fines, by_load, care, tally)
 
 
 @inline
@@ -58,91 +72,116 @@ def cost_at(label: Record, time: float) -> float:
 
 
 @inline
-def _dominates(store: Suffixes, first: int, second: int) -> bool:
+def _other(store: Suffixes, label: Record) -> float:
+    return (-label.latest if store.by_load else label.load) if store.care.both else 0.0
+
+
+@inline
+def _no_later(store: Suffixes, one: Record, other: Record) -> bool:
+    """Whether a label is as good as another in the resource that gives the order."""
+    return one.load <= other.load if store.by_load else one.latest >= other.latest
+
+
+@inline
+def _covers(store: Suffixes, first: int, second: int, slack: float) -> bool:
+    """Whether a label is as good as another, leaving time, load and memory aside."""
     one, other = store.labels[unsigned(first)], store.labels[unsigned(second)]
-    if (one.load > other.load) | (one.latest < other.latest) | (one.memory & ~other.memory != 0):
-        return False
     if (one.work > other.work) | (one.trips > other.trips) | (one.stops > other.stops):
         return False
-    margin = other.cost - cost_at(one, other.turn)
+    margin = other.cost - cost_at(one, min(other.turn, one.latest))
     if one.slope > other.slope:
-        margin = min(margin, cost_at(other, other.latest) - cost_at(one, other.latest))
+        end = min(one.latest, other.latest)
+        margin = min(margin, cost_at(other, end) - cost_at(one, end))
     if one.paid != other.paid:
         margin -= store.charges[other.paid]
-    for word in range(len(store.fines)):
-        if margin >= -1e-9:
+    for word in range(len(store.fines) * store.care.exact):
+        if margin >= -slack:
             owed = store.pending[first, word] & ~store.pending[second, word]
             margin -= fine(store.fines, word, owed)
-    return margin >= -1e-9
+    return margin >= -slack
+
+
+@inline
+def _rank(store: Suffixes, node: int, cost: float) -> int:
+    """How many of a skyline cost less."""
+    low, high = 0, store.heights[node]
+    while low < high:
+        middle = (low + high) >> 1
+        cheaper = store.skylines[unsigned(node), unsigned(middle)].cost < cost
+        low, high = (middle + 1, high) if cheaper else (low, middle)
+    return low
 
 
 @kernel
-def is_beaten(store: Suffixes, label: int, last: int) -> bool:
-    """Whether any label in its node's buckets up to `last` dominates this one."""
-    node, cost = store.labels[label].node, store.labels[label].cost + 1e-9
-    for bucket in range(last, -1, -1):
-        if store.cheapest[node, bucket] > cost:
-            break
-        rival = store.heads[node, bucket]
-        while rival != NO_LABEL and store.labels[unsigned(rival)].cost <= cost:
-            if _dominates(store, rival, label):
-                return True
-            rival = store.labels[unsigned(rival)].next
+def _is_beaten(store: Suffixes, label: int) -> bool:
+    own, slack = store.labels[label], store.care.slack
+    skyline, other = store.skylines[own.node], _other(store, own)
+    forgotten = ~own.memory * store.care.exact
+    for rank in range(_rank(store, own.node, own.cost + slack) - 1, -1, -1):
+        peak = skyline[unsigned(rank)]
+        if (peak.other > other) | (peak.memory & forgotten != 0):
+            continue
+        if _no_later(store, store.labels[peak.label], own) and _covers(
+            store, peak.label, label, slack
+        ):
+            return True
     return False
 
 
-@kernel
+@inline
 def offer_draft(store: Suffixes, bucket: int) -> None:
-    """Keep the DRAFT unless it is dominated, and drop those in its bucket that it dominates."""
-    labels, draft = store.labels, store.labels[DRAFT]
-    if is_beaten(store, DRAFT, bucket):
+    """Let the DRAFT wait in a bucket, unless it is dominated already."""
+    tally = store.tally
+    if _is_beaten(store, DRAFT):
         return
-    previous, rival, rank = NO_LABEL, whole(store.heads[draft.node, bucket]), 0
-    while rival != NO_LABEL and labels[rival].cost < draft.cost:
-        previous, rival, rank = rival, whole(labels[rival].next), rank + 1
-    new = _take(store, draft.node, bucket) if rank < store.width else NO_LABEL
-    if new == NO_LABEL:
-        store.tally.lossy = 1
+    if tally.spare != NO_LABEL:
+        new, tally.spare = tally.spare, store.labels[tally.spare].next
+    elif tally.used < len(store.labels):
+        new, tally.used = tally.used, tally.used + 1
+    else:
+        tally.full = 1
         return
-    copy_record(draft, labels[new])
+    copy_record(store.labels[DRAFT], store.labels[new])
     for word in range(len(store.fines)):
         store.pending[new, word] = store.pending[DRAFT, word]
-    labels[new].next = rival
-    if previous == NO_LABEL:
-        store.heads[draft.node, bucket] = new
-        for later in range(bucket, BUCKETS):
-            store.cheapest[draft.node, later] = min(store.cheapest[draft.node, later], draft.cost)
-    else:
-        labels[previous].next = new
-    previous, rank = new, rank + 1
-    while rival != NO_LABEL:
-        following, beaten = whole(labels[rival].next), _dominates(store, new, rival)
-        if beaten or rank >= store.width:
-            store.tally.lossy |= not beaten
-            labels[previous].next, labels[rival].alive = following, 0
-            if not labels[rival].extended:
-                _give_back(store, rival, draft.node, bucket)
+    store.labels[new].next, store.waiting[bucket] = store.waiting[bucket], new
+
+
+@kernel
+def take_up(store: Suffixes, bucket: int) -> int:
+    """Empty a bucket into the skylines, and return a chain of those that entered one."""
+    label, entered = store.waiting[bucket], NO_LABEL
+    store.waiting[bucket] = NO_LABEL
+    while label != NO_LABEL:
+        own = store.labels[label]
+        following = whole(own.next)
+        if _is_beaten(store, label):
+            own.next, store.tally.spare = store.tally.spare, label
         else:
-            previous, rank = rival, rank + 1
-        rival = following
+            _enter(store, label)
+            own.next, own.alive, entered = entered, 1, label
+        label = following
+    return entered
 
 
 @inline
-def _take(store: Suffixes, node: int, bucket: int) -> int:
-    tally = store.tally
-    if store.spare[node, bucket] == NO_LABEL:
-        if tally.used + CHUNK > len(store.labels):
-            tally.full = 1
-            return NO_LABEL
-        for label in range(tally.used + CHUNK - 1, tally.used - 1, -1):
-            store.labels[label].alive = 0
-            _give_back(store, label, node, bucket)
-        tally.used += CHUNK
-    label = whole(store.spare[node, bucket])
-    store.spare[node, bucket] = store.labels[label].next
-    return label
-
-
-@inline
-def _give_back(store: Suffixes, label: int, node: int, bucket: int) -> None:
-    store.labels[label].next, store.spare[node, bucket] = store.spare[node, bucket], label
+def _enter(store: Suffixes, label: int) -> None:
+    """Put a label into its skyline, in place of those that it covers."""
+    own = store.labels[label]
+    skyline, other = store.skylines[own.node], _other(store, own)
+    memory, place = own.memory * store.care.exact, _rank(store, own.node, own.cost)
+    held = own.cost, other, own.memory, label
+    for rank in range(place, store.heights[own.node]):
+        peak = skyline[unsigned(rank)]
+        fits = (other <= peak.other) & (memory & ~peak.memory == 0)
+        if fits and _covers(store, label, peak.label, 0.0):
+            rival = store.labels[peak.label]
+            rival.alive &= not _no_later(store, own, rival)
+            continue
+        moved, target = (peak.cost, peak.other, peak.memory, peak.label), skyline[unsigned(place)]
+        target.cost, target.other, target.memory, target.label = held
+        held, place = moved, place + 1
+    if place < len(skyline):
+        target = skyline[place]
+        target.cost, target.other, target.memory, target.label = held
+    store.heights[own.node] = min(place + 1, len(skyline))

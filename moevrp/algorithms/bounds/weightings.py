@@ -11,7 +11,7 @@ from moevrp.algorithms.bounds.coverage import MOST_CUSTOMERS, SUPPORT
 from moevrp.algorithms.bounds.generation import SIZE, Relaxation, Workshop
 from moevrp.algorithms.bounds.master import Columns
 from moevrp.algorithms.bounds.memories import nearest_memories
-from moevrp.algorithms.bounds.pricing import UNLIMITED
+from moevrp.algorithms.bounds.pricing import EXACT
 from moevrp.algorithms.bounds.suffixes import LABEL
 from moevrp.algorithms.fronts import thin
 from moevrp.algorithms.protocol import Bound
@@ -44,7 +44,7 @@ def prepare_bounds() -> None:
     bounder = Bounder(tiny, np.full((1, 1), 2.0), (), np.zeros(1, np.int64), 1e4)
     bounder.add(np.ones(1))
     relaxation = bounder.relaxations[0]
-    relaxation.price(0, relaxation.duals, UNLIMITED, 0.0)
+    relaxation.price(0, relaxation.duals, EXACT, 0.0)
 
 
 class Bounder:

@@ -8,7 +8,7 @@ import numpy as np
 from moevrp.algorithms.bounds.cuts import WORD, as_fines
 from moevrp.algorithms.bounds.generation import Relaxation
 from moevrp.algorithms.bounds.options import TOLERANCE
-from moevrp.algorithms.bounds.pricing import UNLIMITED
+from moevrp.algorithms.bounds.pricing import EXACT
 from moevrp.algorithms.bounds.suffixes import NO_LABEL, ROOT
 from moevrp.algorithms.bounds.weightings import Bounder
 from moevrp.algorithms.exact.formulation import TooLargeError
@@ -105,7 +105,7 @@ def _completions(
     relaxation: Relaxation, vehicle: int, limit: float, starts: Floats, ranks: int, words: int
 ) -> _Completions:
     """List the cheapest suffixes of each node, for a vehicle that is ready from each start."""
-    priced = relaxation.price(vehicle, relaxation.duals, UNLIMITED, limit + 1e-6)
+    priced = relaxation.price(vehicle, relaxation.duals, EXACT, limit + 1e-6)
     store = priced.store
     if priced.least == -math.inf:
         raise TooLargeError("route enumeration would need too many labels to bound its tours")
