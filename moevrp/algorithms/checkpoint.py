@@ -60,7 +60,7 @@ class Checkpoint:
         run = self.run
         try:
             with np.load(path, allow_pickle=False) as saved:
-                header = json.loads(str(saved["header"]))
+                header = json.loads(saved["header"].item())
                 check_format(header["format"], FORMAT)
                 if header["problem"] != self._identity:
                     raise InputError("was saved for another instance or other objectives")

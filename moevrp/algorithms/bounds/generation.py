@@ -13,7 +13,7 @@ from moevrp.algorithms.bounds.cuts import Cuts, as_fines, no_cuts, with_violated
 from moevrp.algorithms.bounds.master import Columns, Master, joined
 from moevrp.algorithms.bounds.memories import Memories, cycles, forbids, rule_out
 from moevrp.algorithms.bounds.network import Network, network_for
-from moevrp.algorithms.bounds.pricing import EFFORTS, QUICK, Effort, Priced, Pricer
+from moevrp.algorithms.bounds.pricing import EFFORTS, EXACT, QUICK, Effort, Priced, Pricer
 from moevrp.engine.arrays import Floats, Ints, Record, Records
 from moevrp.engine.evaluation.prices import skip_prices
 from moevrp.engine.evaluation.tables import NO_NODE, Tables
@@ -23,6 +23,7 @@ MARGIN = 1e-3  # taken off each bound, for rounding and the tolerances of a repl
 SMOOTHING = 0.8  # the share of the last duals that the next keep
 ENTERING = -1e-4  # the reduced cost at which a tour is worth adding
 CONVERGED = 2e-5 * SIZE  # between the linear program and its bound
+ROUGHNESS = 0.1  # or this share of the gap, while the program can be tightened
 COLUMNS_PER_ROW = 12  # that are kept when the program is rebuilt, at three times as many
 CUTS_PER_ROUND, MOST_CUTS = 40, 250
 
@@ -55,7 +56,8 @@ class Relaxation:
         self._customers = set(tables.customers.tolist())
         self._master = self._rebuilt(no_cuts(len(tables.nodes)), columns)
         self._trend = self._first_duals()
-        self.duals = self._certified(self._trend, np.zeros(len(tables.vehicles)))
+        self.duals = self._certified(self._trend, np.zeros(len(tables.vehicles)), 0.0)
+        self._fruitful = list(self._pricers)  # the vehicle types that had tours to offer last
         self.solved = self.stuck = False
 
     @cached_property
@@ -72,9 +74,9 @@ class Relaxation:
 
     def improve(self) -> None:
         """Solve the relaxation, after tightening it if it was solved. If that fails, be `stuck`."""
-        self.stuck = self.solved and not self._tighten()
-        self.solved = not self.stuck and self._generate()
-        self.stuck = not self.solved
+        last = self.solved and not self._tighten()
+        self.solved = self._generate(0.0 if last else ROUGHNESS)
+        self.stuck = not self.solved or (last and not self._tighten())
 
     def network(self, vehicle: int) -> Network:
         """That of a vehicle type."""
@@ -101,13 +103,15 @@ class Relaxation:
         duals[: len(self._skips)] = np.minimum(least[self.shop.tables.customers], self._skips)
         return duals
 
-    def _certified(self, duals: Floats, least: Floats) -> Duals:
-        """The Lagrangian bound, given the `least` reduced cost of each vehicle type's tours."""
+    def _certified(self, duals: Floats, least: Floats, per_load: float) -> Duals:
+        """The Lagrangian bound, from the least reduced costs: by vehicle type, and `per_load`."""
         master, tables = self._master, self.shop.tables
         served, counts = duals[: master.fleet.start], tables.vehicles.count
         loss = counts @ np.where(counts > 0, np.minimum(least, 0), 0)
         if not tables.use_all:  # then each tour that matters has a customer
             loss = max(loss, len(served) * min(least.min(), 0))
+        if demand := tables.nodes.demand.sum():
+            loss = max(loss, per_load * demand)
         bound = duals @ master.upper + loss + np.minimum(self._skips - served, 0).sum()
         bound -= MARGIN + 1e-12 * np.abs(duals) @ master.upper
         nodes = np.zeros(len(tables.nodes))
@@ -115,41 +119,51 @@ class Relaxation:
         fines = -duals[master.fleet.stop :]
         return Duals(float(bound), nodes, duals[master.fleet], master.cuts, fines)
 
-    def _generate(self) -> bool:
-        """Add columns until none is left. False if halted, or if pricing ran out of space."""
+    def _generate(self, roughness: float) -> bool:
+        """Add columns until the bound is near the program's value. False if that did not succeed.
+
+        Near is within `roughness` times what the best known plan costs more than that value.
+        """
         while self._master.solve(self.shop.halt):
             master = self._master
-            if master.value - self.duals.bound < CONVERGED:
+            enough = master.value - max(CONVERGED, roughness * (SIZE - master.value))
+            if self.duals.bound >= enough:
                 return True
-            smoothed = SMOOTHING * self._trend + (1 - SMOOTHING) * master.duals
-            attempts = [(smoothed, QUICK), *((master.duals, effort) for effort in EFFORTS)]
-            for duals, effort in attempts:
-                entering, complete = self._price_all(duals, effort)
-                self._trend = duals
-                if entering is not None or (complete and duals is master.duals):
+            self._trend = SMOOTHING * self._trend + (1 - SMOOTHING) * master.duals
+            entering, hope = self._price_all(self._trend, QUICK, self._fruitful)
+            for effort in EFFORTS if hope >= enough or not len(entering.costs) else ():
+                self._trend = master.duals
+                found, hope = self._price_all(master.duals, effort, list(self._pricers))
+                entering = joined([entering, found])
+                if hope < enough and len(found.costs):
                     break
-            if entering is None:
-                return complete
+            if self.duals.bound >= enough or not len(entering.costs):
+                return self.duals.bound >= enough
             if len(master.shares) > 3 * COLUMNS_PER_ROW * len(master.duals):
                 self._master = self._rebuilt(master.cuts, self._promising())
             self._master.add(entering)
+            self._fruitful = np.unique(entering.vehicles).tolist()
         return False
 
-    def _price_all(self, duals: Floats, effort: Effort) -> tuple[Columns | None, bool]:
-        """The tours that would enter, and whether the search was complete and so gave a bound."""
-        master, least, parts = self._master, np.zeros(len(self.shop.tables.vehicles)), []
-        given = self._certified(duals, least)
-        for vehicle in self._pricers:
-            routes, reduced, least[vehicle], _ = self.price(vehicle, given, effort, 0.0)
+    def _price_all(self, duals: Floats, effort: Effort, vehicles: list[int]) -> tuple[Columns, float]:
+        """The tours that would enter, and what the bound would be if there were no better ones."""
+        master, least = self._master, np.zeros(len(self.shop.tables.vehicles))
+        given, per_load, complete = self._certified(duals, least, 0.0), 0.0, effort == EXACT
+        parts = [master.columns.taken(slice(0))]
+        for vehicle in vehicles:
+            routes, reduced, done, store = self.price(vehicle, given, effort, 0.0)
             parts.append(Columns(routes, np.full(len(routes), vehicle), reduced))
-        if complete := bool(np.isfinite(least).all()):
-            self.duals = max(self.duals, self._certified(duals, least), key=lambda d: d.bound)
+            least[vehicle], per_load = store.tally.least, min(per_load, store.tally.per_load)
+            complete &= done
+        hope = self._certified(duals, least, per_load)
+        if complete and hope.bound > self.duals.bound:
+            self.duals = hope
         found = joined(parts)
         matrix = master.matrix(found)
         found = found._replace(costs=found.costs + duals @ matrix)
         reduced = found.costs - master.duals @ matrix
         best = np.argsort(reduced)[: min(np.count_nonzero(reduced < ENTERING), len(duals))]
-        return found.taken(best) if len(best) else None, complete
+        return found.taken(best), hope.bound
 
     def _promising(self) -> Columns:
         master = self._master

@@ -154,6 +154,9 @@ def _close(search: Search, option: Record, least: float) -> None:
         return
     cost = search.fixed + (least + network.wage * depot.busy if network.postpones else draft.cost)
     store.tally.least = min(store.tally.least, cost)
+    if cost < 0:
+        load = store.labels[SERVED].load if network.most_trips == 1 else 0.0
+        store.tally.per_load = min(store.tally.per_load, cost / load)
     second = store.labels[max(ROOT, store.labels[draft.parent].parent)].node
     found = search.found[option.to, second % search.found.shape[1]]
     if cost < found.cost:

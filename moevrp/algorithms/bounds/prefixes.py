@@ -15,7 +15,6 @@ from moevrp.engine.arrays import Floats, Ints, Records, record, unsigned
 from moevrp.engine.evaluation.tables import NEVER
 from moevrp.engine.jit import entry, inline
 
-STEPS = 200
 PASSES = 4  # over arcs that take less than a step, before the bound is given up
 ARC = record("cost", "origin steps first")  # `first` is the soonest step at which it can end
 CELL = record("best second", "before")  # `second` is the best that does not come from `before`
@@ -29,6 +28,7 @@ class Resource(NamedTuple):
     last: Ints  # [node]: the last step at which it can be left
     start: float
     scale: float  # 0 for a resource that gives no bound
+    steps: int
 
 
 class Prefix(NamedTuple):
@@ -39,8 +39,8 @@ class Prefix(NamedTuple):
     scale: float
 
 
-def resources(network: Network) -> tuple[Resource, Resource]:
-    """Time, and load."""
+def resources(network: Network, most: int) -> tuple[Resource, Resource]:
+    """Time and load, in `most` steps."""
     stops, options = network.stops, network.options
     passing = (options.to != network.end) | (options.to == network.depot)
     options = options[passing & ((options.to != network.depot) | (network.most_trips > 1))]
@@ -48,30 +48,30 @@ def resources(network: Network) -> tuple[Resource, Resource]:
     costs = options.cost + network.wage * (options.lag + reached.busy)
 
     def steps(amount: Floats, scale: float) -> Ints:
-        return np.minimum(np.clip(amount, 0, NEVER**2) * scale + 1e-9, STEPS).astype(np.int64)
+        return np.minimum(np.clip(amount, 0, NEVER**2) * scale + 1e-9, most).astype(np.int64)
 
     start, span = network.opens, network.closes - network.opens
-    scale = STEPS / span if 0 < span < NEVER / 2 else 0.0
+    scale = most / span if 0 < span < NEVER / 2 else 0.0
     soonest = np.maximum(options.arrives + reached.busy, reached.earliest) - start - TOLERANCE
     columns = costs, options.origin, steps(options.minutes + reached.busy, scale)
     arcs = np.rec.fromarrays([*columns, steps(soonest, scale)], ARC)
     last = steps(stops.latest - start + TOLERANCE, scale)
-    time = Resource(arcs, np.searchsorted(options.to, nodes), last, start, scale)
+    time = Resource(arcs, np.searchsorted(options.to, nodes), last, start, scale, most)
 
     order = np.lexsort((costs, options.origin, options.to))
     order = order[np.diff((options.to * len(nodes) + options.origin)[order], prepend=-1) > 0]
-    scale = STEPS / network.capacity * (1 + 1e-6) * (network.most_trips == 1) * stops.demand.any()
+    scale = most / network.capacity * (1 + 1e-6) * (network.most_trips == 1) * stops.demand.any()
     taken = steps(reached.demand[order], scale)
     arcs = np.rec.fromarrays([costs[order], options.origin[order], taken, 0 * taken], ARC)
     ends = np.searchsorted(options.to[order], nodes)
-    return time, Resource(arcs, ends, np.full(len(stops), STEPS), 0.0, float(scale))
+    return time, Resource(arcs, ends, np.full(len(stops), most), 0.0, float(scale), most)
 
 
 def prefix(network: Network, resource: Resource, prices: Floats, fixed: float) -> Prefix:
     """The bounds under `prices` [node] for serving, if a tour starts at a cost of `fixed`."""
     if not resource.scale:
         return Prefix(np.full((len(prices), 1), -math.inf), 0.0, 0.0)
-    cells = np.zeros((STEPS + 1, len(prices)), CELL)
+    cells = np.zeros((resource.steps + 1, len(prices)), CELL)
     cells[0] = math.inf, math.inf, -1
     cells["best"][0, network.depot] = fixed + network.wage * network.stops[network.depot].busy
     passes = PASSES if (resource.arcs["steps"] == 0).any() else 1
@@ -83,8 +83,8 @@ def prefix(network: Network, resource: Resource, prices: Floats, fixed: float) -
 @inline
 def least_before(prefix: Prefix, node: int, amount: float) -> float:
     """Look up a bound."""
-    step = min(max(0.0, (amount - prefix.start) * prefix.scale + 1e-6), STEPS)
-    return prefix.costs[unsigned(node), unsigned(step if prefix.scale else 0.0)]
+    step = min(max(0.0, (amount - prefix.start) * prefix.scale + 1e-6), prefix.costs.shape[1] - 1)
+    return prefix.costs[unsigned(node), unsigned(step)]
 
 
 @entry

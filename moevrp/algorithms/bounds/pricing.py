@@ -1,6 +1,5 @@
 """Pricing: the tours of one vehicle type that would lower the linear program's cost."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.tables import NEVER, NO_NODE
 
 NEAR = 14  # a quick run tries only so many stops before each
+FINE, COARSE = 200, 100  # steps of the bounds on prefixes, for all arcs and for near ones
 TOURS_PER_STOP = 3  # that one run returns, for each first stop
 
 
@@ -31,11 +31,11 @@ EFFORTS = (QUICK, Effort(True, Care(False, True, 1.0)), Effort(False, Care(False
 
 
 class Priced(NamedTuple):
-    """What one run found. No tour's reduced cost is under `least`, which may be -inf."""
+    """What one run found. If it is `complete`, the store's tally holds for all tours."""
 
     routes: Ints  # [tour, stop], without the start and the end; padded with NO_NODE
     reduced: Floats  # [tour]
-    least: float
+    complete: bool
     store: Suffixes
 
 
@@ -45,7 +45,7 @@ class Pricer:
     def __init__(self, network: Network, memories: Memories, space: Records, halt: Ints) -> None:
         self.network, self.memories, self.space, self.halt = network, memories, space, halt
         near = thinned(network, NEAR)
-        self._whole, self._near = (network, resources(network)), (near, resources(near))
+        self._whole, self._near = (network, resources(network, FINE)), (near, resources(near, COARSE))
         self._per_minute, self._per_load = _bucket_scales(network)
 
     def price(
@@ -63,8 +63,7 @@ class Pricer:
         label_suffixes(Search(*given, self._per_minute, self._per_load, store, found, self.halt))
         found = found[found["cost"] < limit]
         complete = effort == EXACT and not (store.tally.full or self.halt[0])
-        least = min(limit, store.tally.least) if complete else -math.inf
-        return Priced(self._routes(found["label"]), found["cost"], least, store)
+        return Priced(self._routes(found["label"]), found["cost"], complete, store)
 
     def _routes(self, labels: Ints) -> Ints:
         stops = [np.full(len(labels), NO_NODE)]

@@ -26,8 +26,9 @@ NO_LABEL, DRAFT, SERVED, ROOT = map(whole, range(-1, 3))  # DRAFT and SERVED are
 PEAK = record("cost other", "memory label")  # `other` is the resource that does not give the order
 BUCKETS = 8192
 MOST_PEAKS = 500_000  # in all skylines
-# `least` is the lowest reduced cost of a whole tour, and `spare` a chain of unused labels.
-TALLY = record("least", "used spare full")
+# `least` is the lowest reduced cost of a whole tour, and `per_load` that for each unit that it
+# carries, or 0. `spare` is a chain of unused labels.
+TALLY = record("least per_load", "used spare full")
 
 
 class Care(NamedTuple):

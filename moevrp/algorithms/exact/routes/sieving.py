@@ -107,12 +107,12 @@ def _completions(
     """List the cheapest suffixes of each node, for a vehicle that is ready from each start."""
     priced = relaxation.price(vehicle, relaxation.duals, EXACT, limit + 1e-6)
     store = priced.store
-    if priced.least == -math.inf:
+    if not priced.complete:
         raise TooLargeError("route enumeration would need too many labels to bound its tours")
     labels = store.labels[: store.tally["used"]]
     alive = ROOT + 1 + np.flatnonzero(labels["alive"][ROOT + 1 :])
     alive = alive[np.argsort(labels["node"][alive], kind="stable")]
-    nodes = len(store.heads)
+    nodes = len(store.heights)
     ranked = np.full((nodes, len(starts), ranks + 1), NO_LABEL)
     floors = np.full(ranked.shape, math.inf)
     groups = np.split(alive, np.searchsorted(labels["node"][alive], np.arange(1, nodes)))
