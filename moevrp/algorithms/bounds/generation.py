@@ -4,16 +4,18 @@ Any duals give a bound, once pricing has found the least reduced cost of all tou
 nothing here has to be trusted but pricing, and a run that is stopped keeps the best bound so far.
 """
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from moevrp.algorithms.bounds.covers import Covers, no_covers, with_uncovered
 from moevrp.algorithms.bounds.cuts import Cuts, as_fines, no_cuts, with_violated
 from moevrp.algorithms.bounds.master import Columns, Master, joined
 from moevrp.algorithms.bounds.memories import Memories, cycles, forbids, rule_out
 from moevrp.algorithms.bounds.network import Network, network_for
-from moevrp.algorithms.bounds.pricing import EFFORTS, EXACT, QUICK, Effort, Priced, Pricer
+from moevrp.algorithms.bounds.pricing import EFFORTS, EXACT, QUICK, Effort, Priced, Pricer, Prices
 from moevrp.engine.arrays import Floats, Ints, Record, Records
 from moevrp.engine.evaluation.prices import skip_prices
 from moevrp.engine.evaluation.tables import NO_NODE, Tables
@@ -25,7 +27,8 @@ ENTERING = -1e-4  # the reduced cost at which a tour is worth adding
 CONVERGED = 2e-5 * SIZE  # between the linear program and its bound
 ROUGHNESS = 0.1  # or this share of the gap, while the program can be tightened
 COLUMNS_PER_ROW = 12  # that are kept when the program is rebuilt, at three times as many
-CUTS_PER_ROUND, MOST_CUTS = 40, 250
+CUTS_PER_ROUND, MOST_CUTS = 30, 250
+PAYING = 0.1  # the share of the gap that a round of covers must close, to go without other cuts
 
 
 class Workshop(NamedTuple):
@@ -45,6 +48,14 @@ class Duals(NamedTuple):
     vehicles: Floats
     cuts: Cuts
     fines: Floats  # [cut]
+    covers: Covers
+    rewards: Floats  # [cover]; not positive
+
+    def prices(self, vehicle: int, least_words: int = 0) -> Prices:
+        """As pricing takes them."""
+        arcs = self.covers.arc_prices(vehicle, self.rewards)
+        fines = as_fines(self.cuts, self.fines, least_words)
+        return Prices(self.nodes, float(self.vehicles[vehicle]), arcs, fines)
 
 
 class Relaxation:
@@ -54,10 +65,12 @@ class Relaxation:
         self.shop, self.criterion, tables = shop, criterion, shop.tables
         self._skips = skip_prices(tables, criterion)[tables.customers]
         self._customers = set(tables.customers.tolist())
-        self._master = self._rebuilt(no_cuts(len(tables.nodes)), columns)
+        self._master = self._rebuilt(no_cuts(len(tables.nodes)), no_covers(tables), columns)
         self._trend = self._first_duals()
         self.duals = self._certified(self._trend, np.zeros(len(tables.vehicles)), 0.0)
         self._fruitful = list(self._pricers)  # the vehicle types that had tours to offer last
+        self._covering, self._before = True, -math.inf  # the value before the last tightening
+        self.best = SIZE  # the cost of the best known plan
         self.solved = self.stuck = False
 
     @cached_property
@@ -78,19 +91,25 @@ class Relaxation:
         self.solved = self._generate(0.0 if last else ROUGHNESS)
         self.stuck = not self.solved or (last and not self._tighten())
 
+    def whole_solution(self) -> Columns | None:
+        """The tours of the program's solution, if it is a plan and beats the best known."""
+        master = self._master
+        if not self.solved or len(master.shares) < len(master.columns.costs):
+            return None
+        whole = np.allclose(master.shares, master.shares.round(), atol=1e-6)
+        better = master.value < self.best - CONVERGED
+        return master.columns.taken(master.shares > 0.5) if whole and better else None
+
     def network(self, vehicle: int) -> Network:
         """That of a vehicle type."""
         return self._pricers[vehicle].network
 
     def price(self, vehicle: int, duals: Duals, effort: Effort, limit: float) -> Priced:
         """Run pricing for one vehicle type."""
-        fines = as_fines(duals.cuts, duals.fines)
-        return self._pricers[vehicle].price(
-            duals.nodes, duals.vehicles[vehicle], fines, effort, limit
-        )
+        return self._pricers[vehicle].price(duals.prices(vehicle), effort, limit)
 
-    def _rebuilt(self, cuts: Cuts, columns: Columns) -> Master:
-        return Master(self.shop.tables, cuts, columns, self._skips, 2 * SIZE)
+    def _rebuilt(self, cuts: Cuts, covers: Covers, columns: Columns) -> Master:
+        return Master(self.shop.tables, cuts, covers, columns, self._skips, 2 * SIZE)
 
     def _first_duals(self) -> Floats:
         """Each customer pays for its cheapest way in, so that no tour has a negative cost."""
@@ -113,11 +132,11 @@ class Relaxation:
         if demand := tables.nodes.demand.sum():
             loss = max(loss, per_load * demand)
         bound = duals @ master.upper + loss + np.minimum(self._skips - served, 0).sum()
-        bound -= MARGIN + 1e-12 * np.abs(duals) @ master.upper
+        bound -= MARGIN + 1e-12 * np.abs(duals * master.upper).sum()
         nodes = np.zeros(len(tables.nodes))
         nodes[tables.customers] = served
-        fines = -duals[master.fleet.stop :]
-        return Duals(float(bound), nodes, duals[master.fleet], master.cuts, fines)
+        cuts = master.cuts, -duals[master.cut_rows], master.covers, duals[master.cover_rows]
+        return Duals(float(bound), nodes, duals[master.fleet], *cuts)
 
     def _generate(self, roughness: float) -> bool:
         """Add columns until the bound is near the program's value. False if that did not succeed.
@@ -126,10 +145,11 @@ class Relaxation:
         """
         while self._master.solve(self.shop.halt):
             master = self._master
-            enough = master.value - max(CONVERGED, roughness * (SIZE - master.value))
+            enough = master.value - max(CONVERGED, roughness * (self.best - master.value))
             if self.duals.bound >= enough:
                 return True
-            self._trend = SMOOTHING * self._trend + (1 - SMOOTHING) * master.duals
+            before = self._trend if len(self._trend) else master.duals
+            self._trend = SMOOTHING * before + (1 - SMOOTHING) * master.duals
             entering, hope = self._price_all(self._trend, QUICK, self._fruitful)
             for effort in EFFORTS if hope >= enough or not len(entering.costs) else ():
                 self._trend = master.duals
@@ -140,7 +160,7 @@ class Relaxation:
             if self.duals.bound >= enough or not len(entering.costs):
                 return self.duals.bound >= enough
             if len(master.shares) > 3 * COLUMNS_PER_ROW * len(master.duals):
-                self._master = self._rebuilt(master.cuts, self._promising())
+                self._master = self._rebuilt(master.cuts, master.covers, self._promising())
             self._master.add(entering)
             self._fruitful = np.unique(entering.vehicles).tolist()
         return False
@@ -171,28 +191,32 @@ class Relaxation:
         return master.columns.taken(order[: COLUMNS_PER_ROW * len(master.duals)])
 
     def _tighten(self) -> bool:
-        """Rule out the cycles in the solution, and add the cuts that it breaks. False if none."""
+        """Rule out the cycles in the solution, and add cuts that it breaks. False if there are none.
+
+        Subset-row cuts slow pricing down, so they wait while covers are being found.
+        """
         master, memories, tables = self._master, self.shop.memories, self.shop.tables
-        used = master.shares > 1e-6
-        routes, shares = master.columns.routes[used], master.shares[used]
-        found = [cycle for route in routes for cycle in self._cycles(route)]
-        grown = sum(rule_out(memories, *cycle) for cycle in found)
-        cyclic = shares @ [bool(self._cycles(route)) for route in routes]
-        binding = master.duals[master.fleet.stop :] < -1e-9
-        old = cuts = master.cuts.taken(binding)
-        if not grown or cyclic < 0.1 * shares.sum():
-            room = min(CUTS_PER_ROUND, max(0, MOST_CUTS - np.count_nonzero(binding)))
-            cuts = with_violated(old, routes, shares, tables.customers, room)
-        if not grown and np.array_equal(cuts.keeps, old.keeps):
+        used, binding = master.shares > 1e-6, master.duals < -1e-9
+        (routes, vehicles, _), shares = master.columns.taken(used), master.shares[used]
+        grown = sum(rule_out(memories, *cycle) for route in routes for cycle in self._cycles(route))
+        old_cuts = cuts = master.cuts.taken(binding[master.cut_rows])
+        old_covers = master.covers.taken(binding[master.cover_rows])
+        covers = with_uncovered(old_covers, tables, routes, vehicles, shares, CUTS_PER_ROUND)
+        added = covers.sets.shape[1] - old_covers.sets.shape[1]
+        self._covering &= added > 0 and master.value - self._before > PAYING * (self.best - master.value)
+        self._before = master.value
+        if not self._covering:
+            room = min(CUTS_PER_ROUND, max(0, MOST_CUTS - cuts.members.shape[1]))
+            cuts = with_violated(cuts, routes, shares, tables.customers, room)
+        if not (grown or added) and np.array_equal(cuts.keeps, old_cuts.keeps):
             return False
         columns = self._promising()
         allowed = [
             not any(forbids(memories, *cycle) for cycle in self._cycles(route))
             for route in columns.routes
         ]
-        self._master = self._rebuilt(cuts, columns.taken(np.array(allowed, bool)))
-        kept = master.duals[np.r_[np.ones(master.fleet.stop, bool), binding]]
-        self._trend = np.pad(kept, (0, len(self._master.duals) - len(kept)))
+        self._master = self._rebuilt(cuts, covers, columns.taken(np.array(allowed, bool)))
+        self._trend = np.zeros(0)
         return True
 
     def _cycles(self, route: Ints) -> list[tuple[int, list[int]]]:

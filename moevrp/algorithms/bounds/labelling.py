@@ -33,6 +33,7 @@ class Search(NamedTuple):
     memories: Memories
     fines: Fines
     prices: Floats  # [node]: the reduced cost of serving it
+    arcs: Floats  # [to, origin]: what the duals add to an option
     fixed: float  # the reduced cost of using the vehicle
     by_time: Prefix
     by_load: Prefix
@@ -121,6 +122,7 @@ def _extend(search: Search, label: int) -> None:
             continue
         turn = max(served.turn, option.arrives, option.opens + option.lag)
         cost = cost_at(served, turn) + option.cost + served.load * option.haul
+        cost += search.arcs[unsigned(node), unsigned(origin)]
         if option.last != served.paid:
             cost += network.charges[option.last]
         latest = min(served.latest - option.minutes, option.closes, stop.latest)
@@ -129,9 +131,9 @@ def _extend(search: Search, label: int) -> None:
         # What the label costs if wages ran only from the moment of being ready, at its best.
         least = cost - network.wage * (turn - network.opens)
         least += min(0.0, served.slope - network.wage) * (latest - turn)
-        if least + least_before(search.by_time, origin, latest + TOLERANCE) >= limit:
+        if least + least_before(search.by_time, origin, latest + TOLERANCE, room) >= limit:
             continue
-        if least + least_before(search.by_load, origin, room) >= limit:
+        if least + least_before(search.by_load, origin, room, room) >= limit:
             continue
         draft.work = served.work + option.minutes if network.most_work < NEVER else 0.0
         if draft.work + stop.lead > network.most_work + TOLERANCE:

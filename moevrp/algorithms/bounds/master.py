@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from moevrp.algorithms import highs
+from moevrp.algorithms.bounds.covers import Covers
 from moevrp.algorithms.bounds.cuts import Cuts
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.evaluation.tables import NO_NODE, Tables
@@ -38,24 +39,30 @@ def joined(parts: list[Columns]) -> Columns:
 
 
 class Master:
-    """Its rows are the customers, the vehicle types and the cuts.
+    """Its rows are the customers, the vehicle types, the subset-row cuts and the covers, negated.
 
     A customer may be left out at its price in `skips`, and any row missed at the `penalty`.
     """
 
     def __init__(
-        self, tables: Tables, cuts: Cuts, columns: Columns, skips: Floats, penalty: float
+        self, tables: Tables, cuts: Cuts, covers: Covers, columns: Columns, skips: Floats, penalty: float
     ) -> None:
-        self.tables, self.cuts, self.columns = tables, cuts, columns.taken(slice(0))
+        self.tables, self.cuts, self.covers = tables, cuts, covers
+        self.columns = columns.taken(slice(0))
         customers, counts = len(tables.customers), tables.vehicles.count
         self.fleet = slice(customers, customers + len(counts))
-        self.upper = np.r_[np.ones(customers), counts, np.ones(cuts.members.shape[1])]
+        self.cut_rows = slice(self.fleet.stop, self.fleet.stop + cuts.members.shape[1])
+        self.cover_rows = slice(self.cut_rows.stop, None)
+        self.upper = np.ones(self.cut_rows.stop + covers.sets.shape[1])
+        self.upper[self.fleet], self.upper[self.cover_rows] = counts, -1
         self.lower = np.full(len(self.upper), -math.inf)
         self._equal = self.fleet.stop if tables.use_all else customers
         self.lower[: self._equal] = self.upper[: self._equal]
         costs = np.minimum(np.r_[skips, np.full(self._equal - customers, math.inf)], penalty)
         zeros = np.zeros(self._equal)
-        matrix = sparse.eye_array(len(self.upper), self._equal)
+        missed = np.eye(len(self.upper), self._equal)
+        missed[self.cover_rows, :customers] -= covers.sets[tables.customers].T
+        matrix = sparse.csc_array(missed)
         model = highs.Matrices(matrix, self.lower, self.upper, zeros, zeros + math.inf, zeros > 0)
         self._highs = highs.load(model, costs)
         self.value, self.duals = math.inf, np.zeros(len(self.upper))
@@ -70,9 +77,9 @@ class Master:
         column, place = np.nonzero(rows >= 0)
         entries = np.ones(len(column)), (rows[column, place], column)
         visits = sparse.csc_array(entries, shape=(self.fleet.stop, len(rows)))
-        return sparse.vstack(
-            [visits, sparse.csc_array(self.cuts.coefficients(columns.routes).T)], "csc"
-        )
+        cuts = self.cuts.coefficients(columns.routes)
+        covers = self.covers.coefficients(columns.routes, columns.vehicles)
+        return sparse.vstack([visits, sparse.csc_array(np.hstack([cuts, -covers]).T)], "csc")
 
     def add(self, columns: Columns) -> None:
         """Take in more tours."""

@@ -24,6 +24,7 @@ class Resource(NamedTuple):
     """The arcs in steps of one resource, of which an amount takes (amount - start) * scale."""
 
     arcs: Records  # of ARC, by the node reached
+    pairs: Ints  # [arc]: its place in a table [to, origin]
     ends: Ints  # [node + 1]: where its arcs start
     last: Ints  # [node]: the last step at which it can be left
     start: float
@@ -34,7 +35,8 @@ class Resource(NamedTuple):
 class Prefix(NamedTuple):
     """The least reduced cost of getting ready to leave each node, with no more than an amount."""
 
-    costs: Floats  # [node, step]
+    costs: Floats  # [node, step, rent]
+    rents: Floats  # each unit of load pays this, and is refunded for all the room that there was
     start: float
     scale: float
 
@@ -56,35 +58,47 @@ def resources(network: Network, most: int) -> tuple[Resource, Resource]:
     columns = costs, options.origin, steps(options.minutes + reached.busy, scale)
     arcs = np.rec.fromarrays([*columns, steps(soonest, scale)], ARC)
     last = steps(stops.latest - start + TOLERANCE, scale)
-    time = Resource(arcs, np.searchsorted(options.to, nodes), last, start, scale, most)
+    pairs = options.to * len(stops) + options.origin
+    time = Resource(arcs, pairs, np.searchsorted(options.to, nodes), last, start, scale, most)
 
     order = np.lexsort((costs, options.origin, options.to))
-    order = order[np.diff((options.to * len(nodes) + options.origin)[order], prepend=-1) > 0]
+    order = order[np.diff(pairs[order], prepend=-1) > 0]
     scale = most / network.capacity * (1 + 1e-6) * (network.most_trips == 1) * stops.demand.any()
     taken = steps(reached.demand[order], scale)
     arcs = np.rec.fromarrays([costs[order], options.origin[order], taken, 0 * taken], ARC)
     ends = np.searchsorted(options.to[order], nodes)
-    return time, Resource(arcs, ends, np.full(len(stops), most), 0.0, float(scale), most)
+    return time, Resource(arcs, pairs[order], ends, np.full(len(stops), most), 0.0, float(scale), most)
 
 
-def prefix(network: Network, resource: Resource, prices: Floats, fixed: float) -> Prefix:
-    """The bounds under `prices` [node] for serving, if a tour starts at a cost of `fixed`."""
-    if not resource.scale:
-        return Prefix(np.full((len(prices), 1), -math.inf), 0.0, 0.0)
-    cells = np.zeros((resource.steps + 1, len(prices)), CELL)
-    cells[0] = math.inf, math.inf, -1
-    cells["best"][0, network.depot] = fixed + network.wage * network.stops[network.depot].busy
+def prefix(
+    network: Network, resource: Resource, prices: Floats, arcs: Floats, fixed: float, rents: Floats
+) -> Prefix:
+    """The bounds under `prices` [node] and `arcs` [to, origin], if a tour starts at `fixed`."""
+    if not (resource.scale and len(rents)):
+        return Prefix(np.full((len(prices), 1, 1), -math.inf), np.zeros(1), 0.0, 0.0)
+    if arcs.any():
+        resource = resource._replace(arcs=resource.arcs.copy())
+        resource.arcs.cost += arcs.flat[resource.pairs]
+    stops, costs = network.stops, np.zeros((len(prices), resource.steps + 1, len(rents)))
     passes = PASSES if (resource.arcs["steps"] == 0).any() else 1
-    settled = _fill(resource, network.stops["customer"].copy(), prices, cells, passes)
-    cells["best"][settled:] = -math.inf
-    return Prefix(np.ascontiguousarray(cells["best"].T), resource.start, resource.scale)
+    for k, rent in enumerate(rents):
+        cells = np.zeros((resource.steps + 1, len(prices)), CELL)
+        cells[0] = math.inf, math.inf, -1
+        cells["best"][0, network.depot] = fixed + network.wage * stops.busy[network.depot]
+        settled = _fill(resource, stops.customer.copy(), prices + rent * stops.demand, cells, passes)
+        cells["best"][settled:] = -math.inf
+        costs[..., k] = cells["best"].T
+    return Prefix(costs, rents, resource.start, resource.scale)
 
 
 @inline
-def least_before(prefix: Prefix, node: int, amount: float) -> float:
-    """Look up a bound."""
+def least_before(prefix: Prefix, node: int, amount: float, room: float) -> float:
+    """Look up the bound for an amount, and for the `room` that is left for load."""
     step = min(max(0.0, (amount - prefix.start) * prefix.scale + 1e-6), prefix.costs.shape[1] - 1)
-    return prefix.costs[unsigned(node), unsigned(step)]
+    least = -math.inf
+    for k in range(len(prefix.rents)):
+        least = max(least, prefix.costs[unsigned(node), unsigned(step), k] - prefix.rents[k] * room)
+    return least
 
 
 @entry

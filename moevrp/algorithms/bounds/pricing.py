@@ -8,7 +8,7 @@ from moevrp.algorithms.bounds.cuts import Fines
 from moevrp.algorithms.bounds.labelling import FOUND, Search, label_suffixes
 from moevrp.algorithms.bounds.memories import Memories
 from moevrp.algorithms.bounds.network import Network, thinned
-from moevrp.algorithms.bounds.prefixes import prefix, resources
+from moevrp.algorithms.bounds.prefixes import Resource, prefix, resources
 from moevrp.algorithms.bounds.suffixes import BUCKETS, ROOT, Care, Suffixes, new_suffixes
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.tables import NEVER, NO_NODE
@@ -23,11 +23,17 @@ class Effort(NamedTuple):
 
     near: bool
     care: Care
+    rents: tuple[float, ...]  # for the bounds on prefixes, over the duals' mean for a unit
 
 
-QUICK = Effort(True, Care(False, False, 1.0))
-EXACT = Effort(False, Care(True, True, 1e-9))
-EFFORTS = (QUICK, Effort(True, Care(False, True, 1.0)), Effort(False, Care(False, True, 0.3)), EXACT)
+QUICK = Effort(True, Care(False, False, 1.0), (0.0,))
+EXACT = Effort(False, Care(True, True, 1e-9), (0.0, 0.2, 0.4))
+EFFORTS = (
+    QUICK,
+    Effort(True, Care(False, True, 1.0), (0.0, 0.3)),
+    Effort(False, Care(False, True, 0.3), (0.0, 0.3)),
+    EXACT,
+)
 
 
 class Priced(NamedTuple):
@@ -39,27 +45,47 @@ class Priced(NamedTuple):
     store: Suffixes
 
 
+class Prices(NamedTuple):
+    """The duals, for one vehicle type."""
+
+    nodes: Floats
+    vehicle: float
+    arcs: Floats  # [to, origin]: what they add to a reduced cost
+    fines: Fines
+
+
+class _Course(NamedTuple):
+    """A network, with what is needed to bound its prefixes."""
+
+    network: Network
+    time: Resource
+    load: Resource
+
+
 class Pricer:
     """Prices one network. `space` is for the labels, and the next run overwrites it."""
 
     def __init__(self, network: Network, memories: Memories, space: Records, halt: Ints) -> None:
         self.network, self.memories, self.space, self.halt = network, memories, space, halt
-        near = thinned(network, NEAR)
-        self._whole, self._near = (network, resources(network, FINE)), (near, resources(near, COARSE))
         self._per_minute, self._per_load = _bucket_scales(network)
+        near = thinned(network, NEAR)
+        self._whole = _Course(network, *resources(network, FINE))
+        self._near = _Course(near, *resources(near, COARSE))
 
-    def price(
-        self, duals: Floats, vehicle: float, fines: Fines, effort: Effort, limit: float
-    ) -> Priced:
-        """Seek tours under a `limit`, given the `duals` [node] and that of the `vehicle`."""
-        (network, amounts), nodes = self._near if effort.near else self._whole, len(duals)
-        prices, fixed = network.stops.demand * network.stops.haul - duals, network.fixed - vehicle
-        by_time, by_load = (prefix(network, amount, prices, fixed) for amount in amounts)
-        by = self._per_load > 0
-        store = new_suffixes(self.space, nodes, network.charges, fines.amounts, by, effort.care)
-        found = np.zeros((nodes, TOURS_PER_STOP), FOUND)
+    def price(self, duals: Prices, effort: Effort, limit: float) -> Priced:
+        """Seek tours whose reduced cost is under a `limit`."""
+        (network, time, load), fines = self._near if effort.near else self._whole, duals.fines
+        stops, fixed = network.stops, network.fixed - duals.vehicle
+        prices, rents = stops.demand * stops.haul - duals.nodes, np.zeros(1)
+        by, care = self._per_load > 0, effort.care
+        if network.most_trips == 1 and stops.demand.any() and not by:
+            rents = np.array(effort.rents) * max(0.0, duals.nodes.sum()) / stops.demand.sum()
+        by_time = prefix(network, time, prices, duals.arcs, fixed, rents)
+        by_load = prefix(network, load, prices, duals.arcs, fixed, np.zeros(int(by or not effort.near)))
+        store = new_suffixes(self.space, len(stops), network.charges, fines.amounts, by, care)
+        found = np.zeros((len(stops), TOURS_PER_STOP), FOUND)
         found["cost"] = limit
-        given = network, self.memories, fines, prices, float(fixed), by_time, by_load, float(limit)
+        given = network, self.memories, fines, prices, duals.arcs, fixed, by_time, by_load, limit
         label_suffixes(Search(*given, self._per_minute, self._per_load, store, found, self.halt))
         found = found[found["cost"] < limit]
         complete = effort == EXACT and not (store.tally.full or self.halt[0])

@@ -16,7 +16,7 @@ from moevrp.algorithms.bounds.suffixes import LABEL
 from moevrp.algorithms.fronts import thin
 from moevrp.algorithms.protocol import Bound
 from moevrp.engine.arrays import Floats, Ints
-from moevrp.engine.evaluation.prices import as_criteria, measures_in, objective_rates
+from moevrp.engine.evaluation.prices import TIE_BREAK, as_criteria, measures_in, objective_rates
 from moevrp.engine.evaluation.tables import NO_NODE
 from moevrp.model.errors import InputError
 from moevrp.model.plan import Plan
@@ -83,9 +83,14 @@ class Bounder:
         return np.array([relaxation.duals.bound for relaxation in self.relaxations])
 
     @property
+    def gaps(self) -> Floats:
+        """[weighting]: how far each bound lies under the best known plan."""
+        return (self.front @ self.weights.T).min(axis=0) - self.values
+
+    @property
     def bounds(self) -> list[Bound]:
         """The bounds so far. If a known plan contradicts any, there are none."""
-        if (self.values > SIZE).any():
+        if (self.gaps < 0).any():
             return []
         sums = self.weights.sum(axis=1)
         return [
@@ -105,6 +110,23 @@ class Bounder:
             Relaxation(self.shop, criterion, columns.taken(columns.costs <= SIZE))
         )
         return True
+
+    def better_plans(self, problem: RoutingProblem) -> list[Plan]:
+        """The whole solutions that beat the front in a relaxation. They may break what it eases."""
+        plans, trucks = [], problem.instance.vehicles
+        for relaxation, weights in zip(self.relaxations, self.weights, strict=True):
+            if (tours := relaxation.whole_solution()) is not None:
+                routes = [route[route != NO_NODE].tolist() for route in tours.routes]
+                names = [trucks[vehicle].name for vehicle in tours.vehicles]
+                shares = np.maximum(weights / weights.sum(), TIE_BREAK).tolist()
+                plans.append(problem.schedule(routes, names, dict(zip(problem.objectives, shares, strict=True))))
+        return plans
+
+    def meet(self, front: Floats) -> None:
+        """Go on with a better front."""
+        self.front, self._steering = front, thin(front, MOST_PLANS)
+        for relaxation, weights in zip(self.relaxations, self.weights, strict=True):
+            relaxation.best = float((front @ weights).min())
 
     def work_on(self, weighting: int) -> None:
         """Solve or tighten one relaxation."""

@@ -13,9 +13,10 @@ from moevrp.algorithms.exact.routes.enumeration import Tours, enumerate_tours
 from moevrp.algorithms.exact.routes.sieving import room_under, sieve_for
 
 SHARES = (0.5, 1.0, 0.0, 0.25, 0.75)  # of the first objective in each weighting, by their ranges
-TRIAL = 1 / 16  # of the memory, for an attempt while the bounds are still rising
+TRIAL = 1e7  # bytes for a first attempt while the bounds are still rising; each next gets twice that
 RETRY = 0.6  # another is made once the room above the bounds has shrunk to this share
 PATIENCE, STALLED = 3, 0.95  # they have stopped rising if so many rounds leave this share
+CLOSE = 0.1  # a bound gets no more work once its gap is this share of that room
 
 
 def narrowed_tours(bounder: Bounder, memory: float, on_round: Callable[[], None]) -> Tours | None:
@@ -24,22 +25,24 @@ def narrowed_tours(bounder: Bounder, memory: float, on_round: Callable[[], None]
     least = least_sizes(tables, rates)
     for share in SHARES if len(rates) == 2 else (1.0,):
         bounder.add(np.array([share, 1 - share])[: len(rates)] * bounder.per_range)
-    rooms, tried, sieves = list[float](), np.inf, partial(sieve_for, bounder, least)
+    sieves, loose = partial(sieve_for, bounder, least), list(range(len(bounder.relaxations)))
+    rooms, tried, trial = list[float](), np.inf, TRIAL
     while not halt[0]:
-        for k, relaxation in enumerate(bounder.relaxations):
-            if not (relaxation.stuck or halt[0]):
-                bounder.work_on(k)
+        for k in loose:
+            bounder.work_on(k)
         on_round()
         if not (bounder.bounds and len(room := room_under(bounder, least))):
             return enumerate_tours(tables, rates, memory, halt)
         rooms.append(float(np.minimum(room.min(axis=1), SIZE).mean()))
-        stalled = len(rooms) > PATIENCE and rooms[-1] > STALLED * rooms[-1 - PATIENCE]
-        last = stalled or all(relaxation.stuck for relaxation in bounder.relaxations)
+        wide = np.flatnonzero(bounder.gaps > CLOSE * rooms[-1]).tolist()
+        loose = [k for k in wide if not bounder.relaxations[k].stuck]
+        last = not loose or (len(rooms) > PATIENCE and rooms[-1] > STALLED * rooms[-1 - PATIENCE])
         if not halt[0] and (last or rooms[-1] < RETRY * tried):
             try:
-                return enumerate_tours(tables, rates, memory * (1 if last else TRIAL), halt, sieves)
+                space = memory if last else min(trial, memory)
+                return enumerate_tours(tables, rates, space, halt, sieves)
             except TooLargeError:
                 if last and not halt[0]:
                     raise
-                tried = rooms[-1]
+                tried, trial = rooms[-1], 2 * trial
     return None

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -33,6 +34,7 @@ from moevrp.engine.arrays import Ints
 from moevrp.engine.evaluation.prices import measures_in, objective_rates
 from moevrp.model.errors import InputError
 from moevrp.model.measures import DEFINITIONS
+from moevrp.model.plan import Plan
 from moevrp.problems.problem import RoutingProblem
 
 HOPEFUL_LEGS = 15_000  # "auto" does not turn to a compact MILP with more leg variables
@@ -134,29 +136,41 @@ class Search:
 
     def _tours(self) -> Tours | None:
         """All tours if they are few, and otherwise those that bounds do not rule out."""
-        problem, ledger, halt = self.problem, self.ledger, self.run.halt
+        problem, halt = self.problem, self.run.halt
         if self.boundable and problem.n_obj < 3 and not problem.tables.continuous:
             with suppress(TooLargeError):
                 return enumerate_tours(self.tables, self.rates, min(FEW, self.memory), halt)
             self._scout(THOROUGH * self.settings.warm_up)
             if bounder := self._bounder(halt):
-
-                def on_round() -> None:
-                    ledger.add_bounds(bounder.bounds)
-                    self.run.record(bounder.front)
-                    ledger.save()
-
-                return narrowed_tours(bounder, self.memory, on_round)
+                return narrowed_tours(bounder, self.memory, partial(self._take_stock, bounder))
         return enumerate_tours(self.tables, self.rates, self.memory, halt)
+
+    def _take_stock(self, bounder: Bounder) -> None:
+        """After a round of bounding, follow up any plans that it has come upon, and save."""
+        problem, ledger, run = self.problem, self.ledger, self.run
+        if found := as_points(problem, bounder.better_plans(problem), 0.0):
+            before = ledger.front()
+            ledger.plans += [point.solution for point in found]
+            if {tuple(p.values) for p in ledger.front()} != {tuple(p.values) for p in before}:
+                start = [point.solution for point in ledger.front()]
+                self._run_heuristic(self.settings.warm_up, start)
+                bounder.meet(np.array([point.values for point in ledger.front()]))
+        ledger.add_bounds(bounder.bounds)
+        run.record(bounder.front)
+        ledger.save()
 
     def _scout(self, generations: int) -> None:
         """Have the heuristic find plans, unless it has had as long already."""
-        run, self._scouted, before = self.run, max(self._scouted, generations), self._scouted
-        if generations > before:
-            share = run.budget.time and run.budget.time * SCOUTING
-            budget = Budget(share if self.problem.instance.customers > 50 else None, generations)
-            brief = Run(budget, run.seed, run.threads, start=run.start, halt=run.halt)
-            self.ledger.plans += NSGA2().search(self.problem, brief).plans
+        if generations > self._scouted:
+            self._scouted = generations
+            self._run_heuristic(generations, self.run.start)
+
+    def _run_heuristic(self, generations: int, start: Sequence[Plan]) -> None:
+        run = self.run
+        share = run.budget.time and run.budget.time * SCOUTING
+        budget = Budget(share if self.problem.instance.customers > 50 else None, generations)
+        brief = Run(budget, run.seed, run.threads, start=start, halt=run.halt)
+        self.ledger.plans += NSGA2().search(self.problem, brief).plans
 
     def _bounder(self, halt: Ints) -> Bounder | None:
         if not (front := self.ledger.front()):

@@ -31,7 +31,7 @@ from moevrp.engine.arrays import Floats, Ints, Records, whole
 from moevrp.engine.evaluation.legs import Way
 from moevrp.engine.evaluation.measures import COST, UNSERVED
 from moevrp.engine.evaluation.tables import Tables
-from moevrp.engine.jit import by_reference, entry
+from moevrp.engine.jit import by_reference, entry, inline
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Tour
 
@@ -143,24 +143,33 @@ def extend_labels(
         if not origin.alive or origin.state == FINISHED:
             continue
         pool.counters[EFFORT] += 10 * len(tables.nodes)
-        sieve, count = rules.sieve, whole(0)
+        sieve, stops = rules.sieve, whole(0)
         if len(sieve.sums):
-            for customer in tables.customers:
-                rules.served[count] = customer
-                count += has_served(pool, label, customer)
-            take_parent(sieve, tables.vehicles[rules.vehicle].depot, rules.served, count)
+            stops = _trace(pool, label, rules.path)
+            take_parent(sieve, rules.path[:stops])
         for target in range(len(targets)):
             hop = Hop(label, origin.state % NODES, targets[target])
             again = has_served(pool, label, hop.to) or hop.to == hop.origin
             if again or (hop.to == tables.open_end and not is_customer(tables, hop.origin)):
                 continue
             if len(sieve.sums):
-                take_stop(sieve, hop.to, is_customer(tables, hop.to), rules.served, count)
+                take_stop(sieve, rules.path[:stops], hop.to)
             if pool.sloped:
                 extend_segment(tables, rules, pool, hop)
             else:
                 extend_step(tables, rules, pool, hop)
     return stop
+
+
+@inline
+def _trace(pool: Pool, label: int, path: Ints) -> int:
+    """Write a label's nodes, from its last back to the start, and count them."""
+    stops = 0
+    while label != ROOT:
+        path[stops], stops = pool.labels[label].state % NODES, stops + 1
+        label = whole(pool.labels[label].parent)
+    path[stops] = pool.labels[ROOT].state
+    return stops + 1
 
 
 def _grow(tables: Tables, rules: Rules, pool: Pool, halt: Ints) -> None:

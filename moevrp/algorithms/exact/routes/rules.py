@@ -48,7 +48,7 @@ class Rules(NamedTuple):
     charged: bool  # periods cost money that counts
     pace: Floats  # scratch, [period]: km per minute on the leg in hand
     price: Floats  # scratch, [period]: objective per km on it
-    served: Ints  # scratch: the customers of the label in hand
+    path: Ints  # scratch: the nodes of the label in hand
     sieve: Sieve
 
 
@@ -79,7 +79,7 @@ def rules_for(tables: Tables, rates: Floats, vehicle: int, sieve: Sieve) -> Rule
         charged=bool(rates[:, COST].any() and tables.period_cost[vehicle].any()),
         pace=np.zeros(len(tables.periods)),
         price=np.zeros(len(tables.periods)),
-        served=np.zeros(len(nodes), np.int64),
+        path=np.zeros(2 * (100 + len(nodes)) ** 2, np.int64),
         sieve=sieve,
     )
 

@@ -32,7 +32,8 @@ class Sieve(NamedTuple):
     weights: Floats  # [weighting, objective], in the units of the labels
     corners: Floats  # [corner, weighting]: the reduced costs of a tour must fit under one
     widest: Floats  # [weighting]: the most of any corner that limits it; no suffix beyond is known
-    duals: Floats  # [weighting, node]; at the depot, that of the vehicle
+    arcs: Floats  # [weighting, to, origin]: what the duals of the arc and its end add
+    vehicle: Floats  # [weighting]: its dual
     fixed: Floats  # [weighting]: the cost of any tour
     wages: Floats  # [weighting]
     hauls: Floats  # [weighting, node]: what a suffix has paid for each unit of its load
@@ -58,35 +59,35 @@ def open_sieve() -> Sieve:
     row, table, cube = np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0, 0))
     words, word_cube = table.astype(np.int64), cube.astype(np.int64)
     lists = np.zeros((0, 0, 0, 0), np.int32), np.zeros((0, 0, 0, 0))
-    given = table, table, row, table, row, row, table, table, word_cube, cube, words, row
+    given = table, table, row, cube, row, row, row, table, table, word_cube, cube, words, row
     scratch = np.zeros(0, SUM), word_cube, blank(DRAFT)
     return Sieve(*given, np.zeros(0, LABEL), words, *lists, blank(LIMITS), *scratch)
 
 
 @kernel
-def take_parent(sieve: Sieve, depot: int, customers: Ints, count: int) -> None:
-    """Note the first `count` of the `customers`, which the label to be extended has served."""
+def take_parent(sieve: Sieve, path: Ints) -> None:
+    """Note the nodes of the label to be extended, from its last back to the start."""
     for k in range(len(sieve.sums)):
-        total = -sieve.duals[k, depot]
+        total = -sieve.vehicle[k]
         for word in range(sieve.odd.shape[2]):
             odd = 0
-            for place in range(count):
-                members = sieve.members[k, customers[place], word]
+            for node in path:
+                members = sieve.members[k, node, word]
                 total, odd = total + fine(sieve.fines[k], word, odd & members), odd ^ members
             sieve.odd[k, 0, word] = odd
-        for place in range(count):
-            total -= sieve.duals[k, customers[place]]
+        for place in range(len(path) - 1):
+            total += sieve.arcs[k, path[place], path[place + 1]]
         sieve.sums[k].parent = total
 
 
 @kernel
-def take_stop(sieve: Sieve, node: int, serves: bool, customers: Ints, count: int) -> None:
+def take_stop(sieve: Sieve, path: Ints, node: int) -> None:
     """Note the node that it is extended to."""
     sieve.draft.node, sieve.draft.memory = node, 0
-    for place in range(count):
-        sieve.draft.memory |= sieve.bits[node, customers[place]]
+    for earlier in path:
+        sieve.draft.memory |= sieve.bits[node, earlier]
     for k in range(len(sieve.sums)):
-        total = -sieve.duals[k, node] if serves else 0.0
+        total = sieve.arcs[k, node, path[0]]
         for word in range(sieve.odd.shape[2]):
             odd, members = sieve.odd[k, 0, word], sieve.members[k, node, word]
             total += fine(sieve.fines[k], word, odd & members)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.bounds.cuts import WORD, as_fines
+from moevrp.algorithms.bounds.cuts import WORD
 from moevrp.algorithms.bounds.generation import Relaxation
 from moevrp.algorithms.bounds.options import TOLERANCE
 from moevrp.algorithms.bounds.pricing import EXACT
@@ -57,16 +57,14 @@ def sieve_for(bounder: Bounder, least: Floats, vehicle: int) -> Sieve:
     corners, relaxations = room_under(bounder, least), bounder.relaxations
     widest = corners.max(axis=0, where=np.isfinite(corners), initial=0.0)
     networks = [relaxation.network(vehicle) for relaxation in relaxations]
-    duals = np.array([relaxation.duals.nodes for relaxation in relaxations])
-    duals[:, networks[0].depot] = [each.duals.vehicles[vehicle] for each in relaxations]
     words = max(math.ceil(np.count_nonzero(each.duals.fines > 0) / WORD) for each in relaxations)
-    fines = [as_fines(each.duals.cuts, each.duals.fines, words) for each in relaxations]
+    prices = [relaxation.duals.prices(vehicle, words) for relaxation in relaxations]
     limits, network = blank(LIMITS), networks[0]
     times = np.r_[network.stops.latest, network.closes, network.periods[:-1], network.opens + 1]
     limits.start = network.opens
     limits.per_minute = TIME_BUCKETS / (times[times < NEVER / 2].max() - network.opens)
     limits.most_work, limits.most_trips = network.most_work + 2 * TOLERANCE, network.most_trips
-    ranks = int(np.clip(MOST_LISTED / duals.size / TIME_BUCKETS, *RANKS))
+    ranks = int(np.clip(MOST_LISTED / len(prices) / len(network.stops) / TIME_BUCKETS, *RANKS))
     starts = limits.start + np.arange(TIME_BUCKETS) / limits.per_minute
     parts = [
         _completions(relaxation, vehicle, limit, starts, ranks, words)
@@ -81,13 +79,14 @@ def sieve_for(bounder: Bounder, least: Floats, vehicle: int) -> Sieve:
         weights=bounder.weights * least,
         corners=corners,
         widest=widest,
-        duals=duals,
+        arcs=np.array([each.arcs - each.nodes[:, None] for each in prices]),
+        vehicle=np.array([each.vehicle for each in prices]),
         fixed=np.array([network.fixed for network in networks]),
         wages=np.array([network.wage for network in networks]),
         hauls=np.array([network.stops.haul for network in networks]),
         charges=np.array([network.charges for network in networks]),
-        members=np.array([each.members for each in fines]),
-        fines=np.array([each.amounts for each in fines]),
+        members=np.array([each.fines.members for each in prices]),
+        fines=np.array([each.fines.amounts for each in prices]),
         bits=bounder.shop.memories.bits,
         latest=network.stops.latest.copy(),
         suffixes=np.concatenate([part.suffixes for part in parts], dtype=parts[0].suffixes.dtype),
