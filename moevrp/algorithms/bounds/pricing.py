@@ -19,19 +19,19 @@ TOURS_PER_STOP = 3  # that one run returns, for each first stop
 
 
 class Effort(NamedTuple):
-    """How hard a run tries."""
+    """How hard a run tries. The slack of its `care` is shared out among the nodes."""
 
     near: bool
     care: Care
     rents: tuple[float, ...]  # for the bounds on prefixes, over the duals' mean for a unit
 
 
-QUICK = Effort(True, Care(False, False, 1.0), (0.0,))
-EXACT = Effort(False, Care(True, True, 1e-9), (0.0, 0.2, 0.4))
+QUICK = Effort(True, Care(False, False, 300.0), (0.0,))
+EXACT = Effort(False, Care(True, True, 1e-7), (0.0, 0.2, 0.4))
 EFFORTS = (
     QUICK,
-    Effort(True, Care(False, True, 1.0), (0.0, 0.3)),
-    Effort(False, Care(False, True, 0.3), (0.0, 0.3)),
+    Effort(True, Care(False, True, 150.0), (0.0, 0.3)),
+    Effort(False, Care(False, True, 30.0), (0.0, 0.3)),
     EXACT,
 )
 
@@ -77,7 +77,7 @@ class Pricer:
         (network, time, load), fines = self._near if effort.near else self._whole, duals.fines
         stops, fixed = network.stops, network.fixed - duals.vehicle
         prices, rents = stops.demand * stops.haul - duals.nodes, np.zeros(1)
-        by, care = self._per_load > 0, effort.care
+        by, care = self._per_load > 0, effort.care._replace(slack=effort.care.slack / len(stops))
         if network.most_trips == 1 and stops.demand.any() and not by:
             rents = np.array(effort.rents) * max(0.0, duals.nodes.sum()) / stops.demand.sum()
         by_time = prefix(network, time, prices, duals.arcs, fixed, rents)
