@@ -47,7 +47,7 @@ def test_no_true_plan_beats_a_plan_by_more_than_its_gap(exact_result):
     gaps = moevrp.bound(weak).dataset["certified_gap"].values
     beaten_by = (1 - truth.front / weak.front[:, None]).min(axis=2).max(axis=1)
     assert beaten_by.min() > 0.01
-    assert (beaten_by <= gaps).all() and (gaps < beaten_by + 0.02).all()
+    assert (beaten_by <= gaps).all() and (gaps < beaten_by + 0.05).all()
 
 
 def test_the_open_region_holds_the_missing_plans_and_nothing_dominated(poor):

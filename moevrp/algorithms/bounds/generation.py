@@ -165,7 +165,9 @@ class Relaxation:
             self._fruitful = np.unique(entering.vehicles).tolist()
         return False
 
-    def _price_all(self, duals: Floats, effort: Effort, vehicles: list[int]) -> tuple[Columns, float]:
+    def _price_all(
+        self, duals: Floats, effort: Effort, vehicles: list[int]
+    ) -> tuple[Columns, float]:
         """The tours that would enter, and what the bound would be if there were no better ones."""
         master, least = self._master, np.zeros(len(self.shop.tables.vehicles))
         given, per_load, complete = self._certified(duals, least, 0.0), 0.0, effort == EXACT
@@ -203,7 +205,9 @@ class Relaxation:
         old_covers = master.covers.taken(binding[master.cover_rows])
         covers = with_uncovered(old_covers, tables, routes, vehicles, shares, CUTS_PER_ROUND)
         added = covers.sets.shape[1] - old_covers.sets.shape[1]
-        self._covering &= added > 0 and master.value - self._before > PAYING * (self.best - master.value)
+        self._covering &= added > 0 and master.value - self._before > PAYING * (
+            self.best - master.value
+        )
         self._before = master.value
         if not self._covering:
             room = min(CUTS_PER_ROUND, max(0, MOST_CUTS - cuts.members.shape[1]))

@@ -45,7 +45,13 @@ class Master:
     """
 
     def __init__(
-        self, tables: Tables, cuts: Cuts, covers: Covers, columns: Columns, skips: Floats, penalty: float
+        self,
+        tables: Tables,
+        cuts: Cuts,
+        covers: Covers,
+        columns: Columns,
+        skips: Floats,
+        penalty: float,
     ) -> None:
         self.tables, self.cuts, self.covers = tables, cuts, covers
         self.columns = columns.taken(slice(0))

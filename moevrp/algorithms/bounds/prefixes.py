@@ -67,7 +67,9 @@ def resources(network: Network, most: int) -> tuple[Resource, Resource]:
     taken = steps(reached.demand[order], scale)
     arcs = np.rec.fromarrays([costs[order], options.origin[order], taken, 0 * taken], ARC)
     ends = np.searchsorted(options.to[order], nodes)
-    return time, Resource(arcs, pairs[order], ends, np.full(len(stops), most), 0.0, float(scale), most)
+    return time, Resource(
+        arcs, pairs[order], ends, np.full(len(stops), most), 0.0, float(scale), most
+    )
 
 
 def prefix(
@@ -85,7 +87,9 @@ def prefix(
         cells = np.zeros((resource.steps + 1, len(prices)), CELL)
         cells[0] = math.inf, math.inf, -1
         cells["best"][0, network.depot] = fixed + network.wage * stops.busy[network.depot]
-        settled = _fill(resource, stops.customer.copy(), prices + rent * stops.demand, cells, passes)
+        settled = _fill(
+            resource, stops.customer.copy(), prices + rent * stops.demand, cells, passes
+        )
         cells["best"][settled:] = -math.inf
         costs[..., k] = cells["best"].T
     return Prefix(costs, rents, resource.start, resource.scale)

@@ -81,7 +81,9 @@ class Pricer:
         if network.most_trips == 1 and stops.demand.any() and not by:
             rents = np.array(effort.rents) * max(0.0, duals.nodes.sum()) / stops.demand.sum()
         by_time = prefix(network, time, prices, duals.arcs, fixed, rents)
-        by_load = prefix(network, load, prices, duals.arcs, fixed, np.zeros(int(by or not effort.near)))
+        by_load = prefix(
+            network, load, prices, duals.arcs, fixed, np.zeros(int(by or not effort.near))
+        )
         store = new_suffixes(self.space, len(stops), network.charges, fines.amounts, by, care)
         found = np.zeros((len(stops), TOURS_PER_STOP), FOUND)
         found["cost"] = limit

@@ -119,7 +119,11 @@ class Bounder:
                 routes = [route[route != NO_NODE].tolist() for route in tours.routes]
                 names = [trucks[vehicle].name for vehicle in tours.vehicles]
                 shares = np.maximum(weights / weights.sum(), TIE_BREAK).tolist()
-                plans.append(problem.schedule(routes, names, dict(zip(problem.objectives, shares, strict=True))))
+                plans.append(
+                    problem.schedule(
+                        routes, names, dict(zip(problem.objectives, shares, strict=True))
+                    )
+                )
         return plans
 
     def meet(self, front: Floats) -> None:

@@ -1,6 +1,6 @@
 """Turning points into plans, each checked by replay and labelled with what is known of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,18 +12,19 @@ from moevrp.engine.arrays import Floats
 from moevrp.engine.evaluation.prices import objective_rates
 from moevrp.model.errors import InfeasibleError
 from moevrp.model.plan import Plan
-from moevrp.model.replay.plans import replay
+from moevrp.model.replay.plans import replay_all
 from moevrp.problems.problem import RoutingProblem
 
 
 def as_points(problem: RoutingProblem, plans: Sequence[Plan], seconds: float) -> list[Point]:
     """The plans that keep every rule, as unproven points with their replayed measures."""
-    points = []
-    for plan in plans:
-        if not (trace := replay(problem.instance, plan)).violations:
-            values = np.array([trace.measures[name] for name in problem.objectives])
-            points.append(Point(values, Plan(plan.tours, trace.measures), seconds=seconds))
-    return points
+    return [point._replace(seconds=seconds) for point in _true_points(problem, plans) if point]
+
+
+def _true_points(problem: RoutingProblem, plans: Sequence[Plan]) -> Iterator[Point | None]:
+    for plan, trace in zip(plans, replay_all(problem.instance, plans), strict=True):
+        values = np.array([trace.measures[name] for name in problem.objectives])
+        yield None if trace.violations else Point(values, Plan(plan.tours, trace.measures))
 
 
 def drivable(problem: RoutingProblem, formulation: Formulation, front: Front) -> bool:
@@ -70,12 +71,12 @@ def replayed(
 ) -> list[Point]:
     """A point stays proven only if its plan, replayed, is what the formulation took it for."""
     points = []
-    for point in found:
-        plan = point.solution if isinstance(point.solution, Plan) else formulation.plan(point)
-        for true in as_points(problem, [plan], point.seconds):
+    plans = [p.solution if isinstance(p.solution, Plan) else formulation.plan(p) for p in found]
+    for point, true in zip(found, _true_points(problem, plans), strict=True):
+        if true:
             off = np.abs(true.values - point.values) / size_of(point.values, formulation.least)
             agrees = bool((off <= RESOLUTION / 2).all())
-            points.append(true._replace(proven=point.proven and agrees))
+            points.append(true._replace(proven=point.proven and agrees, seconds=point.seconds))
     return points
 
 

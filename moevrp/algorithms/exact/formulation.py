@@ -18,6 +18,8 @@ from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
 from moevrp.model.plan import Leg, Plan
 
+MANY = 500  # points, from which they are not compared pair by pair
+
 
 class TooLargeError(InputError):
     """A formulation would not fit in memory."""
@@ -177,7 +179,21 @@ def best_of(
     points = sorted(points, key=lambda point: not point.proven)
     values = np.array([point.values for point in points])
     near, kept = raised(values, least, tolerance), np.zeros(0, int)
+    if len(points) > MANY and values.shape[1] == 2 and not points[0].proven:
+        return [points[k] for k in _staircase(values, near)]
     for row in range(len(values)):
         if not (values[kept] <= near[row]).all(axis=1).any():
             kept = np.append(kept[~(values[row] <= near[kept]).all(axis=1)], row)
     return [points[k] for k in kept[np.lexsort(values[kept].T[::-1])]]
+
+
+def _staircase(values: Floats, near: Floats) -> list[int]:
+    """The rows of two objectives, in order, for which no other row is within `near`."""
+    kept: list[int] = []
+    (xs, ys), (near_xs, near_ys) = values.T.tolist(), near.T.tolist()
+    for row in np.lexsort(values.T[::-1]).tolist():
+        if not kept or ys[kept[-1]] > near_ys[row]:
+            while kept and xs[row] <= near_xs[kept[-1]]:
+                kept.pop()
+            kept.append(row)
+    return kept

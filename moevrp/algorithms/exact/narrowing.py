@@ -13,7 +13,9 @@ from moevrp.algorithms.exact.routes.enumeration import Tours, enumerate_tours
 from moevrp.algorithms.exact.routes.sieving import room_under, sieve_for
 
 SHARES = (0.5, 1.0, 0.0, 0.25, 0.75)  # of the first objective in each weighting, by their ranges
-TRIAL = 1e7  # bytes for a first attempt while the bounds are still rising; each next gets twice that
+TRIAL = (
+    1e7  # bytes for a first attempt while the bounds are still rising; each next gets twice that
+)
 RETRY = 0.6  # another is made once the room above the bounds has shrunk to this share
 PATIENCE, STALLED = 3, 0.95  # they have stopped rising if so many rounds leave this share
 CLOSE = 0.1  # a bound gets no more work once its gap is this share of that room

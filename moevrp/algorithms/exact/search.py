@@ -1,5 +1,6 @@
 """One run of the exact method: choose a formulation, find its front, and say what is proven."""
 
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -43,7 +44,7 @@ RESCUE = Budget(time=0.5)  # for a heuristic, when the run ends unproven and non
 LAST_BOUNDS = 1.0  # seconds, likewise for bounds
 FEW = 3e7  # bytes of labels, within which enumeration is quicker without bounds
 THOROUGH = 3  # times the warm-up, for the front that rules tours out
-SCOUTING = 0.25  # of a time limit, the most that this takes on a large instance
+CUSTOMERS_A_SECOND, SCOUTING = 6, 0.25  # the heuristic's time, and its most of a time limit
 ADVICE = "Try fewer customers (--customers N), one objective, or the default algorithm."
 UNRELIABLE = (
     "Times, loads or tanks of over a million are too large for the compact MILP to prove anything. "
@@ -167,8 +168,8 @@ class Search:
 
     def _run_heuristic(self, generations: int, start: Sequence[Plan]) -> None:
         run = self.run
-        share = run.budget.time and run.budget.time * SCOUTING
-        budget = Budget(share if self.problem.instance.customers > 50 else None, generations)
+        seconds = max(1, self.problem.instance.customers / CUSTOMERS_A_SECOND)
+        budget = Budget(min(seconds, SCOUTING * (run.budget.time or math.inf)), generations)
         brief = Run(budget, run.seed, run.threads, start=start, halt=run.halt)
         self.ledger.plans += NSGA2().search(self.problem, brief).plans
 

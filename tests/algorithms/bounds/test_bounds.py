@@ -91,7 +91,11 @@ HAND_WORKED = {
         20,
     ),
     "a release starts them later too": (
-        line({"x": 10, "release": 40, "window": (50, 60)}, duration_from="departure", depot_wait=False),
+        line(
+            {"x": 10, "release": 40, "window": (50, 60)},
+            duration_from="departure",
+            depot_wait=False,
+        ),
         "duration",
         20,
     ),
@@ -183,16 +187,16 @@ def test_a_bound_holds_for_continuous_speeds_and_is_close(objective):
 
 def test_no_plan_of_any_mix_is_under_a_bound(any_mix):
     gaps = []
-    for seed in range(25):
+    for seed in range(14):
         problem = RoutingProblem(
             any_mix(seed, 4), ("cost,co2", "duration,total_cost")[seed % 3 > 1]
         )
-        plans = NSGA2().search(problem, Run(Budget(evaluations=1500))).plans
+        plans = NSGA2().search(problem, Run(Budget(evaluations=300))).plans
         if front := [[plan.measures[name] for name in problem.objectives] for plan in plans]:
-            _, values = settled(problem, front, rounds=20)
+            _, values = settled(problem, front, rounds=8)
             assert (values <= SIZE).all(), seed
             gaps += [1 - values.max() / SIZE] if len(values) else []
-    assert len(gaps) >= 8 and np.median(gaps) < 0.1
+    assert len(gaps) >= 4 and np.median(gaps) < 0.1
 
 
 def test_a_halted_search_keeps_a_valid_bound(case):

@@ -1,7 +1,8 @@
-"""What must hold of the labels after each step of enumeration and of front merging."""
+"""What must hold of the labels after each step of enumeration, and of the merged fronts."""
 
 from collections import defaultdict
 
+import moocore
 import numpy as np
 import pytest
 
@@ -13,6 +14,7 @@ from moevrp.engine.evaluation.prices import objective_rates
 from moevrp.engine.evaluation.stops import is_depot
 from moevrp.model.plan import Plan
 from moevrp.model.replay.plans import replay
+from moevrp.problems.catalogue import generate
 
 
 def competing(pool):
@@ -61,19 +63,24 @@ def test_each_label_adds_one_stop_to_a_living_parent(case, monkeypatch, name, ob
         assert tours.values[column] == pytest.approx([measures[one] for one in objectives])
 
 
-def test_merging_adds_disjoint_tours_and_keeps_no_dominated_plan(exact, case, monkeypatch):
-    def checked(pool, *others, extend=merging.extend_plans):
-        done = extend(pool, *others)
-        labels = pool.labels[ROOT + 1 : pool.counters[SIZE]]
-        before = pool.labels["served"][labels["parent"]]
-        first_unserved = ~before & before + 1
-        np.testing.assert_array_equal(labels["served"] & before, before)
-        assert (labels["served"] & first_unserved).all()
-        assert_none_is_dominated(pool)
-        steps.append(done)
-        return done
-
-    monkeypatch.setattr(merging, "extend_plans", checked)
-    steps, (instance, objectives, truth) = [], case("jandaghi-10")
-    np.testing.assert_allclose(exact(instance, objectives)[1], truth, atol=1e-6)
-    assert len(steps) > 3
+def test_merging_gives_the_front_of_all_ways_to_combine_tours(exact, monkeypatch):
+    """By brute force. Narrow passes and few buckets and corners must not lose a point."""
+    instance = generate("speed-limit", 7, 2)
+    tables, halt = pack(instance), np.zeros(1, np.int64)
+    tours = enumeration.enumerate_tours(
+        tables, objective_rates(tables, ("duration", "co2")), 1e8, halt
+    )
+    fronts = {0: np.zeros((1, 2))}
+    for served in range(2, 256, 2):
+        own = [s for s in np.unique(tours.served) if s & served == s and s & served & -served]
+        sums = [
+            (fronts[served ^ s][:, None] + tours.values[tours.served[:, 0] == s]).reshape(-1, 2)
+            for s in own
+        ]
+        fronts[served] = moocore.filter_dominated(np.vstack(sums).round(8))
+    monkeypatch.setattr(merging, "WIDTHS", (1, 3, 1000))
+    monkeypatch.setattr(merging, "CORNERS", (4, 9))
+    front, truth = exact(instance, "duration,co2")[1], fronts[254]
+    assert len(front) > 100
+    for ours, theirs in ((front, truth), (truth, front)):
+        assert (ours[:, None] <= theirs + 1e-6).all(axis=2).any(axis=0).all()

@@ -1,91 +1,31 @@
 """The whole front of two objectives at once, by merging the fronts of tours.
 
-A label is a partial plan. It grows by a tour through its first unserved customer, and competes
-with the labels that have served the same customers with the same vehicles. Linear relaxations under
-several weightings bound what it can become, and it is dropped if known plans dominate all of that.
-Passes that keep only the most promising labels find those plans. A pass that keeps all is a proof.
+Each pass first surveys which sets of customers can make up a plan. On that graph the cheapest way
+to finish is known exactly under any weighting, which rules out most of it, and the fronts are
+added up along the rest. Passes that survey only the most promising sets find the plans with which
+the next rules more out. A pass that surveys all is a proof.
 """
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from moevrp.algorithms.exact.formulation import Point, best_of
 from moevrp.algorithms.exact.precision import size_of
+from moevrp.algorithms.exact.routes import summing
 from moevrp.algorithms.exact.routes.partition import Partition
-from moevrp.algorithms.exact.routes.pool import (
-    BATCH,
-    EFFORT,
-    FULL,
-    ROOT,
-    SIZE,
-    Pool,
-    new_pool,
-    next_round,
-    offer,
-)
 from moevrp.algorithms.exact.routes.sieving import notches
-from moevrp.engine.arrays import Floats, Ints
+from moevrp.algorithms.exact.routes.survey import Groups, Survey, survey
+from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.tables import Tables
-from moevrp.engine.jit import by_reference, entry, inline
 from moevrp.model.depots import DEPOT
 
-WEIGHTINGS = 9  # a label's columns: its reduced cost under each of these, then its two objectives
-WIDTHS = (100, 1_000, 10_000, 100_000, 1_000_000)  # labels extended per customer, in each pass
+WEIGHTINGS = 9  # of the linear relaxations
+STEPS = 4  # from each of those to the next, on the graph
+CORNERS = 96, 768  # that outline a front, for the survey and on the graph
+WIDTHS = (100, 1_000, 10_000, 100_000, 1_000_000)  # nodes extended per customer, in each pass
 GAIN = 1e-9  # a plan must beat the known ones by this share of an objective's size
-
-
-class Columns(NamedTuple):
-    """Tours, sorted by the customers that they serve. A state counts vehicles in mixed radix."""
-
-    served: Ints
-    following: Ints  # the next tour with other customers
-    unit: Ints  # what the tour adds to the state; 0 for a type that cannot run out
-    fleet: Ints  # how many vehicles its type has
-    values: Floats  # [tour, column], as in a label
-
-
-@inline
-def _within(costs: Floats, corners: Floats, corner: int) -> bool:
-    inside = True
-    for weighting in range(WEIGHTINGS):
-        inside &= costs[weighting] <= corners[corner, weighting]
-    return inside
-
-
-@entry
-def extend_plans(
-    pool: Pool, labels: Ints, first: int, tours: Columns, corners: Floats, reachable: Ints
-) -> int:
-    """Add each tour to each of `labels`, from `first`. Returns the first one not yet done."""
-    store, draft = by_reference(pool), pool.draft
-    pool.counters[EFFORT] = 0
-    for position in range(first, len(labels)):
-        if pool.counters[EFFORT] > BATCH or pool.counters[FULL]:
-            return position
-        label, count, tour = labels[position], 0, 0
-        served, state, old = pool.labels[label].served, pool.labels[label].state, pool.values[label]
-        for corner in range(len(corners)):
-            if _within(old, corners, corner):
-                reachable[count] = corner
-                count += 1
-        pool.counters[EFFORT] += len(corners) + len(tours.served) // 2
-        while tour < len(tours.served):
-            if tours.served[tour] & served:
-                tour = tours.following[tour]
-                continue
-            unit, most = tours.unit[tour], tours.fleet[tour]
-            if unit == 0 or state // unit % (most + 1) < most:
-                for column in range(len(draft)):
-                    draft[column] = old[column] + tours.values[tour, column]
-                for k in range(count):
-                    if _within(draft, corners, reachable[k]):
-                        offer(store, served | tours.served[tour], state + unit, label, tour)
-                        break
-            tour += 1
-    return len(labels)
 
 
 class Merger:
@@ -114,67 +54,116 @@ class Merger:
 
     def fronts(self) -> Iterator[tuple[list[Point], bool]]:
         """Yield the front after each pass, and whether it is now proven to be complete."""
-        front: list[Point] = []
+        partition, front = self.partition, list[Point]()
+        state = int(self.units @ self.counts) if partition.tables.use_all else -1
         for width in WIDTHS:
-            found, complete, stopped = self._pass(width, self._corners(front))
-            front = best_of([*front, *found], GAIN / 10, self.partition.least)
-            yield front, complete
-            if complete or stopped:
+            corners = self._notches(front, CORNERS[0]) @ self.weights.T - self.bounds
+            tours, members, groups = self._groups(corners)
+            limits = width, partition.memory, partition.halt
+            found = survey(groups, partition.instance.customers, state, corners, *limits)
+            front, finished = self._merged(front, found, tours, members)
+            yield front, found.complete and finished
+            if found.complete or found.stopped or not finished:
                 return
 
-    def _corners(self, front: list[Point]) -> Floats:
-        """[corner, weighting]: the reduced cost that fits under each notch of the known front."""
+    def _notches(self, front: list[Point], most: int) -> Floats:
         values = np.array([point.values for point in front]).reshape(-1, 2)
-        values -= np.maximum(self.steps, GAIN * size_of(values, self.partition.least))
-        return notches(values) @ self.weights.T - self.bounds
+        gains = np.maximum(self.steps, GAIN * size_of(values, self.partition.least))
+        return notches(values - gains, most)
 
-    def _pass(self, width: int, corners: Floats) -> tuple[list[Point], bool, bool]:
-        """The plans found, whether nothing was passed over, and whether time or memory ran out."""
-        customers, halt = self.partition.instance.customers, self.partition.halt
-        pool = next_round(new_pool(WEIGHTINGS + 2, WEIGHTINGS, self.partition.memory), 100 * width)
-        useful = np.zeros(len(self.served), bool)
+    def _groups(self, corners: Floats) -> tuple[Ints, Ints, Groups]:
+        """The tours that can be of use, by group; where each group starts; and the groups."""
+        useful, all_tours = np.zeros(len(self.served), bool), self.partition.tours
         for corner in corners:
             useful |= (self.reduced <= corner).all(axis=1)
-        complete, numbers, scratch = True, [], np.zeros(len(corners), np.int64)
-        for rank in range(customers):
-            chosen = np.flatnonzero(useful & (self.served & -self.served == 1 << rank))
-            numbers.append(chosen[np.argsort(self.served[chosen], kind="stable")])
-            tours, labels, done = self._columns(numbers[-1]), _waiting_for(pool, rank), 0
-            if len(labels) > width:
-                promise = pool.values[labels, :WEIGHTINGS].argsort(axis=0).argsort(axis=0)
-                labels, complete = labels[np.argsort(promise.min(axis=1))[:width]], False
-            while done < len(labels):
-                done = extend_plans(pool, labels, done, tours, corners, scratch)
-                if halt[0] or pool.counters[FULL]:
-                    return self._plans(pool, numbers), False, True
-        return self._plans(pool, numbers), complete, False
+        tours = np.flatnonzero(useful & (self.served > 0))
+        served, units = self.served[tours], self.units[all_tours.vehicle[tours]]
+        order = np.lexsort((all_tours.values[tours, 0], units, served, served & -served))
+        tours, served, units = tours[order], served[order], units[order]
+        starts = np.flatnonzero(np.diff(served, prepend=0) | np.diff(units, prepend=0))
+        served, fleet = served[starts], self.counts[all_tours.vehicle[tours[starts]]]
+        changes = np.flatnonzero(np.diff(served, append=0)) + 1
+        following = changes[np.searchsorted(changes, np.arange(len(starts)), "right")]
+        reduced = np.minimum.reduceat(self.reduced[tours], starts)
+        groups = Groups(served, following, units[starts], fleet, reduced)
+        return tours, np.append(starts, len(tours)), groups
 
-    def _columns(self, numbers: Ints) -> Columns:
-        tours, served = self.partition.tours, self.served[numbers]
-        vehicle, following = tours.vehicle[numbers], np.searchsorted(served, served, "right")
-        values = np.hstack([self.reduced[numbers], tours.values[numbers] / tours.least])
-        return Columns(served, following, self.units[vehicle], self.counts[vehicle], values)
+    def _merged(
+        self, front: list[Point], found: Survey, tours: Ints, members: Ints
+    ) -> tuple[list[Point], bool]:
+        """The front with the plans of a survey, and whether all of those were seen."""
+        partition, least = self.partition, self.partition.least
+        edges, nodes = _leading_to_an_end(found)
+        if not len(edges):
+            return front, True
+        values, weights = partition.tours.values[tours] / least, _refined(self.weights) * least
+        costs = np.column_stack(
+            [np.minimum.reduceat(values @ row, members[:-1]) for row in weights]
+        )
+        behind, ahead = np.full((2, nodes, len(weights)), math.inf)
+        behind[0] = ahead[-1] = 0.0
+        source, group, target = (edges[name].astype(np.int64) for name in edges.dtype.names)
+        summing.shortest(source, target, group, costs, behind)
+        summing.shortest(target[::-1].copy(), source[::-1].copy(), group[::-1].copy(), costs, ahead)
 
-    def _plans(self, pool: Pool, numbers: list[Ints]) -> list[Point]:
-        whole = _waiting_for(pool, self.partition.instance.customers)
-        if self.partition.tables.use_all:
-            whole = whole[pool.labels["state"][whole] == self.units @ self.counts]
-        points = []
-        for label in whole:
-            columns = []
-            while label != ROOT:
-                choice, label = pool.labels["choice"][label], pool.labels["parent"][label]
-                served = int(pool.labels["served"][label])
-                columns.append(numbers[(~served & served + 1).bit_length() - 1][choice])
-            points.append(self.partition.point(np.array(columns)))
-        return points
+        arriving, supported = np.searchsorted(target, np.arange(nodes + 1)), []
+        for k, row in enumerate(weights):
+            node, path = nodes - 1, []
+            while node:
+                last = edges[arriving[node] : arriving[node + 1]]
+                node, best, _ = last[(behind[last["source"], k] + costs[last["group"], k]).argmin()]
+                path.append(
+                    members[best] + (values[members[best] : members[best + 1]] @ row).argmin()
+                )
+            supported.append(partition.point(tours[path]))
+        front = best_of([*front, *supported], GAIN / 10, least)
+
+        corners = self._notches(front, CORNERS[1]) / least @ weights.T
+        edges = edges[summing.hopeful(edges, costs, behind, ahead, corners) > 0]
+        arriving = np.searchsorted(edges["target"], np.arange(nodes + 1))
+        graph = summing.Graph(edges, arriving, members, values, weights, ahead, corners)
+        paths = _paths(graph, partition.memory / 4, partition.halt)
+        plans = [partition.point(tours[path]) for path in paths or ()]
+        return best_of([*front, *plans], GAIN / 10, least), paths is not None
 
 
-def _waiting_for(pool: Pool, rank: int) -> Ints:
-    """The labels whose first unserved customer has this rank."""
-    labels = pool.labels[: pool.counters[SIZE]]
-    first_unserved = ~labels["served"] & labels["served"] + 1
-    return np.flatnonzero((first_unserved == 1 << rank) & (labels["alive"] > 0))
+def _leading_to_an_end(found: Survey) -> tuple[Records, int]:
+    """Those edges by target, and how many nodes they have. These are in order, with one end."""
+    edges, reaches = found.edges, np.full((found.nodes, 1), math.inf)
+    reaches[found.ends] = 0.0
+    source, target = (edges[name][::-1].astype(np.int64) for name in ("source", "target"))
+    summing.shortest(target, source, 0 * source, np.zeros((1, 1)), reaches)
+    edges = edges[reaches[edges["target"], 0] == 0]
+    sources = edges["source"][np.diff(edges["source"], prepend=-1) != 0]
+    numbers = np.full(found.nodes, len(sources))
+    numbers[sources] = np.arange(len(sources))
+    edges["source"], edges["target"] = numbers[edges["source"]], numbers[edges["target"]]
+    return edges[np.argsort(edges["target"], kind="stable")], len(sources) + 1
+
+
+def _paths(graph: summing.Graph, memory: float, halt: Ints) -> list[list[int]] | None:
+    """The tours of each non-dominated path. None if time or memory ran out."""
+    labels = np.zeros(int(max(2, memory // summing.SUM.itemsize)), summing.SUM)
+    first = np.minimum(1, np.arange(len(graph.ahead) + 1))
+    scratch = np.zeros(summing.MOST_BUCKETS + 1), np.zeros(len(graph.weights))
+    if not summing.add_up(graph, summing.Sums(labels, first, *scratch), halt):
+        return None
+    paths: list[list[int]] = []
+    parents, tours = labels["parent"], labels["tour"]
+    for label in range(first[-2], first[-1]):
+        paths.append([])
+        while label:
+            paths[-1].append(tours[label])
+            label = parents[label]
+    return paths
+
+
+def _refined(weights: Floats) -> Floats:
+    """More weightings between these. The two ends come first, since they rule out the most."""
+    scale = weights[len(weights) // 2]
+    shares = np.linspace(0, 1, STEPS * (len(weights) - 1) + 1)
+    shares = np.r_[0, 1, shares[1:-1]]
+    return np.column_stack([1 - shares, shares]) * scale
 
 
 def _relaxations(partition: Partition) -> tuple[Floats, Floats, Floats]:

@@ -1,6 +1,7 @@
 """Set partitioning: choose tours that serve each customer once, within the fleet."""
 
 import math
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,7 @@ class Partition:
     ) -> None:
         self.instance, self.tables, self.tours = instance, tables, tours
         self.memory, self.halt, self.least = memory, halt, tours.least
+        self._tour = cache(partial(tours.tour, instance=instance, tables=tables))
         customers, counts = instance.customers, tables.vehicles.count
         rows = [tours.serving(j) > 0 for j in tables.customers]
         rows += [tours.vehicle == vehicle for vehicle in range(len(counts))]
@@ -62,7 +64,7 @@ class Partition:
     def plan(self, point: Point) -> Plan:
         """The plan behind a point."""
         driven = point.solution[self.tours.vehicle[point.solution] < len(self.tables.vehicles)]
-        return Plan(tuple(self.tours.tour(c, self.instance, self.tables) for c in driven))
+        return Plan(tuple(map(self._tour, driven.tolist())))
 
     def point(self, columns: Ints) -> Point:
         """The point of a choice of tours."""

@@ -101,8 +101,11 @@ def _compare(pool: Pool, label: int) -> tuple[bool, bool]:
 
 
 @kernel
-def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> None:
-    """Add the draft unless a rival dominates it, and drop the rivals that it dominates."""
+def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> int:
+    """Add the draft unless a rival dominates it, and drop the rivals that it dominates.
+
+    Returns its label, or that rival.
+    """
     labels = pool.labels
     mixed = (served ^ (served >> 29) ^ (state * 0x2545F4914F6CDD1D)) * 0x5851F42D4C957F2D
     for bits in pool.draft_further:
@@ -126,12 +129,12 @@ def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> None
             labels[previous].next = following
         if not better:  # a label that wins once tends to win again, so it moves to the front
             rival.next, pool.heads[slot] = pool.heads[slot], label
-            return
+            return label
         rival.alive, place, label = 0, label if label >= pool.parents else place, following
     if place == NO_LABEL:
         if pool.counters[SIZE] == len(labels):
             pool.counters[FULL] = 1
-            return
+            return ROOT
         place = pool.counters[SIZE]
         pool.counters[SIZE] += 1
     new = labels[place]
@@ -141,3 +144,4 @@ def offer(pool: Pool, served: int, state: int, parent: int, choice: int) -> None
         pool.values[place, column] = pool.draft[column]
     for word in range(len(pool.draft_further)):
         pool.further[place, word] = pool.draft_further[word]
+    return place

@@ -24,20 +24,20 @@ MOST_LISTED = 6_000_000  # suffixes in all lists of a sieve
 RANKS = 16, 256  # the least and the most in one list
 
 
-def notches(front: Floats) -> Floats:
+def notches(front: Floats, most: int) -> Floats:
     """[corner, objective]: any point that no point of a sorted front beats lies under a corner."""
     if front.shape[1] == 1:
         return front[:1]
     corners = np.column_stack([np.r_[front[:, 0], FAR], np.r_[FAR, front[:, 1]]])
-    if len(corners) > CORNERS:
-        cuts = np.r_[0, np.linspace(1, len(corners) - 1, CORNERS - 1).astype(int)]
+    if len(corners) > most:
+        cuts = np.r_[0, np.linspace(1, len(corners) - 1, most - 1).astype(int)]
         corners = np.maximum.reduceat(corners, cuts)
     return corners
 
 
 def room_under(bounder: Bounder, least: Floats) -> Floats:
     """[corner, weighting]: how far above its bound a plan that is worth finding can lie."""
-    corners = notches(raised(bounder.front, least, 2 * RESOLUTION))
+    corners = notches(raised(bounder.front, least, 2 * RESOLUTION), CORNERS)
     room = corners @ bounder.weights.T - bounder.values
     room[(corners >= FAR) @ (bounder.weights.T > 0)] = math.inf
     return room[(room >= 0).all(axis=1)]
