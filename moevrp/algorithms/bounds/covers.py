@@ -1,18 +1,23 @@
-"""Rounded capacity cuts for a mixed fleet: enough room must enter each set of customers.
+"""Cuts that make enough vehicles enter each set of customers, for a mixed fleet.
 
 The capacities that enter a set add up to its demand at least. Dividing by one of them and rounding,
-as in Yaman's cover inequalities, gives a cut whose price falls on arcs, so pricing is no harder.
+gives Yaman's cover inequalities. A set whose windows no vehicle keeps alone needs two entries, as in
+the 2-path cuts of Kohl and others. The price of either falls on arcs, so pricing is no harder.
 """
 
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from moevrp.algorithms.bounds.cuts import LEAST_VIOLATION, Flags
+from moevrp.algorithms.bounds.network import Network
+from moevrp.algorithms.bounds.one_go import in_one_go, least_minutes
 from moevrp.engine.arrays import Floats, Ints
-from moevrp.engine.evaluation.tables import NO_NODE, SLACK, Tables
+from moevrp.engine.evaluation.tables import NEVER, NO_NODE, SLACK, Tables
 
 MOST_SEEDS, LARGEST = 120, 60  # sets are grown from so many customers, up to this size
+MOST_TESTS, SMALL = 200, 12  # so many sets, up to this size, are held against their windows
 
 
 class Covers(NamedTuple):
@@ -45,32 +50,65 @@ def no_covers(tables: Tables) -> Covers:
 
 
 def with_uncovered(
-    covers: Covers, tables: Tables, routes: Ints, vehicles: Ints, shares: Floats, most: int
+    covers: Covers,
+    tables: Tables,
+    networks: Mapping[int, Network],
+    solution: tuple[Ints, Ints, Floats],
+    most: int,
 ) -> Covers:
-    """Add at most `most` that these shares of routes break."""
-    nodes, trucks = tables.nodes, tables.vehicles
-    needed = (nodes.demand > 0) & np.isinf(nodes.skip_cost)
+    """Add at most `most` that a solution breaks: its routes, their vehicles and their shares."""
+    (routes, vehicles, shares), nodes, trucks = solution, tables.nodes, tables.vehicles
     origins = np.column_stack([trucks.depot[vehicles], routes[:, :-1]])
     route, place = np.nonzero(routes != NO_NODE)
     flows = np.zeros((len(trucks), len(nodes), len(nodes)))
     np.add.at(flows, (vehicles[route], origins[route, place], routes[route, place]), shares[route])
-    room = np.minimum(trucks.capacity, nodes.demand.sum()) * (1 + 1e-9) + 100 * SLACK
+    needed = np.isinf(nodes.skip_cost) & (nodes.depot + nodes.station == 0)
     sets, entries = _grown_sets(flows, needed)
-    # [set, divisor, vehicle], by mixed-integer rounding
-    divisors = np.unique(room)
-    loads = (sets @ nodes.demand)[:, None, None] / divisors[:, None]
-    whole, part = np.divmod(room / divisors[:, None], 1)
-    rest = loads + 1 - np.ceil(loads)
-    weights = np.minimum(1, (whole + np.minimum(1, part / rest)) / np.ceil(loads))
-    lack = (1 - (weights * entries[:, None]).sum(axis=2)) * np.ceil(loads[..., 0])
+    if not len(sets):
+        return covers
+    weights, lack = _by_load(tables, sets, entries)
+    for k, own in _by_time(networks, sets, entries):
+        if 2 * (1 - own @ entries[k]) > lack[k]:
+            weights[k], lack[k] = own, 2 * (1 - own @ entries[k])
     chosen: list[int] = []
-    for k in np.argsort(-lack.max(axis=1, initial=0))[: 20 * most].tolist():
+    for k in np.argsort(-lack)[: 20 * most].tolist():
         alike = (sets[chosen] ^ sets[k]).sum(axis=1) <= 0.2 * sets[k].sum()
-        if lack[k].max() > LEAST_VIOLATION and len(chosen) < most and not alike.any():
+        if lack[k] > LEAST_VIOLATION and len(chosen) < most and not alike.any():
             chosen.append(k)
-    new_sets = np.pad(sets[chosen].T, [(0, 1), (0, 0)])
-    new_weights = weights[chosen, lack[chosen].argmax(axis=1)].T
-    return Covers(np.hstack([covers.sets, new_sets]), np.hstack([covers.weights, new_weights]))
+    new = np.pad(sets[chosen].T, [(0, 1), (0, 0)]), weights[chosen].T
+    return Covers(*map(np.hstack, zip(covers, new, strict=True)))
+
+
+def _by_load(tables: Tables, sets: Flags, entries: Floats) -> tuple[Floats, Floats]:
+    """The best weights [set, vehicle] by mixed-integer rounding, and the vehicles that are lacking."""
+    demand = tables.nodes.demand
+    room = np.minimum(tables.vehicles.capacity, demand.sum()) * (1 + 1e-9) + 100 * SLACK
+    divisors = np.unique(room)[:, None]
+    loads = (sets @ demand)[:, None, None] / divisors  # [set, divisor, vehicle]
+    whole, part = np.divmod(room / divisors, 1)
+    count, rest = np.maximum(1, np.ceil(loads)), loads + 1 - np.ceil(loads)
+    weights = np.where(loads > 0, np.minimum(1, (whole + np.minimum(1, part / rest)) / count), 1)
+    lack = (1 - (weights * entries[:, None]).sum(axis=2)) * count[..., 0]
+    return weights[np.arange(len(sets)), lack.argmax(axis=1)], lack.max(axis=1)
+
+
+def _by_time(
+    networks: Mapping[int, Network], sets: Flags, entries: Floats
+) -> Iterator[tuple[int, Floats]]:
+    """Small sets that few vehicles enter, with weights: a half for a type that cannot do it alone."""
+    if all(network.stops.due.min() > NEVER / 2 for network in networks.values()):
+        return
+    total, distinct = entries.sum(axis=1), np.unique(sets, axis=0, return_index=True)[1]
+    small = (sets.sum(axis=1) <= SMALL) & (total > 1 + LEAST_VIOLATION) & (total < 1.9)
+    minutes = {vehicle: least_minutes(network) for vehicle, network in networks.items()}
+    for k in sorted(distinct[small[distinct]].tolist(), key=lambda k: total[k])[:MOST_TESTS]:
+        weights, customers = np.ones(entries.shape[1]), np.flatnonzero(sets[k])
+        for vehicle in sorted(networks, key=lambda vehicle: -entries[k, vehicle]):
+            if not in_one_go(networks[vehicle], minutes[vehicle], customers):
+                weights[vehicle] = 0.5
+            elif entries[k, vehicle] > 1 - LEAST_VIOLATION:
+                break
+        yield k, weights
 
 
 def _grown_sets(flows: Floats, needed: Flags) -> tuple[Flags, Floats]:

@@ -61,7 +61,8 @@ def as_fines(cuts: Cuts, amounts: Floats, least_words: int = 0) -> Fines:
     bits, table = np.zeros((len(priced), words), np.int64), np.zeros((words, MODULUS))
     bits[np.arange(len(priced)), word] = 1 << place
     table[word, (1 << place) % MODULUS] = amounts[priced]
-    return Fines(cuts.members[:-1, priced] @ bits, cuts.keeps[:-1, priced] @ bits, table)
+    members, keeps = (flags[:-1, priced].astype(np.int64) @ bits for flags in cuts)
+    return Fines(members, keeps, table)
 
 
 @inline
@@ -101,8 +102,8 @@ def _violated(visits: Floats, shares: Floats) -> Ints:
     pairs, found = weighted.T @ visits, [np.zeros((0, 4))]
     for i in range(len(pairs)):
         near = np.flatnonzero((pairs[i] > 1e-6) & (np.arange(len(pairs)) != i))
-        through = np.ix_(visits[:, i] > 0, near)
-        total = pairs[np.ix_(near, near)] - 2 * weighted[through].T @ visits[through]
+        through = visits[:, i] > 0
+        total = pairs[near][:, near] - 2 * weighted[through][:, near].T @ visits[through][:, near]
         total += pairs[i, near] + pairs[i, near, None]
         j, k = np.nonzero(np.triu(total > 1 + LEAST_VIOLATION, 1))
         triples = np.sort(np.column_stack([0 * j + i, near[j], near[k]]))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.bounds.covers import Covers, no_covers, with_uncovered
+from moevrp.algorithms.bounds.covers import Covers, with_uncovered
 from moevrp.algorithms.bounds.cuts import Cuts, as_fines, no_cuts, with_violated
 from moevrp.algorithms.bounds.master import Columns, Master, joined
 from moevrp.algorithms.bounds.memories import Memories, cycles, forbids, rule_out
@@ -61,11 +61,11 @@ class Duals(NamedTuple):
 class Relaxation:
     """The bound on one criterion, which is scaled so that the best known plan costs SIZE."""
 
-    def __init__(self, shop: Workshop, criterion: Record, columns: Columns) -> None:
+    def __init__(self, shop: Workshop, criterion: Record, columns: Columns, covers: Covers) -> None:
         self.shop, self.criterion, tables = shop, criterion, shop.tables
         self._skips = skip_prices(tables, criterion)[tables.customers]
         self._customers = set(tables.customers.tolist())
-        self._master = self._rebuilt(no_cuts(len(tables.nodes)), no_covers(tables), columns)
+        self._master = self._rebuilt(no_cuts(len(tables.nodes)), covers, columns)
         self._trend = self._first_duals()
         self.duals = self._certified(self._trend, np.zeros(len(tables.vehicles)), 0.0)
         self._fruitful = list(self._pricers)  # the vehicle types that had tours to offer last
@@ -203,7 +203,9 @@ class Relaxation:
         grown = sum(rule_out(memories, *cycle) for route in routes for cycle in self._cycles(route))
         old_cuts = cuts = master.cuts.taken(binding[master.cut_rows])
         old_covers = master.covers.taken(binding[master.cover_rows])
-        covers = with_uncovered(old_covers, tables, routes, vehicles, shares, CUTS_PER_ROUND)
+        networks = {vehicle: pricer.network for vehicle, pricer in self._pricers.items()}
+        solution = routes, vehicles, shares
+        covers = with_uncovered(old_covers, tables, networks, solution, CUTS_PER_ROUND)
         added = covers.sets.shape[1] - old_covers.sets.shape[1]
         self._covering &= added > 0 and master.value - self._before > PAYING * (
             self.best - master.value

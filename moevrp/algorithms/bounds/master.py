@@ -34,8 +34,8 @@ def joined(parts: list[Columns]) -> Columns:
         np.pad(routes, [(0, 0), (0, width - routes.shape[1])], constant_values=NO_NODE)
         for routes, _, _ in parts
     ]
-    vehicles, costs = (np.concatenate([part[k] for part in parts]) for k in (1, 2))
-    return Columns(np.vstack(routes), vehicles, costs)
+    _, vehicles, costs = zip(*parts, strict=True)
+    return Columns(np.vstack(routes), np.concatenate(vehicles), np.concatenate(costs))
 
 
 class Master:

@@ -68,7 +68,7 @@ def network_for(tables: Tables, vehicle: int, criterion: Record) -> Network:
                 f"bound: there are over {MOST_OPTIONS:,} ways to drive the legs. "
                 "Use fewer customers, speed levels or periods."
             )
-    options = np.concatenate(parts, dtype=OPTION).view(np.recarray)
+    options: Records = np.concatenate(parts, dtype=OPTION).view(np.recarray)
     options.arrives = np.maximum(options.arrives, options.opens + options.minutes)
     options = options[np.lexsort((options.arrives, options.to))]
     _point_at(stops, options)

@@ -8,9 +8,11 @@ from scipy import sparse
 
 from moevrp.algorithms import highs
 from moevrp.algorithms.bounds.coverage import MOST_CUSTOMERS, SUPPORT
+from moevrp.algorithms.bounds.covers import no_covers
 from moevrp.algorithms.bounds.generation import SIZE, Relaxation, Workshop
 from moevrp.algorithms.bounds.master import Columns
 from moevrp.algorithms.bounds.memories import nearest_memories
+from moevrp.algorithms.bounds.one_go import in_one_go
 from moevrp.algorithms.bounds.pricing import EXACT
 from moevrp.algorithms.bounds.suffixes import LABEL
 from moevrp.algorithms.fronts import thin
@@ -45,6 +47,7 @@ def prepare_bounds() -> None:
     bounder.add(np.ones(1))
     relaxation = bounder.relaxations[0]
     relaxation.price(0, relaxation.duals, EXACT, 0.0)
+    in_one_go(relaxation.network(0), np.zeros((2, 2)), np.array([1]))
 
 
 class Bounder:
@@ -105,9 +108,13 @@ class Bounder:
         weights = weights * SIZE / best
         columns = self._tours._replace(costs=self._tours.costs @ weights)
         criterion = as_criteria((weights @ self.rates)[None])[0]
+        covers = no_covers(self.shop.tables)
+        if self.relaxations:  # they hold for any weighting, and the nearest has those that matter
+            apart = np.abs(self.weights - weights) @ self.front.mean(axis=0)
+            covers = self.relaxations[apart.argmin()].duals.covers
         self.weights = np.vstack([self.weights, weights])
         self.relaxations.append(
-            Relaxation(self.shop, criterion, columns.taken(columns.costs <= SIZE))
+            Relaxation(self.shop, criterion, columns.taken(columns.costs <= SIZE), covers)
         )
         return True
 

@@ -39,6 +39,7 @@ class Ledger:
         self.bounds: list[Bound] = []
         self.notes: list[str] = []
         self._answers: dict[Subproblem, Answer] = {}
+        self._identity = _fingerprint(problem) if run.checkpoint else ""
         self._due = time.perf_counter() + checkpoint.INTERVAL
         if run.resume and run.checkpoint:
             with located(run.checkpoint):
@@ -77,7 +78,7 @@ class Ledger:
             (*subproblem, point.values.tolist(), answer.bound)
             for (subproblem, answer), point in zip(self._answers.items(), points, strict=True)
         ]
-        header = {"format": FORMAT, "problem": _fingerprint(self.problem), "answers": answers}
+        header: dict[str, Any] = {"format": FORMAT, "problem": self._identity, "answers": answers}
         header |= {"bounds": self.bounds, "plans": plans_to_dict(self.problem.objectives, plans)}
         with atomic(self.run.checkpoint) as temporary, temporary.open("wb") as file:
             np.savez_compressed(file, header=json.dumps(header).encode())
@@ -92,7 +93,7 @@ class Ledger:
                 self.notes.append("The checkpoint is a heuristic's, so the run started afresh.")
                 return
             check_format(header["format"], FORMAT)
-            if header["problem"] != _fingerprint(self.problem):
+            if header["problem"] != self._identity:
                 raise InputError("was saved for another instance or other objectives")
             self._take(header)
         except InputError:

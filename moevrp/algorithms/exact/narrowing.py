@@ -18,6 +18,7 @@ TRIAL = (
 )
 RETRY = 0.6  # another is made once the room above the bounds has shrunk to this share
 PATIENCE, STALLED = 3, 0.95  # they have stopped rising if so many rounds leave this share
+HANDY = 3000  # tours; with more, tighter bounds are quicker than an integer program
 CLOSE = 0.1  # a bound gets no more work once its gap is this share of that room
 
 
@@ -42,9 +43,11 @@ def narrowed_tours(bounder: Bounder, memory: float, on_round: Callable[[], None]
         if not halt[0] and (last or rooms[-1] < RETRY * tried):
             try:
                 space = memory if last else min(trial, memory)
-                return enumerate_tours(tables, rates, space, halt, sieves)
+                tours = enumerate_tours(tables, rates, space, halt, sieves)
+                if last or len(rates) == 2 or tours is None or len(tours.values) < HANDY:
+                    return tours
             except TooLargeError:
                 if last and not halt[0]:
                     raise
-                tried, trial = rooms[-1], 2 * trial
+            tried, trial = rooms[-1], 2 * trial
     return None

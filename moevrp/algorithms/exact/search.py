@@ -212,8 +212,9 @@ class Search:
                 if complete:
                     points = [point._replace(proven=True) for point in on_grid(known, run.points)]
                     return Front("exact" if len(points) == len(known) else "grid", points)
+        if not problem.tables.continuous:
+            known += as_points(problem, self.ledger.plans, run.seconds)
         if isinstance(formulation, Compact) and not problem.tables.continuous:
-            known = as_points(problem, self.ledger.plans, run.seconds)
             corners = supported_points(problem, self.memory, run.halt)
             most = max(2, run.points or CONTINUOUS_GRID) * (self.settings.formulation == "auto")
             for point in islice(corners, most):

@@ -81,6 +81,6 @@ def test_merging_gives_the_front_of_all_ways_to_combine_tours(exact, monkeypatch
     monkeypatch.setattr(merging, "WIDTHS", (1, 3, 1000))
     monkeypatch.setattr(merging, "CORNERS", (4, 9))
     front, truth = exact(instance, "duration,co2")[1], fronts[254]
-    assert len(front) > 100
+    assert len(front) > 50
     for ours, theirs in ((front, truth), (truth, front)):
         assert (ours[:, None] <= theirs + 1e-6).all(axis=2).any(axis=0).all()

@@ -9,8 +9,9 @@ from scipy import sparse
 
 from moevrp.algorithms import highs
 from moevrp.algorithms.exact.formulation import Answer, Point
-from moevrp.algorithms.exact.precision import OBJECTIVE_SIZE, raised, scaled_caps
+from moevrp.algorithms.exact.precision import OBJECTIVE_SIZE, raised, scaled_caps, size_of
 from moevrp.algorithms.exact.routes.enumeration import Tours
+from moevrp.algorithms.exact.routes.pool import WORD
 from moevrp.algorithms.highs import Matrices
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.evaluation.tables import Tables
@@ -76,7 +77,7 @@ class Partition:
         if not len(cost):
             return Answer(None, True, math.inf)
         floor, reduced, _ = self.relax(weights, caps, self._candidates(cost, caps))
-        best = None if start is None or isinstance(start.solution, Plan) else start
+        best = self._located(start, caps) if start and isinstance(start.solution, Plan) else start
         order, size = np.argsort(reduced), CORE
         ranked, bound = np.append(reduced[order], math.inf), floor
         while True:
@@ -100,6 +101,26 @@ class Partition:
         if best and solved.proven and np.isinf(caps).all() and np.count_nonzero(weights) == 1:
             self._optima[weights > 0] = best.values[weights > 0]
         return Answer(best, solved.proven, bound)
+
+    def _located(self, start: Point, caps: Floats) -> Point | None:
+        """A choice of tours that serve the same customers as a plan's, if it meets the caps."""
+        names, tours = [vehicle.name for vehicle in self.instance.vehicles], self.tours
+        customers, columns = set(self.tables.customers.tolist()), []
+        wanted = [(names.index(t.vehicle), customers & set(t.stops)) for t in start.solution.tours]
+        wanted += [(len(names), {j}) for j in customers.difference(*(own for _, own in wanted))]
+        for vehicle, own in wanted:
+            bits = np.zeros(tours.served.shape[1], np.int64)
+            np.add.at(bits, np.array([*own], int) // WORD, 1 << np.array([*own], int) % WORD)
+            rivals = np.flatnonzero((tours.served == bits).all(axis=1) & (tours.vehicle == vehicle))
+            if not len(rivals):
+                return None
+            columns.append(
+                rivals[
+                    (tours.values[rivals] / size_of(start.values, self.least)).sum(axis=1).argmin()
+                ]
+            )
+        point = self.point(np.array(columns, np.int64))
+        return point if columns and (point.values <= caps).all() else None
 
     def _candidates(self, cost: Floats, caps: Floats) -> Ints:
         """The tours that caps do not rule out; with no caps, the cheapest of each set of rivals."""
