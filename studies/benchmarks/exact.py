@@ -2,6 +2,7 @@
 
 python studies/benchmarks/exact.py ratio
 python studies/benchmarks/exact.py solomon FOLDER
+python studies/benchmarks/exact.py solomon FOLDER --customers 50 --objectives distance
 python studies/benchmarks/exact.py ladder --models hetero,bifuel --sizes 20,25,30
 """
 
@@ -20,11 +21,11 @@ from moevrp.problems.loading import read
 from moevrp.solver import prepare, solve
 
 SIZES = {
-    "hetero": "35,50,62",
-    "speed-limit": "17,20,22",
-    "multigraph": "12,14,15",
-    "periodic": "13,15,17",
-    "bifuel": "20,22,25",
+    "hetero": "50,70",
+    "speed-limit": "20,25",
+    "multigraph": "15,20",
+    "periodic": "30,40",
+    "bifuel": "20,25",
 }
 Out = Annotated[Path, typer.Option(help="The CSV file that results are added to.")]
 OUT = Path("results/exact.csv")
@@ -78,11 +79,18 @@ def ratio(cap: float = 60, out: Out = OUT) -> None:
 
 @app.command()
 def solomon(
-    folder: Path, names: str = "R101,RC101", customers: int = 25, limit: float = 300, out: Out = OUT
+    folder: Path,
+    names: Annotated[str, typer.Option(help="Default: the 29 of type 1.")] = "",
+    customers: int = 25,
+    objectives: str = "",
+    limit: float = 120,
+    out: Out = OUT,
 ) -> None:
     """Prove the complete hetero fronts of the first customers of Solomon's instances."""
-    for name in names.split(","):
-        measure(out, read(folder / f"{name}.txt", customers=customers), limit)
+    chosen = names.split(",") if names else sorted(path.stem for path in folder.glob("*1??.txt"))
+    for name in chosen:
+        instance = read(folder / f"{name}.txt", customers=customers)
+        measure(out, instance, limit, objectives=objectives)
 
 
 @app.command()

@@ -1,8 +1,8 @@
 """Cuts that make enough vehicles enter each set of customers, for a mixed fleet.
 
 The capacities that enter a set add up to its demand at least. Dividing by one of them and rounding,
-gives Yaman's cover inequalities. A set whose windows no vehicle keeps alone needs two entries, as in
-the 2-path cuts of Kohl and others. The price of either falls on arcs, so pricing is no harder.
+gives Yaman's cover inequalities. A set whose windows no vehicle keeps alone needs two entries, as
+in the 2-path cuts of Kohl and others. The price of either falls on arcs, so pricing is no harder.
 """
 
 from collections.abc import Iterator, Mapping
@@ -80,7 +80,7 @@ def with_uncovered(
 
 
 def _by_load(tables: Tables, sets: Flags, entries: Floats) -> tuple[Floats, Floats]:
-    """The best weights [set, vehicle] by mixed-integer rounding, and the vehicles that are lacking."""
+    """The best weights [set, vehicle] by mixed-integer rounding, and the entries then lacking."""
     demand = tables.nodes.demand
     room = np.minimum(tables.vehicles.capacity, demand.sum()) * (1 + 1e-9) + 100 * SLACK
     divisors = np.unique(room)[:, None]
@@ -95,7 +95,7 @@ def _by_load(tables: Tables, sets: Flags, entries: Floats) -> tuple[Floats, Floa
 def _by_time(
     networks: Mapping[int, Network], sets: Flags, entries: Floats
 ) -> Iterator[tuple[int, Floats]]:
-    """Small sets that few vehicles enter, with weights: a half for a type that cannot do it alone."""
+    """Small sets that few vehicles enter, with a weight of a half for a type that needs help."""
     if all(network.stops.due.min() > NEVER / 2 for network in networks.values()):
         return
     total, distinct = entries.sum(axis=1), np.unique(sets, axis=0, return_index=True)[1]

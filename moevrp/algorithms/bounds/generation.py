@@ -22,10 +22,11 @@ from moevrp.engine.evaluation.tables import NO_NODE, Tables
 
 SIZE = 1e4  # to which the criterion is scaled on the best known plan
 MARGIN = 1e-3  # taken off each bound, for rounding and the tolerances of a replay
-SMOOTHING = 0.8  # the share of the last duals that the next keep
+SMOOTHING = 0.6  # the share of the last duals that the next keep
 ENTERING = -1e-4  # the reduced cost at which a tour is worth adding
 CONVERGED = 2e-5 * SIZE  # between the linear program and its bound
 ROUGHNESS = 0.1  # or this share of the gap, while the program can be tightened
+ADDED = 4  # the most columns for each row, after one round of pricing
 COLUMNS_PER_ROW = 12  # that are kept when the program is rebuilt, at three times as many
 CUTS_PER_ROUND, MOST_CUTS = 30, 250
 PAYING = 0.1  # the share of the gap that a round of covers must close, to go without other cuts
@@ -66,8 +67,9 @@ class Relaxation:
         self._skips = skip_prices(tables, criterion)[tables.customers]
         self._customers = set(tables.customers.tolist())
         self._master = self._rebuilt(no_cuts(len(tables.nodes)), covers, columns)
-        self._trend = self._first_duals()
-        self.duals = self._certified(self._trend, np.zeros(len(tables.vehicles)), 0.0)
+        first = self._first_duals()
+        self.duals = self._certified(first, np.zeros(len(tables.vehicles)), 0.0)
+        self._trend = first * SIZE / max(first.sum(), SIZE / 4)
         self._fruitful = list(self._pricers)  # the vehicle types that had tours to offer last
         self._covering, self._before = True, -math.inf  # the value before the last tightening
         self.best = SIZE  # the cost of the best known plan
@@ -184,7 +186,7 @@ class Relaxation:
         matrix = master.matrix(found)
         found = found._replace(costs=found.costs + duals @ matrix)
         reduced = found.costs - master.duals @ matrix
-        best = np.argsort(reduced)[: min(np.count_nonzero(reduced < ENTERING), len(duals))]
+        best = np.argsort(reduced)[: min(np.count_nonzero(reduced < ENTERING), ADDED * len(duals))]
         return found.taken(best), hope.bound
 
     def _promising(self) -> Columns:
@@ -193,7 +195,7 @@ class Relaxation:
         return master.columns.taken(order[: COLUMNS_PER_ROW * len(master.duals)])
 
     def _tighten(self) -> bool:
-        """Rule out the cycles in the solution, and add cuts that it breaks. False if there are none.
+        """Rule out the cycles in the solution, and add cuts that it breaks. False if none.
 
         Subset-row cuts slow pricing down, so they wait while covers are being found.
         """

@@ -13,9 +13,9 @@ from moevrp.algorithms.bounds.suffixes import BUCKETS, ROOT, Care, Suffixes, new
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.tables import NEVER, NO_NODE
 
-NEAR = 14  # a quick run tries only so many stops before each
+NEAR = 20  # a quick run tries only so many stops before each
 FINE, COARSE = 200, 100  # steps of the bounds on prefixes, for all arcs and for near ones
-TOURS_PER_STOP = 3  # that one run returns, for each first stop
+TOURS_PER_STOP = 12  # that one run returns, for each first stop
 
 
 class Effort(NamedTuple):

@@ -56,7 +56,7 @@ def survey(
     memory: float,
     halt: Ints,
 ) -> Survey:
-    """Extend at most `width` nodes for each customer. An end has this `state`, unless that is -1."""
+    """Extend at most `width` nodes for each customer. An end has this `state`, unless it is -1."""
     weightings = corners.shape[1]
     pool = next_round(new_pool(weightings, weightings, memory / 2), 100 * width)
     edges, count = np.zeros(int(max(2, memory / 4 // EDGE.itemsize)), EDGE), np.zeros(1, np.int64)
