@@ -25,6 +25,7 @@ nav:
       - generators.md
       - algorithms.md
       - exact.md
+      - bounds.md
       - baselines.md
       - studies.md
       - papers.md

@@ -35,6 +35,14 @@ def test_the_experiment_runs_and_prints_what_it_shows(tmp_path, monkeypatch):
     assert all(Path(name).stat().st_size for name in [*made.split(), "study/summary.tex"])
 
 
+def test_the_page_on_bounds_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (DOCS / "bounds.md").read_text(encoding="utf-8")
+    for line in re.findall(r"^moevrp (.*)", page, re.MULTILINE):
+        assert CliRunner().invoke(app, shlex.split(line), catch_exceptions=False).exit_code == 0
+    assert 0 < pd.read_csv("run/front.csv")["certified_gap"].max() < 0.02
+
+
 def test_the_delivery_day_runs_and_prints_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow("delivery-day.md")

@@ -1,8 +1,10 @@
+import re
+import subprocess
 import sys
 
 import pytest
 
-from moevrp import __version__
+from moevrp import __version__, load
 from moevrp.cli import COMMANDS, main
 from tests.results.fleet import fleet_result
 
@@ -30,6 +32,29 @@ def test_pick_names_the_plan_and_the_abatement_costs(moevrp, rule, number):
     status, output = moevrp(f"pick run {rule}")
     assert (status, output.split(":")[0]) == (0, f"Plan {number}")
     assert "8.3% less CO2 for 24% more distance" in output
+
+
+def test_bound_adds_the_gap_to_a_folder_or_a_file(moevrp, exact_result, tmp_path):
+    for name in ("found/result.nc", "alone.nc"):
+        exact_result("hetero-9", status="heuristic").save(name)
+    status, output = moevrp("bound found --time 30")
+    assert status == 0 and re.search(r"more than \d\.\d+% better in both distance and fuel", output)
+    assert (tmp_path / "found" / "front.csv").read_text().split()[0].endswith(",certified_gap")
+    assert "better plans may lie here" in (tmp_path / "found" / "report.html").read_text()
+    assert moevrp("bound alone.nc")[0] == 0 and not (tmp_path / "front.csv").exists()
+    assert "certified_gap" in load("alone.nc").dataset
+    assert moevrp("bound nowhere")[0] == moevrp("bound found --time -1")[0] == 2
+
+
+def test_the_command_does_not_wait_for_a_solver_that_cannot_be_stopped():
+    program = (
+        "import threading, moevrp.algorithms.highs, moevrp.cli;"
+        "threading.Thread(target=threading.Event().wait, name='highs').start();"
+        "moevrp.cli.main()"
+    )
+    command = [sys.executable, "-c", program, "--version"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout) == (0, f"moevrp {__version__}\n")
 
 
 def test_the_version_needs_no_command(moevrp):

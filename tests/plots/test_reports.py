@@ -8,13 +8,16 @@ import json
 import os
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 
 from moevrp import plots
+from moevrp.algorithms.protocol import Bound
 from moevrp.model.plan import Plan
 from moevrp.plots import explorer
 from moevrp.plots.outputs import FILES, write_outputs, write_study_report
+from moevrp.results.bounds import with_bounds
 from moevrp.results.result import Result
 from tests.formats.maps.town import read_town, town_result
 from tests.results.charging import charging_result
@@ -101,6 +104,15 @@ def test_clicking_a_point_shows_its_plan_beside_the_cheapest(visit, exact_result
     for figure in ("map", "timetable"):
         assert page.locator(f"#chosen-{figure} [data-tour]").count() == 8
         assert page.locator(f"#base-{figure} [data-tour]").count() == 6
+
+
+def test_a_bound_is_shaded_and_said_for_the_chosen_plan(visit, exact_result):
+    result = exact_result("jandaghi-15", status="heuristic")
+    bounds = [Bound((1.0, 0.0), 0.98 * result.front[0, 0]), Bound((0.0, 1.0), 100.0)]
+    page = visit(replace(result, dataset=with_bounds(result.dataset, result.instance, bounds)))
+    assert page.locator("polygon.region").bounding_box()["width"] > 100
+    click_plan(page, 0)
+    assert page.inner_text("#tradeoff").endswith("more than 2.0% better in both distance and fuel.")
 
 
 def test_the_keyboard_walks_the_front_and_stops_at_its_ends(visit, exact_result):

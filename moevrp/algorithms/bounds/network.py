@@ -22,6 +22,10 @@ MOST_OPTIONS = 6_000_000  # for one vehicle type
 STOP = record("demand busy due soft_ready soft_due earliest latest lead haul", "customer first end")
 
 
+class TooManyWaysError(InputError):
+    """A network would not fit in memory."""
+
+
 class Network(NamedTuple):
     """An option's `haul` is here what it adds to the least. A limit of NEVER is not tracked."""
 
@@ -47,7 +51,7 @@ class Network(NamedTuple):
 
 
 def network_for(tables: Tables, vehicle: int, criterion: Record) -> Network:
-    """Build the network. Raises InputError if it would be too large."""
+    """Build the network. Raises TooManyWaysError if it would be too large."""
     truck, nodes = tables.vehicles[vehicle], tables.nodes
     closes, longest = truck.closes, truck.max_duration
     later = tables.depot_wait or tables.features & RELEASES  # a release also puts a start off
@@ -64,7 +68,7 @@ def network_for(tables: Tables, vehicle: int, criterion: Record) -> Network:
     for part in arc_options(tables, vehicle, criterion, stops.earliest, due, arcs):
         parts.append(part)
         if (size := size + len(part)) > MOST_OPTIONS:
-            raise InputError(
+            raise TooManyWaysError(
                 f"bound: there are over {MOST_OPTIONS:,} ways to drive the legs. "
                 "Use fewer customers, speed levels or periods."
             )

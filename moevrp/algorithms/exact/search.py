@@ -11,6 +11,7 @@ from itertools import islice
 import numpy as np
 
 from moevrp.algorithms.bounds.coverage import SUPPORT
+from moevrp.algorithms.bounds.network import TooManyWaysError
 from moevrp.algorithms.bounds.weightings import MEMORY, Bounder
 from moevrp.algorithms.evolutionary.nsga2 import NSGA2
 from moevrp.algorithms.exact.certification import as_points, drivable, verdict
@@ -143,7 +144,8 @@ class Search:
                 return enumerate_tours(self.tables, self.rates, min(FEW, self.memory), halt)
             self._scout(THOROUGH * self.settings.warm_up)
             if bounder := self._bounder(halt):
-                return narrowed_tours(bounder, self.memory, partial(self._take_stock, bounder))
+                with suppress(TooManyWaysError):
+                    return narrowed_tours(bounder, self.memory, partial(self._take_stock, bounder))
         return enumerate_tours(self.tables, self.rates, self.memory, halt)
 
     def _take_stock(self, bounder: Bounder) -> None:
@@ -187,7 +189,7 @@ class Search:
         if self.boundable and not self.ledger.bounds and (bounder := self._bounder(halt)):
             timer = threading.Timer(LAST_BOUNDS, halt.fill, [1])
             timer.start()
-            with suppress(InputError):  # too many ways to drive
+            with suppress(TooManyWaysError):
                 while bounder.improve():
                     pass
             timer.cancel()
