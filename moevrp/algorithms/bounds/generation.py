@@ -29,6 +29,7 @@ ROUGHNESS = 0.1  # or this share of the gap, while the program can be tightened
 ADDED = 4  # the most columns for each row, after one round of pricing
 COLUMNS_PER_ROW = 12  # that are kept when the program is rebuilt, at three times as many
 CUTS_PER_ROUND, MOST_CUTS = 30, 250
+PATIENCE = 8  # rounds of tightening without a rise, after which it ends
 PAYING = 0.1  # the share of the gap that a round of covers must close, to go without other cuts
 
 
@@ -71,7 +72,8 @@ class Relaxation:
         self.duals = self._certified(first, np.zeros(len(tables.vehicles)), 0.0)
         self._trend = first * SIZE / max(first.sum(), SIZE / 4)
         self._fruitful = list(self._pricers)  # the vehicle types that had tours to offer last
-        self._covering, self._before = True, -math.inf  # the value before the last tightening
+        self._covering, self._idle = True, 0
+        self._before = -math.inf  # the program's value before the last tightening
         self.best = SIZE  # the cost of the best known plan
         self.solved = self.stuck = False
 
@@ -91,7 +93,9 @@ class Relaxation:
         """Solve the relaxation, after tightening it if it was solved. If that fails, be `stuck`."""
         last = self.solved and not self._tighten()
         self.solved = self._generate(0.0 if last else ROUGHNESS)
-        self.stuck = not self.solved or (last and not self._tighten())
+        self.stuck = not self.solved
+        if last and self.solved:  # the finer solution may break a cut that the rough one kept
+            self.solved = self.stuck = not self._tighten()
 
     def whole_solution(self) -> Columns | None:
         """The tours of the program's solution, if it is a plan and beats the best known."""
@@ -200,6 +204,10 @@ class Relaxation:
         Subset-row cuts slow pricing down, so they wait while covers are being found.
         """
         master, memories, tables = self._master, self.shop.memories, self.shop.tables
+        rise, self._before = master.value - self._before, max(self._before, master.value)
+        self._idle = self._idle + 1 if rise < CONVERGED else 0
+        if self._idle > PATIENCE:
+            return False
         used, binding = master.shares > 1e-6, master.duals < -1e-9
         (routes, vehicles, _), shares = master.columns.taken(used), master.shares[used]
         grown = sum(rule_out(memories, *cycle) for route in routes for cycle in self._cycles(route))
@@ -209,10 +217,7 @@ class Relaxation:
         solution = routes, vehicles, shares
         covers = with_uncovered(old_covers, tables, networks, solution, CUTS_PER_ROUND)
         added = covers.sets.shape[1] - old_covers.sets.shape[1]
-        self._covering &= added > 0 and master.value - self._before > PAYING * (
-            self.best - master.value
-        )
-        self._before = master.value
+        self._covering &= added > 0 and rise > PAYING * (self.best - master.value)
         if not self._covering:
             room = min(CUTS_PER_ROUND, max(0, MOST_CUTS - cuts.members.shape[1]))
             cuts = with_violated(cuts, routes, shares, tables.customers, room)

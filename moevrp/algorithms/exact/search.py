@@ -108,13 +108,8 @@ class Search:
 
     def _formulations(self) -> Iterator[Formulation]:
         """The formulations to try, in order. Raises InputError if there is nothing to be had."""
-        problem, tables, halt, asked = (
-            self.problem,
-            self.tables,
-            self.run.halt,
-            self.settings.formulation,
-        )
-        refusals = []
+        problem, tables, halt = self.problem, self.tables, self.run.halt
+        asked, refusals = self.settings.formulation, []
         if asked != "compact":
             try:
                 if reason := obstacle(tables, problem.objectives, self.rates):
@@ -179,9 +174,8 @@ class Search:
         if not (front := self.ledger.front()):
             return None
         values, plans = np.array([p.values for p in front]), [p.solution for p in front]
-        return Bounder(
-            self.problem, values, plans, halt, float(np.clip(self.memory / 4, 1e7, MEMORY))
-        )
+        memory = float(np.clip(self.memory / 4, 1e7, MEMORY))
+        return Bounder(self.problem, values, plans, halt, memory)
 
     def _last_bounds(self) -> None:
         """Spend a moment on bounds, for a run that has found none on its way."""
