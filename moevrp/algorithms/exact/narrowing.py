@@ -22,6 +22,12 @@ HANDY = 3000  # tours; with more, tighter bounds are quicker than an integer pro
 CLOSE = 0.1  # a bound gets no more work once its gap is this share of that room
 
 
+def is_handy(tours: Tours) -> bool:
+    """Whether tighter bounds would save no time after enumeration."""
+    count, objectives = tours.values.shape
+    return count < HANDY or (objectives == 2 and tours.served.shape[1] == 1)
+
+
 def narrowed_tours(bounder: Bounder, memory: float, on_round: Callable[[], None]) -> Tours | None:
     """Tighten the bounds until enumeration fits, or raise TooLargeError. None if halted."""
     tables, halt, rates = bounder.shop.tables, bounder.shop.halt, bounder.rates
@@ -44,7 +50,7 @@ def narrowed_tours(bounder: Bounder, memory: float, on_round: Callable[[], None]
             try:
                 space = memory if last else min(trial, memory)
                 tours = enumerate_tours(tables, rates, space, halt, sieves)
-                if last or len(rates) == 2 or tours is None or len(tours.values) < HANDY:
+                if last or tours is None or is_handy(tours):
                     return tours
             except TooLargeError:
                 if last and not halt[0]:

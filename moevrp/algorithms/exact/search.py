@@ -25,7 +25,7 @@ from moevrp.algorithms.exact.formulation import (
     with_levels,
 )
 from moevrp.algorithms.exact.ledger import Ledger
-from moevrp.algorithms.exact.narrowing import narrowed_tours
+from moevrp.algorithms.exact.narrowing import is_handy, narrowed_tours
 from moevrp.algorithms.exact.routes.enumeration import Tours, enumerate_tours
 from moevrp.algorithms.exact.routes.merging import Merger
 from moevrp.algorithms.exact.routes.partition import Partition
@@ -44,6 +44,7 @@ LEGS_PER_GB = 100_000  # what a compact MILP may have if it is asked for
 RESCUE = Budget(time=0.5)  # for a heuristic, when the run ends unproven and none has run
 LAST_BOUNDS = 1.0  # seconds, likewise for bounds
 FEW = 3e7  # bytes of labels, within which enumeration is quicker without bounds
+SMALL = 25  # customers, up to which an integer program over those tours is too
 THOROUGH = 3  # times the warm-up, for the front that rules tours out
 CUSTOMERS_A_SECOND, SCOUTING = 6, 0.25  # the heuristic's time, and its most of a time limit
 ADVICE = "Try fewer customers (--customers N), one objective, or the default algorithm."
@@ -136,7 +137,9 @@ class Search:
         problem, halt = self.problem, self.run.halt
         if self.boundable and problem.n_obj < 3 and not problem.tables.continuous:
             with suppress(TooLargeError):
-                return enumerate_tours(self.tables, self.rates, min(FEW, self.memory), halt)
+                tours = enumerate_tours(self.tables, self.rates, min(FEW, self.memory), halt)
+                if tours is None or problem.instance.customers <= SMALL or is_handy(tours):
+                    return tours
             self._scout(THOROUGH * self.settings.warm_up)
             if bounder := self._bounder(halt):
                 with suppress(TooManyWaysError):
