@@ -5,7 +5,8 @@ import json
 import time
 import zipfile
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -37,8 +38,7 @@ class Checkpoint:
         """The genomes of `run.start`. On resuming, add those saved and set the run's clock."""
         genomes = [self.problem.encode(plan) for plan in self.run.start]
         if self.run.resume and self.run.checkpoint:
-            with located(self.run.checkpoint):
-                genomes += list(self._restore(self.run.checkpoint))
+            genomes += list(self._restore(self.run.checkpoint))
         return np.array(genomes) if genomes else None
 
     def update(self, genomes: Callable[[], Sequence[Floats]]) -> None:
@@ -58,38 +58,40 @@ class Checkpoint:
 
     def _restore(self, path: Path) -> Floats:
         run = self.run
-        try:
-            with np.load(path, allow_pickle=False) as saved:
-                header = json.loads(saved["header"].item())
-                check_format(header["format"], FORMAT)
-                if header["problem"] != self._identity:
-                    raise InputError("was saved for another instance or other objectives")
-                genomes, history = (
-                    saved["genomes"].reshape(-1, self.problem.n_var),
-                    saved["history"],
-                )
-                fronts = np.split(saved["fronts"], history[:-1, 3].astype(int).cumsum())
+        with reading(path) as (header, saved):
+            check_header(header, FORMAT, self._identity)
+            genomes, history = saved["genomes"].reshape(-1, self.problem.n_var), saved["history"]
+            fronts = np.split(saved["fronts"], history[:-1, 3].astype(int).cumsum())
             run.history[:] = [
                 Snapshot(seconds, int(generation), int(evaluations), front)
                 for (seconds, generation, evaluations, _), front in zip(
                     history.tolist(), fronts, strict=True
                 )
             ]
-        except InputError:
-            raise
-        except (
-            OSError,
-            EOFError,
-            LookupError,
-            TypeError,
-            ValueError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ):
-            raise InputError("damaged, or not a checkpoint from moevrp") from None
         seconds, run.generation, run.evaluations, _ = run.history[-1]
         run.began = time.perf_counter() - seconds
         return genomes
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[tuple[dict[str, Any], Any]]:
+    """Yield a checkpoint's header and its arrays. Whatever damage raises becomes an InputError."""
+    damage = OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile, zlib.error
+    with located(path):
+        try:
+            with np.load(path, allow_pickle=False) as saved:
+                yield json.loads(saved["header"].item()), saved
+        except InputError:
+            raise
+        except damage:
+            raise InputError("damaged, or not a checkpoint from moevrp") from None
+
+
+def check_header(header: dict[str, Any], expected: str, fingerprint: str) -> None:
+    """Refuse a checkpoint of another format than that `expected`, or for another problem."""
+    check_format(header["format"], expected)
+    if header["problem"] != fingerprint:
+        raise InputError("was saved for another instance or other objectives")
 
 
 def _fingerprint(problem: RoutingProblem) -> str:

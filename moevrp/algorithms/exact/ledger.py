@@ -3,8 +3,6 @@
 import hashlib
 import json
 import time
-import zipfile
-import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -18,9 +16,7 @@ from moevrp.algorithms.protocol import Bound, Run
 from moevrp.engine.arrays import Floats
 from moevrp.formats.atomic import atomic
 from moevrp.formats.plans_json import plans_from_dict, plans_to_dict
-from moevrp.model.errors import InputError, located
 from moevrp.model.plan import Plan
-from moevrp.model.versions import check_format
 from moevrp.problems.problem import RoutingProblem
 
 FORMAT = "moevrp-proof/1"
@@ -42,8 +38,7 @@ class Ledger:
         self._identity = _fingerprint(problem) if run.checkpoint else ""
         self._due = time.perf_counter() + checkpoint.INTERVAL
         if run.resume and run.checkpoint:
-            with located(run.checkpoint):
-                self._restore(run.checkpoint)
+            self._restore(run.checkpoint)
 
     def front(self) -> list[Point]:
         """The best of the plans, in order."""
@@ -86,28 +81,12 @@ class Ledger:
         self._due = began + max(checkpoint.INTERVAL, spent / checkpoint.MOST_SHARE)
 
     def _restore(self, path: Path) -> None:
-        try:
-            with np.load(path, allow_pickle=False) as saved:
-                header = json.loads(saved["header"].item())
+        with checkpoint.reading(path) as (header, _):
             if header["format"] == checkpoint.FORMAT:
                 self.notes.append("The checkpoint is a heuristic's, so the run started afresh.")
-                return
-            check_format(header["format"], FORMAT)
-            if header["problem"] != self._identity:
-                raise InputError("was saved for another instance or other objectives")
-            self._take(header)
-        except InputError:
-            raise
-        except (
-            OSError,
-            EOFError,
-            LookupError,
-            TypeError,
-            ValueError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ):
-            raise InputError("damaged, or not a checkpoint from moevrp") from None
+            else:
+                checkpoint.check_header(header, FORMAT, self._identity)
+                self._take(header)
 
     def _take(self, header: dict[str, Any]) -> None:
         plans = plans_from_dict(header["plans"])[1]
