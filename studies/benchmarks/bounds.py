@@ -74,7 +74,9 @@ def known(data: Path, seconds: float = 3, out: Out = OUT) -> None:
     for instance, objective, best in cases:
         result = moevrp.solve(instance, objectives=objective, evaluations=5000, threads=1)
         values = bounded(result, seconds, out, best).dataset["bound_value"]
-        above += not values.size or values.max() > best + 5e-4  # they are listed to three places
+        above += (
+            not values.size or values.max().item() > best + 5e-4
+        )  # they are listed to three places
     print(f"{above} of {len(cases)} bounds are above the known value, or were withdrawn")
     raise typer.Exit(int(above > 0))
 

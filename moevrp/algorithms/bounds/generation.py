@@ -29,6 +29,7 @@ ROUGHNESS = 0.1  # or this share of the gap, while the program can be tightened
 ADDED = 4  # the most columns for each row, after one round of pricing
 COLUMNS_PER_ROW = 12  # that are kept when the program is rebuilt, at three times as many
 CUTS_PER_ROUND, MOST_CUTS = 30, 250
+ROUGH_FROM, HALVINGS = 64, 5  # a rough bound comes after so many rounds, and each twice as many
 PATIENCE = 8  # rounds of tightening without a rise, after which it ends
 PAYING = 0.1  # the share of the gap that a round of covers must close, to go without other cuts
 
@@ -72,7 +73,7 @@ class Relaxation:
         self.duals = self._certified(first, np.zeros(len(tables.vehicles)), 0.0)
         self._trend = first * SIZE / max(first.sum(), SIZE / 4)
         self._fruitful = list(self._pricers)  # the vehicle types that had tours to offer last
-        self._covering, self._idle = True, 0
+        self._covering, self._idle, self._rounds = True, 0, 0
         self._before = -math.inf  # the program's value before the last tightening
         self.best = SIZE  # the cost of the best known plan
         self.solved = self.stuck = False
@@ -156,6 +157,9 @@ class Relaxation:
                 return True
             before = self._trend if len(self._trend) else master.duals
             self._trend = SMOOTHING * before + (1 - SMOOTHING) * master.duals
+            self._rounds += 1
+            if self._rounds >= ROUGH_FROM and self._rounds.bit_count() == 1 and not self.solved:
+                self._bound_roughly(self._trend)
             entering, hope = self._price_all(self._trend, QUICK, self._fruitful)
             for effort in EFFORTS if hope >= enough or not len(entering.costs) else ():
                 self._trend = master.duals
@@ -170,6 +174,18 @@ class Relaxation:
             self._master.add(entering)
             self._fruitful = np.unique(entering.vehicles).tolist()
         return False
+
+    def _bound_roughly(self, duals: Floats) -> None:
+        """Scale duals down until no tour can be negative, for a bound before any exact pricing."""
+        least, share = np.zeros(len(self.shop.tables.vehicles)), 0.75
+        for step in 0.125 / 2 ** np.arange(HALVINGS):
+            given = self._certified(share * duals, least, 0.0)
+            for vehicle, pricer in self._pricers.items():
+                least[vehicle] = -SIZE if self.shop.halt[0] else pricer.floor(given.prices(vehicle))
+            found = self._certified(share * duals, least, -math.inf)
+            if found.bound > self.duals.bound and not self.shop.halt[0]:
+                self.duals = found
+            share += step if least.min() >= 0 else -step
 
     def _price_all(
         self, duals: Floats, effort: Effort, vehicles: list[int]

@@ -95,6 +95,11 @@ def prefix(
     return Prefix(costs, rents, resource.start, resource.scale)
 
 
+def least_of_all(prefix: Prefix, capacity: float) -> Floats:
+    """[node]: the bound for any amount."""
+    return (prefix.costs[:, -1] - prefix.rents * capacity).max(axis=1)
+
+
 @inline
 def least_before(prefix: Prefix, node: int, amount: float, room: float) -> float:
     """Look up the bound for an amount, and for the `room` that is left for load."""

@@ -8,7 +8,7 @@ from moevrp.algorithms.bounds.cuts import Fines
 from moevrp.algorithms.bounds.labelling import FOUND, Search, label_suffixes
 from moevrp.algorithms.bounds.memories import Memories
 from moevrp.algorithms.bounds.network import Network, thinned
-from moevrp.algorithms.bounds.prefixes import Resource, prefix, resources
+from moevrp.algorithms.bounds.prefixes import Prefix, Resource, least_of_all, prefix, resources
 from moevrp.algorithms.bounds.suffixes import BUCKETS, ROOT, Care, Suffixes, new_suffixes
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.tables import NEVER, NO_NODE
@@ -72,18 +72,39 @@ class Pricer:
         self._whole = _Course(network, *resources(network, FINE))
         self._near = _Course(near, *resources(near, COARSE))
 
-    def price(self, duals: Prices, effort: Effort, limit: float) -> Priced:
-        """Seek tours whose reduced cost is under a `limit`."""
-        (network, time, load), fines = self._near if effort.near else self._whole, duals.fines
+    def floor(self, duals: Prices) -> float:
+        """A quick and loose bound on the least reduced cost, with no labels."""
+        network, (*_, by_time, by_load) = self.network, self._start(duals, EXACT)
+        before = np.maximum(*(least_of_all(one, network.capacity) for one in (by_time, by_load)))
+        last = network.options[network.stops.first[network.end] : network.stops.end[network.end]]
+        return float(
+            (before[last.origin] + last.cost + network.wage * last.lag).min(initial=np.inf)
+        )
+
+    def _start(
+        self, duals: Prices, effort: Effort
+    ) -> tuple[Network, Floats, float, Prefix, Prefix]:
+        """The network, the reduced costs of its stops and of a vehicle, and bounds on prefixes."""
+        network, time, load = self._near if effort.near else self._whole
         stops, fixed = network.stops, network.fixed - duals.vehicle
         prices, rents = stops.demand * stops.haul - duals.nodes, np.zeros(1)
-        by, care = self._per_load > 0, effort.care._replace(slack=effort.care.slack / len(stops))
-        if network.most_trips == 1 and stops.demand.any() and not by:
+        if network.most_trips == 1 and stops.demand.any() and not self._per_load:
             rents = np.array(effort.rents) * max(0.0, duals.nodes.sum()) / stops.demand.sum()
         by_time = prefix(network, time, prices, duals.arcs, fixed, rents)
-        by_load = prefix(
-            network, load, prices, duals.arcs, fixed, np.zeros(int(by or not effort.near))
+        rents = np.zeros(1 if self._per_load or not effort.near else 0)
+        return (
+            network,
+            prices,
+            fixed,
+            by_time,
+            prefix(network, load, prices, duals.arcs, fixed, rents),
         )
+
+    def price(self, duals: Prices, effort: Effort, limit: float) -> Priced:
+        """Seek tours whose reduced cost is under a `limit`."""
+        network, prices, fixed, by_time, by_load = self._start(duals, effort)
+        stops, fines = network.stops, duals.fines
+        by, care = self._per_load > 0, effort.care._replace(slack=effort.care.slack / len(stops))
         store = new_suffixes(self.space, len(stops), network.charges, fines.amounts, by, care)
         found = np.zeros((len(stops), TOURS_PER_STOP), FOUND)
         found["cost"] = limit

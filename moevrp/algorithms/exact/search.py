@@ -34,6 +34,7 @@ from moevrp.algorithms.exact.supported import supported_points
 from moevrp.algorithms.protocol import Budget, Outcome, Run
 from moevrp.engine.arrays import Ints
 from moevrp.engine.evaluation.prices import measures_in, objective_rates
+from moevrp.formats.text import log
 from moevrp.model.errors import InputError
 from moevrp.model.measures import DEFINITIONS
 from moevrp.model.plan import Plan
@@ -48,6 +49,10 @@ SMALL = 25  # customers, up to which an integer program over those tours is too
 THOROUGH = 3  # times the warm-up, for the front that rules tours out
 CUSTOMERS_A_SECOND, SCOUTING = 6, 0.25  # the heuristic's time, and its most of a time limit
 ADVICE = "Try fewer customers (--customers N), one objective, or the default algorithm."
+LONG_WAY = (
+    "note: there are too many routes to list, so bounds must rule most out. At this size that can "
+    "take long, and still not fit in memory. --time or Ctrl-C gives a front with a certified gap."
+)
 UNRELIABLE = (
     "Times, loads or tanks of over a million are too large for the compact MILP to prove anything. "
     "Use smaller numbers, and leave out limits that cannot bind."
@@ -140,6 +145,8 @@ class Search:
                 tours = enumerate_tours(self.tables, self.rates, min(FEW, self.memory), halt)
                 if tours is None or problem.instance.customers <= SMALL or is_handy(tours):
                     return tours
+            if problem.instance.customers > 2 * SMALL and not self.run.budget.time:
+                log.warning(LONG_WAY)
             self._scout(THOROUGH * self.settings.warm_up)
             if bounder := self._bounder(halt):
                 with suppress(TooManyWaysError):

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from moevrp.algorithms.bounds import generation
 from moevrp.algorithms.bounds.cuts import no_cuts, with_violated
 from moevrp.algorithms.bounds.generation import SIZE
 from moevrp.algorithms.bounds.weightings import Bounder
@@ -197,6 +198,18 @@ def test_no_plan_of_any_mix_is_under_a_bound(any_mix):
             assert (values <= SIZE).all(), seed
             gaps += [1 - values.max() / SIZE] if len(values) else []
     assert len(gaps) >= 4 and np.median(gaps) < 0.1
+
+
+@pytest.mark.parametrize("name", [*UNRELAXED, "mixed-5", "periodic-5"])
+def test_the_rough_bound_holds_too(case, name, monkeypatch):
+    instance, objectives, truth = case(name)
+    monkeypatch.setattr(generation, "ROUGH_FROM", 1)
+    monkeypatch.setattr(generation, "EFFORTS", generation.EFFORTS[:-1])
+    weights = 1 / truth.mean(axis=0, keepdims=True)
+    problem = RoutingProblem(instance, objectives)
+    first, rough = (settled(problem, 1.5 * truth, (), weights, rounds)[1] for rounds in (0, 1))
+    assert first <= rough <= SIZE / 1.5
+    assert name not in UNRELAXED or rough > 1.05 * first
 
 
 def test_a_halted_search_keeps_a_valid_bound(case):
