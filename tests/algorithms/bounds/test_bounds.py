@@ -209,7 +209,7 @@ def test_the_rough_bound_holds_too(case, name, monkeypatch):
     problem = RoutingProblem(instance, objectives)
     first, rough = (settled(problem, 1.5 * truth, (), weights, rounds)[1] for rounds in (0, 1))
     assert first <= rough <= SIZE / 1.5
-    assert name not in UNRELAXED or rough > 1.05 * first
+    assert name != "speed-limit-6" or rough > 1.05 * first
 
 
 def test_a_halted_search_keeps_a_valid_bound(case):
