@@ -22,9 +22,9 @@ from moevrp.solver import prepare, solve
 
 SIZES = {
     "hetero": "50,70",
-    "speed-limit": "20,25",
+    "speed-limit": "20",
     "multigraph": "15,20",
-    "periodic": "30,40",
+    "periodic": "30",
     "bifuel": "20,25",
 }
 Out = Annotated[Path, typer.Option(help="The CSV file that results are added to.")]
