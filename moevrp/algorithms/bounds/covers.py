@@ -75,8 +75,8 @@ def with_uncovered(
         alike = (sets[chosen] ^ sets[k]).sum(axis=1) <= 0.2 * sets[k].sum()
         if lack[k] > LEAST_VIOLATION and len(chosen) < most and not alike.any():
             chosen.append(k)
-    new = np.pad(sets[chosen].T, [(0, 1), (0, 0)]), weights[chosen].T
-    return Covers(*map(np.hstack, zip(covers, new, strict=True)))
+    new = np.pad(sets[chosen].T, [(0, 1), (0, 0)])
+    return Covers(np.hstack([covers.sets, new]), np.hstack([covers.weights, weights[chosen].T]))
 
 
 def _by_load(tables: Tables, sets: Flags, entries: Floats) -> tuple[Floats, Floats]:
