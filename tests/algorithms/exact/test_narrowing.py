@@ -1,18 +1,23 @@
 """Enumeration that bounds have narrowed must find what the whole one does."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import moevrp
 from moevrp.algorithms.bounds.weightings import Bounder
 from moevrp.algorithms.exact import Exact, search
+from moevrp.algorithms.exact.ledger import Ledger
 from moevrp.algorithms.exact.narrowing import narrowed_tours
 from moevrp.algorithms.exact.routes.enumeration import enumerate_tours
 from moevrp.algorithms.exact.routes.merging import Merger
+from moevrp.algorithms.protocol import Run
 from moevrp.model.errors import InfeasibleError, InputError
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Road, Vehicle
 from moevrp.problems.catalogue import generate
+from moevrp.problems.problem import RoutingProblem
 
 
 @pytest.fixture
@@ -128,3 +133,13 @@ def test_a_checkpoint_is_refused_for_another_instance_or_if_damaged(case, tmp_pa
     file.write_bytes(file.read_bytes()[:100])
     with pytest.raises(InputError, match="damaged"):
         stopped(instance, file, 99, resume=True)
+
+
+def test_a_stored_checkpoint_of_version_1_opens_whole(case):
+    instance, objectives, truth = case("hetero-9")
+    file = Path(__file__).parents[1] / "samples" / "proof-1.npz"
+    ledger = Ledger(RoutingProblem(instance, objectives), Run(checkpoint=file, resume=True))
+    shortest = ledger.recall(np.array([1.0, 0.0]), np.full(2, np.inf))
+    assert shortest.proven and shortest.point.values[0] == pytest.approx(truth[0, 0])
+    np.testing.assert_allclose([ledger.front()[k].values for k in (0, -1)], truth[[0, -1]])
+    assert ledger.bounds and all(value <= (truth @ w).min() for w, value in ledger.bounds)
