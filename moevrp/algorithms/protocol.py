@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -54,6 +54,14 @@ class Bound(NamedTuple):
 
     weights: tuple[float, ...]
     value: float
+
+
+def best_bounds(bounds: Iterable[Bound]) -> list[Bound]:
+    """The highest of the bounds under each weighting."""
+    best: dict[tuple[float, ...], float] = {}
+    for weights, value in bounds:
+        best[weights] = max(value, best.get(weights, value))
+    return [Bound(*pair) for pair in best.items()]
 
 
 @dataclass(frozen=True)

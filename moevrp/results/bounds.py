@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from moevrp.algorithms.bounds.coverage import relaxed_features
-from moevrp.algorithms.protocol import Bound
+from moevrp.algorithms.protocol import Bound, best_bounds
 from moevrp.model.instance import Instance
 from moevrp.results.formatting import listing, noun
 
@@ -29,19 +29,17 @@ def certified_gaps(front: Points, bounds: Sequence[Bound]) -> Points:
 
 def with_bounds(dataset: xr.Dataset, instance: Instance, bounds: Sequence[Bound]) -> xr.Dataset:
     """Add these bounds to any that a Dataset has, and give each plan its `certified_gap`."""
-    best: dict[tuple[float, ...], float] = {}
-    for weights, value in (*bounds_in(dataset), *bounds):
-        best[weights] = max(value, best.get(weights, value))
-    gaps = certified_gaps(_front(dataset), [Bound(*pair) for pair in best.items()])
+    best = best_bounds([*bounds_in(dataset), *bounds])
+    gaps = certified_gaps(_front(dataset), best)
     if "proof_gap" in dataset:
         gaps = np.minimum(gaps, dataset["proof_gap"].values)
     meaning = "no plan is better by more than this share in every objective at once"
     dataset = dataset.drop_dims("weighting", errors="ignore").assign(
         bound_weight=(
             ("weighting", "objective"),
-            np.reshape(list(best), (len(best), dataset.sizes["objective"])),
+            np.reshape([bound.weights for bound in best], (len(best), dataset.sizes["objective"])),
         ),
-        bound_value=("weighting", np.array(list(best.values()), float)),
+        bound_value=("weighting", np.array([bound.value for bound in best], float)),
         certified_gap=("plan", gaps, {"long_name": meaning}),
     )
     return dataset.assign_attrs(bound_relaxes=json.dumps(relaxed_features(instance)))

@@ -1,6 +1,6 @@
 """Cuts that make enough vehicles enter each set of customers, for a mixed fleet.
 
-The capacities that enter a set add up to its demand at least. Dividing by one of them and rounding,
+The capacities that enter a set add up to its demand at least. Dividing by one of them and rounding
 gives Yaman's cover inequalities. A set whose windows no vehicle keeps alone needs two entries, as
 in the 2-path cuts of Kohl and others. The price of either falls on arcs, so pricing is no harder.
 """

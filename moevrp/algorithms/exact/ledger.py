@@ -12,7 +12,7 @@ import numpy as np
 from moevrp.algorithms import checkpoint
 from moevrp.algorithms.exact.certification import as_points, replayed
 from moevrp.algorithms.exact.formulation import Answer, Formulation, Point, best_of
-from moevrp.algorithms.protocol import Bound, Run
+from moevrp.algorithms.protocol import Bound, Run, best_bounds
 from moevrp.engine.arrays import Floats
 from moevrp.formats.atomic import atomic
 from moevrp.formats.plans_json import plans_from_dict, plans_to_dict
@@ -46,11 +46,11 @@ class Ledger:
 
     def add_bounds(self, bounds: Iterable[Bound]) -> None:
         """Keep the best bound under each weighting."""
-        self.bounds = [Bound(*pair) for pair in dict(sorted([*self.bounds, *bounds])).items()]
+        self.bounds = best_bounds([*self.bounds, *bounds])
 
     def recall(self, weights: Floats, caps: Floats) -> Answer | None:
         """The answer to a subproblem, if it is proven."""
-        return self._answers.get((tuple(weights.tolist()), tuple(caps.tolist())))
+        return self._answers.get(_subproblem(weights, caps))
 
     def note(self, formulation: Formulation, weights: Floats, caps: Floats, answer: Answer) -> None:
         """Keep a proven answer, if its plan is what the formulation took it for."""
@@ -58,8 +58,7 @@ class Ledger:
             for true in replayed(self.problem, formulation, [answer.point._replace(proven=True)]):
                 if true.proven:
                     point = answer.point._replace(solution=true.solution)
-                    key = tuple(weights.tolist()), tuple(caps.tolist())
-                    self._answers[key] = answer._replace(point=point)
+                    self._answers[_subproblem(weights, caps)] = answer._replace(point=point)
             self.save()
 
     def save(self, now: bool = False) -> None:
@@ -95,6 +94,10 @@ class Ledger:
         for (weights, caps, values, bound), plan in zip(header["answers"], plans, strict=False):
             answer = Answer(Point(np.array(values), plan), True, bound)
             self._answers[tuple(weights), tuple(caps)] = answer
+
+
+def _subproblem(weights: Floats, caps: Floats) -> Subproblem:
+    return tuple(weights.tolist()), tuple(caps.tolist())
 
 
 def _fingerprint(problem: RoutingProblem) -> str:

@@ -13,9 +13,7 @@ from moevrp.algorithms.exact.routes.enumeration import Tours, enumerate_tours
 from moevrp.algorithms.exact.routes.sieving import room_under, sieve_for
 
 SHARES = (0.5, 1.0, 0.0, 0.25, 0.75)  # of the first objective in each weighting, by their ranges
-TRIAL = (
-    1e7  # bytes for a first attempt while the bounds are still rising; each next gets twice that
-)
+TRIAL = 1e7  # bytes for a first attempt while the bounds still rise; the next gets twice that
 RETRY = 0.6  # another is made once the room above the bounds has shrunk to this share
 PATIENCE, STALLED = 3, 0.95  # they have stopped rising if so many rounds leave this share
 HANDY = 3000  # tours; with more, tighter bounds are quicker than an integer program

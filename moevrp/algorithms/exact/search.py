@@ -159,9 +159,9 @@ class Search:
         if found := as_points(problem, bounder.better_plans(problem), 0.0):
             before = ledger.front()
             ledger.plans += [point.solution for point in found]
-            if {tuple(p.values) for p in ledger.front()} != {tuple(p.values) for p in before}:
-                start = [point.solution for point in ledger.front()]
-                self._run_heuristic(self.settings.warm_up, start)
+            after = ledger.front()
+            if {tuple(p.values) for p in after} != {tuple(p.values) for p in before}:
+                self._run_heuristic(self.settings.warm_up, [point.solution for point in after])
                 bounder.meet(np.array([point.values for point in ledger.front()]))
         ledger.add_bounds(bounder.bounds)
         run.record(bounder.front)

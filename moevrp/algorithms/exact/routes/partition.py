@@ -108,17 +108,14 @@ class Partition:
         customers, columns = set(self.tables.customers.tolist()), []
         wanted = [(names.index(t.vehicle), customers & set(t.stops)) for t in start.solution.tours]
         wanted += [(len(names), {j}) for j in customers.difference(*(own for _, own in wanted))]
+        sizes = size_of(start.values, self.least)
         for vehicle, own in wanted:
             bits = np.zeros(tours.served.shape[1], np.int64)
             np.add.at(bits, np.array([*own], int) // WORD, 1 << np.array([*own], int) % WORD)
             rivals = np.flatnonzero((tours.served == bits).all(axis=1) & (tours.vehicle == vehicle))
             if not len(rivals):
                 return None
-            columns.append(
-                rivals[
-                    (tours.values[rivals] / size_of(start.values, self.least)).sum(axis=1).argmin()
-                ]
-            )
+            columns.append(rivals[(tours.values[rivals] / sizes).sum(axis=1).argmin()])
         point = self.point(np.array(columns, np.int64))
         return point if columns and (point.values <= caps).all() else None
 
