@@ -1,5 +1,6 @@
 """`moevrp solve`"""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +14,7 @@ from moevrp.cli import options
 
 if TYPE_CHECKING:
     from moevrp.algorithms.protocol import Run
+    from moevrp.results.result import Result
 
 LOG_INTERVAL = 2.0  # seconds between progress lines when the output is no terminal
 
@@ -102,7 +104,7 @@ def command(
             )
         with deferred_signals():
             write_outputs(result, folder)
-        if not (result.settings["interrupted"] or result.algorithm == "exact"):  # that tidies up
+        if not _was_cut_short(result):
             (folder / CHECKPOINT).unlink(missing_ok=True)
 
     console.print(result.table())
@@ -120,6 +122,13 @@ def command(
     )
     if (folder / CHECKPOINT).exists():
         console.print(f"To go on, repeat the command with --out {folder} --resume.", soft_wrap=True)
+
+
+def _was_cut_short(result: "Result") -> bool:
+    """A search is meant to use up its time, but a proof that does so is unfinished."""
+    settings = result.settings
+    late = settings["seconds"] >= (settings["budget"]["time"] or math.inf)
+    return settings["interrupted"] or (late and result.status == "unproven")
 
 
 @contextmanager

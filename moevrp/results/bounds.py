@@ -73,6 +73,8 @@ def bound_notes(dataset: xr.Dataset) -> list[str]:
     if "certified_gap" not in dataset:
         return []
     gaps, objectives = dataset["certified_gap"].values, dataset["objective"].values.tolist()
+    if gaps.min() == 1:
+        return ["No bound above 0 was found. Give it more time."]
     which = "any plan of this front" if len(gaps) > 1 else "this plan"
     notes = [f"Take {which}: {gap_words(gaps.max(), objectives)}."]
     if gaps.any() and (relaxed := json.loads(dataset.attrs["bound_relaxes"])):

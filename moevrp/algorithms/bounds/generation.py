@@ -2,9 +2,14 @@
 
 Any duals give a bound, once pricing has found the least reduced cost of all tours under them. So
 nothing here has to be trusted but pricing, and a run that is stopped keeps the best bound so far.
+
+The duals of a bare program swing wildly, above all with long tours. They are held near an anchor,
+which moves as its hold is eased, after du Merle, Villeneuve, Desrosiers and Hansen.
 """
 
 import math
+import time
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,21 +20,32 @@ from moevrp.algorithms.bounds.cuts import Cuts, as_fines, no_cuts, with_violated
 from moevrp.algorithms.bounds.master import Columns, Master, joined
 from moevrp.algorithms.bounds.memories import Memories, cycles, forbids, rule_out
 from moevrp.algorithms.bounds.network import Network, network_for
-from moevrp.algorithms.bounds.pricing import EFFORTS, EXACT, QUICK, Effort, Priced, Pricer, Prices
+from moevrp.algorithms.bounds.pricing import (
+    EFFORTS,
+    EXACT,
+    GUESSING,
+    Effort,
+    Priced,
+    Pricer,
+    Prices,
+)
+from moevrp.algorithms.bounds.shares import safe_shares
 from moevrp.engine.arrays import Floats, Ints, Record, Records
 from moevrp.engine.evaluation.prices import skip_prices
 from moevrp.engine.evaluation.tables import NO_NODE, Tables
 
 SIZE = 1e4  # to which the criterion is scaled on the best known plan
 MARGIN = 1e-3  # taken off each bound, for rounding and the tolerances of a replay
-SMOOTHING = 0.6  # the share of the last duals that the next keep
+# The leeways of the steadied program: for a first guess, a guess after new cuts, and the bound.
+WIDE, NARROW, FINAL = (1.0, 0.3, 0.1), (0.1,), (0.02, 0.002, 0.0)
 ENTERING = -1e-4  # the reduced cost at which a tour is worth adding
 CONVERGED = 2e-5 * SIZE  # between the linear program and its bound
-ROUGHNESS = 0.1  # or this share of the gap, while the program can be tightened
+ROUGHNESS = 0.2  # or this share of the gap, while the program can be tightened
 ADDED = 4  # the most columns for each row, after one round of pricing
 COLUMNS_PER_ROW = 12  # that are kept when the program is rebuilt, at three times as many
 CUTS_PER_ROUND, MOST_CUTS = 30, 250
-ROUGH_FROM, HALVINGS = 64, 5  # a rough bound comes after so many rounds, and each twice as many
+ROUGH_AFTER = 3.0  # seconds into a first solve; a rough bound then comes each time they treble
+HALVINGS = 5  # of the steps in which it scales the duals
 PATIENCE = 8  # rounds of tightening without a rise, after which it ends
 PAYING = 0.1  # the share of the gap that a round of covers must close, to go without other cuts
 
@@ -69,22 +85,35 @@ class Relaxation:
         self._skips = skip_prices(tables, criterion)[tables.customers]
         self._customers = set(tables.customers.tolist())
         self._master = self._rebuilt(no_cuts(len(tables.nodes)), covers, columns)
-        first = self._first_duals()
-        self.duals = self._certified(first, np.zeros(len(tables.vehicles)), 0.0)
-        self._trend = first * SIZE / max(first.sum(), SIZE / 4)
-        self._fruitful = list(self._pricers)  # the vehicle types that had tours to offer last
-        self._covering, self._idle, self._rounds = True, 0, 0
+        self.duals = self._certified(0 * self._master.duals, np.zeros(len(tables.vehicles)), 0.0)
+        self._guess = np.zeros(len(tables.customers))  # at the customers' duals
+        # The vehicle types that had tours to offer last.
+        self._fruitful = np.flatnonzero(tables.vehicles.count).tolist()
+        self._covering, self._idle = True, 0
+        self._began, self._rough_at = 0.0, ROUGH_AFTER  # of the present solve; seconds into it
         self._before = -math.inf  # the program's value before the last tightening
         self.best = SIZE  # the cost of the best known plan
         self.solved = self.stuck = False
+        self.overflowed = False  # exact pricing has run out of space
 
     @cached_property
     def _pricers(self) -> dict[int, Pricer]:
         tables, memories, space, halt = self.shop
         used = np.flatnonzero(tables.vehicles.count).tolist()
-        return {
-            v: Pricer(network_for(tables, v, self.criterion), memories, space, halt) for v in used
-        }
+        networks = {vehicle: network_for(tables, vehicle, self.criterion, halt) for vehicle in used}
+        return {vehicle: Pricer(networks[vehicle], memories, space, halt) for vehicle in used}
+
+    def begin(self) -> None:
+        """Find a first bound without any pricing."""
+        tables = self.shop.tables
+        shares = [safe_shares(pricer.network) for pricer in self._pricers.values()]
+        least = np.min(shares, axis=0, initial=SIZE)[:, tables.customers]
+        ways = np.zeros((len(least), len(self._master.duals)))
+        ways[:, : len(self._skips)] = np.minimum(least, self._skips)
+        best = ways[ways.sum(axis=1).argmax()]
+        self.duals = self._certified(best, np.zeros(len(tables.vehicles)), 0.0)
+        both = ways[:, : len(self._skips)].sum(axis=0)
+        self._guess = both * SIZE / max(both.sum(), SIZE / 4)
 
     def rest(self) -> None:
         """Free the networks, which are built again when needed."""
@@ -118,17 +147,6 @@ class Relaxation:
     def _rebuilt(self, cuts: Cuts, covers: Covers, columns: Columns) -> Master:
         return Master(self.shop.tables, cuts, covers, columns, self._skips, 2 * SIZE)
 
-    def _first_duals(self) -> Floats:
-        """Each customer pays for its cheapest way in, so that no tour has a negative cost."""
-        least = np.full(len(self.shop.tables.nodes), SIZE)
-        for network in (pricer.network for pricer in self._pricers.values()):
-            options, reached = network.options, network.stops[network.options.to]
-            cost = options.cost + network.wage * (options.lag + reached.busy)
-            np.minimum.at(least, options.to, cost + reached.demand * reached.haul)
-        duals = np.zeros(len(self._master.duals))
-        duals[: len(self._skips)] = np.minimum(least[self.shop.tables.customers], self._skips)
-        return duals
-
     def _certified(self, duals: Floats, least: Floats, per_load: float) -> Duals:
         """The Lagrangian bound, from the least reduced costs: by vehicle type, and `per_load`."""
         master, tables = self._master, self.shop.tables
@@ -150,30 +168,56 @@ class Relaxation:
 
         Near is within `roughness` times what the best known plan costs more than that value.
         """
+        self._began = time.perf_counter()
+        anchor = self.duals.nodes[self.shop.tables.customers] if self.solved else self._guess
+        for leeway in NARROW if self.solved else WIDE:
+            self._converge(anchor, leeway, ROUGHNESS, GUESSING)
+            anchor = self._master.duals[: len(anchor)]
+        for leeway in FINAL:
+            if not self._converge(anchor, leeway, roughness, EFFORTS):
+                break
+            anchor = self._master.duals[: len(anchor)]
+            self._master.steady(anchor, 0.0)
+            if self._master.solve(self.shop.halt) and self.duals.bound >= self._enough(roughness):
+                return True
+        return False
+
+    def _enough(self, roughness: float) -> float:
+        value = self._master.value
+        return value - max(CONVERGED, roughness * (self.best - value))
+
+    def _converge(
+        self, anchor: Floats, leeway: float, roughness: float, efforts: Sequence[Effort]
+    ) -> bool:
+        """The same for the steadied program, or for as long as these `efforts` find columns."""
+        self._master.steady(anchor, leeway)
         while self._master.solve(self.shop.halt):
-            master = self._master
-            enough = master.value - max(CONVERGED, roughness * (self.best - master.value))
+            master, enough = self._master, self._enough(roughness)
             if self.duals.bound >= enough:
                 return True
-            before = self._trend if len(self._trend) else master.duals
-            self._trend = SMOOTHING * before + (1 - SMOOTHING) * master.duals
-            self._rounds += 1
-            if self._rounds >= ROUGH_FROM and self._rounds.bit_count() == 1 and not self.solved:
-                self._bound_roughly(self._trend)
-            entering, hope = self._price_all(self._trend, QUICK, self._fruitful)
-            for effort in EFFORTS if hope >= enough or not len(entering.costs) else ():
-                self._trend = master.duals
-                found, hope = self._price_all(master.duals, effort, list(self._pricers))
-                entering = joined([entering, found])
-                if hope < enough and len(found.costs):
-                    break
-            if self.duals.bound >= enough or not len(entering.costs):
+            if not self.solved and time.perf_counter() - self._began >= self._rough_at:
+                self._bound_roughly(master.duals)
+                self._rough_at = 3 * (time.perf_counter() - self._began)
+            entering, hope = self._entering(efforts, enough)
+            if hope >= enough or not len(entering.costs):
                 return self.duals.bound >= enough
             if len(master.shares) > 3 * COLUMNS_PER_ROW * len(master.duals):
                 self._master = self._rebuilt(master.cuts, master.covers, self._promising())
+                self._master.steady(anchor, leeway)
             self._master.add(entering)
             self._fruitful = np.unique(entering.vehicles).tolist()
         return False
+
+    def _entering(self, efforts: Sequence[Effort], enough: float) -> tuple[Columns, float]:
+        """Try harder, until pricing finds tours which show that the bound is not yet `enough`."""
+        everyone, parts = list(self._pricers), []
+        tries = [(efforts[0], self._fruitful)] * (self._fruitful != everyone)
+        for effort, vehicles in [*tries, *((effort, everyone) for effort in efforts)]:
+            found, hope = self._price_all(effort, vehicles)
+            parts.append(found)
+            if hope < enough and len(found.costs):
+                break
+        return joined(parts), hope
 
     def _bound_roughly(self, duals: Floats) -> None:
         """Scale duals down until no tour can be negative, for a bound before any exact pricing."""
@@ -187,11 +231,10 @@ class Relaxation:
                 self.duals = found
             share += step if least.min() >= 0 else -step
 
-    def _price_all(
-        self, duals: Floats, effort: Effort, vehicles: list[int]
-    ) -> tuple[Columns, float]:
+    def _price_all(self, effort: Effort, vehicles: list[int]) -> tuple[Columns, float]:
         """The tours that would enter, and what the bound would be if there were no better ones."""
-        master, least = self._master, np.zeros(len(self.shop.tables.vehicles))
+        master, duals = self._master, self._master.duals
+        least = np.zeros(len(self.shop.tables.vehicles))
         given, per_load, complete = self._certified(duals, least, 0.0), 0.0, effort == EXACT
         parts = [master.columns.taken(slice(0))]
         for vehicle in vehicles:
@@ -199,15 +242,14 @@ class Relaxation:
             parts.append(Columns(routes, np.full(len(routes), vehicle), reduced))
             least[vehicle], per_load = store.tally.least, min(per_load, store.tally.per_load)
             complete &= done
+            self.overflowed |= effort == EXACT and bool(store.tally.full)
         hope = self._certified(duals, least, per_load)
         if complete and hope.bound > self.duals.bound:
             self.duals = hope
         found = joined(parts)
-        matrix = master.matrix(found)
-        found = found._replace(costs=found.costs + duals @ matrix)
-        reduced = found.costs - master.duals @ matrix
-        best = np.argsort(reduced)[: min(np.count_nonzero(reduced < ENTERING), ADDED * len(duals))]
-        return found.taken(best), hope.bound
+        entering = min(np.count_nonzero(found.costs < ENTERING), ADDED * len(duals))
+        found = found.taken(np.argsort(found.costs)[:entering])
+        return found._replace(costs=found.costs + duals @ master.matrix(found)), hope.bound
 
     def _promising(self) -> Columns:
         master = self._master
@@ -245,7 +287,6 @@ class Relaxation:
             for route in columns.routes
         ]
         self._master = self._rebuilt(cuts, covers, columns.taken(np.array(allowed, bool)))
-        self._trend = np.zeros(0)
         return True
 
     def _cycles(self, route: Ints) -> list[tuple[int, list[int]]]:

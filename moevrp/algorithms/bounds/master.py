@@ -65,12 +65,14 @@ class Master:
         self._equal = self.fleet.stop if tables.use_all else customers
         self.lower[: self._equal] = self.upper[: self._equal]
         costs = np.minimum(np.r_[skips, np.full(self._equal - customers, math.inf)], penalty)
-        zeros = np.zeros(self._equal)
         missed = np.eye(len(self.upper), self._equal)
         missed[self.cover_rows, :customers] -= covers.sets[tables.customers].T
-        matrix = sparse.csc_array(missed)
-        model = highs.Matrices(matrix, self.lower, self.upper, zeros, zeros + math.inf, zeros > 0)
-        self._highs = highs.load(model, costs)
+        slack = np.eye(len(self.upper), customers)  # for `steady`
+        matrix = sparse.csc_array(np.hstack([slack, -slack, missed]))
+        most = np.r_[np.zeros(2 * customers), np.full(self._equal, math.inf)]
+        zeros, self._first_tour = np.zeros(len(most)), len(most)
+        model = highs.Matrices(matrix, self.lower, self.upper, zeros, most, zeros > 0)
+        self._highs = highs.load(model, np.r_[np.zeros(2 * customers), costs])
         self.value, self.duals = math.inf, np.zeros(len(self.upper))
         self.shares = self.reduced = np.zeros(0)
         self.add(columns)
@@ -94,6 +96,15 @@ class Master:
         self._highs.addCols(len(zeros), columns.costs, zeros, zeros + math.inf, *entries)
         self.columns = joined([self.columns, columns])
 
+    def steady(self, anchor: Floats, leeway: float) -> None:
+        """Draw the customers' duals towards an `anchor`, or stop that with a `leeway` of 0.
+
+        That share of a customer may be left out or served again, at the anchor's price.
+        """
+        slacks = np.arange(2 * len(anchor))
+        self._highs.changeColsCost(len(slacks), slacks, np.r_[anchor, -anchor])
+        self._highs.changeColsBounds(len(slacks), slacks, 0.0 * slacks, 0.0 * slacks + leeway)
+
     def solve(self, halt: Ints) -> bool:
         """Find the `value`, the `duals`, and each column's `shares` and `reduced` cost."""
         if not highs.resolve(self._highs, halt):
@@ -102,6 +113,6 @@ class Master:
         solution, self.value = self._highs.getSolution(), self._highs.getObjectiveValue()
         self.duals = np.array(solution.row_dual)
         self.duals[self._equal :] = np.minimum(self.duals[self._equal :], 0)
-        self.shares = np.array(solution.col_value)[self._equal :]
-        self.reduced = np.array(solution.col_dual)[self._equal :]
+        self.shares = np.array(solution.col_value)[self._first_tour :]
+        self.reduced = np.array(solution.col_dual)[self._first_tour :]
         return True

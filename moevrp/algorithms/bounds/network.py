@@ -1,20 +1,22 @@
 """What pricing knows of one vehicle type under one criterion: its stops, arcs and limits."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from moevrp.algorithms.bounds.options import OPTION, TOLERANCE, arc_options
-from moevrp.engine.arrays import Floats, Record, Records, record
-from moevrp.engine.evaluation.legs import travel_minutes
+from moevrp.algorithms.driving_times import quickest_minutes
+from moevrp.engine.arrays import Floats, Ints, Record, Records, record
 from moevrp.engine.evaluation.prices import tour_cost
 from moevrp.engine.evaluation.stops import handling_time
 from moevrp.engine.evaluation.tables import NEVER, NO_NODE, RELEASES, SLACK, Tables
 from moevrp.model.errors import InputError
 
 MOST_OPTIONS = 6_000_000  # for one vehicle type
+FEW_OPTIONS = 200_000  # so many take no time, and are built even after a halt
 
 # A vehicle is ready to leave between `earliest` and `latest`, with at least `lead` minutes of work
 # behind it. `haul` is the least cost of bringing a unit of load here. The options that end here
@@ -24,6 +26,10 @@ STOP = record("demand busy due soft_ready soft_due earliest latest lead haul", "
 
 class TooManyWaysError(InputError):
     """A network would not fit in memory."""
+
+
+class HaltedError(Exception):
+    """The run was stopped while a large network was being built."""
 
 
 class Network(NamedTuple):
@@ -50,8 +56,8 @@ class Network(NamedTuple):
     postpones: bool  # and then its wages start later too
 
 
-def network_for(tables: Tables, vehicle: int, criterion: Record) -> Network:
-    """Build the network. Raises TooManyWaysError if it would be too large."""
+def network_for(tables: Tables, vehicle: int, criterion: Record, halt: Ints) -> Network:
+    """Build the network, or raise TooManyWaysError or HaltedError."""
     truck, nodes = tables.vehicles[vehicle], tables.nodes
     closes, longest = truck.closes, truck.max_duration
     later = tables.depot_wait or tables.features & RELEASES  # a release also puts a start off
@@ -64,17 +70,7 @@ def network_for(tables: Tables, vehicle: int, criterion: Record) -> Network:
     _set_times(tables, vehicle, stops, arcs, closes)
     due = np.where(np.isfinite(stops.earliest), stops.due, -math.inf)
     due[truck.end] = closes
-    parts, size = [np.zeros(0, OPTION)], 0
-    for part in arc_options(tables, vehicle, criterion, stops.earliest, due, arcs):
-        parts.append(part)
-        if (size := size + len(part)) > MOST_OPTIONS:
-            raise TooManyWaysError(
-                f"bound: there are over {MOST_OPTIONS:,} ways to drive the legs. "
-                "Use fewer customers, speed levels or periods."
-            )
-    options: Records = np.concatenate(parts, dtype=OPTION).view(np.recarray)
-    options.arrives = np.maximum(options.arrives, options.opens + options.minutes)
-    options = options[np.lexsort((options.arrives, options.to))]
+    options = _in_order(arc_options(tables, vehicle, criterion, stops.earliest, due, arcs), halt)
     _point_at(stops, options)
     _credit_haul(stops, options, truck.depot)
     most_work = min(truck.max_work, longest)
@@ -122,6 +118,22 @@ def thinned(network: Network, most: int) -> Network:
     return network._replace(stops=stops, options=options)
 
 
+def _in_order(found: Iterable[Records], halt: Ints) -> Records:
+    parts, size = [np.zeros(0, OPTION)], 0
+    for part in found:
+        parts.append(part)
+        if (size := size + len(part)) > MOST_OPTIONS:
+            raise TooManyWaysError(
+                f"bound: there are over {MOST_OPTIONS:,} ways to drive the legs. "
+                "Use fewer customers, speed levels or periods."
+            )
+        if halt[0] and size > FEW_OPTIONS:
+            raise HaltedError
+    options: Records = np.concatenate(parts, dtype=OPTION).view(np.recarray)
+    options.arrives = np.maximum(options.arrives, options.opens + options.minutes)
+    return options.take(np.lexsort((options.arrives, options.to)))
+
+
 def _point_at(stops: Records, options: Records) -> None:
     stops.first = np.searchsorted(options.to, np.arange(len(stops)))
     stops.end = np.append(stops.first[1:], len(options))
@@ -145,11 +157,7 @@ def _set_times(
     tables: Tables, vehicle: int, stops: Records, arcs: np.ndarray, closes: float
 ) -> None:
     truck, nodes = tables.vehicles[vehicle], tables.nodes
-    with np.errstate(invalid="ignore"):
-        speed = np.minimum(tables.limit.max(axis=3), tables.levels[-1])
-        minutes = np.where(arcs, travel_minutes(tables.km, speed), math.inf)
-    graph = csgraph_from_dense(np.fmin.reduce(minutes, initial=math.inf), null_value=math.inf)
-    outward, homeward = dijkstra(graph, indices=truck.depot), dijkstra(graph.T, indices=truck.end)
+    outward, homeward = quickest_minutes(tables, vehicle, arcs)
     stops.lead = truck.load_time + outward + stops.busy
     stops.earliest = np.maximum(truck.opens + stops.lead, nodes.ready + stops.busy)
     stops.due = np.minimum(nodes.due, closes - stops.busy - homeward)

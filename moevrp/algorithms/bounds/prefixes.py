@@ -32,6 +32,14 @@ class Resource(NamedTuple):
     steps: int
 
 
+class Tariff(NamedTuple):
+    """The reduced costs of a tour, beside those of its options."""
+
+    prices: Floats  # [node]: of serving it
+    arcs: Floats  # [to, origin]: what the duals add to an option
+    fixed: float  # of using the vehicle
+
+
 class Prefix(NamedTuple):
     """The least reduced cost of getting ready to leave each node, with no more than an amount."""
 
@@ -73,9 +81,10 @@ def resources(network: Network, most: int) -> tuple[Resource, Resource]:
 
 
 def prefix(
-    network: Network, resource: Resource, prices: Floats, arcs: Floats, fixed: float, rents: Floats
+    network: Network, resource: Resource, tariff: Tariff, rents: Floats, halt: Ints
 ) -> Prefix:
-    """The bounds under `prices` [node] and `arcs` [to, origin], if a tour starts at `fixed`."""
+    """The bounds under a tariff. Those that a halt leaves open are minus infinity."""
+    prices, arcs, fixed = tariff
     if not (resource.scale and len(rents)):
         return Prefix(np.full((len(prices), 1, 1), -math.inf), np.zeros(1), 0.0, 0.0)
     if arcs.any():
@@ -87,9 +96,8 @@ def prefix(
         cells = np.zeros((resource.steps + 1, len(prices)), CELL)
         cells[0] = math.inf, math.inf, -1
         cells["best"][0, network.depot] = fixed + network.wage * stops.busy[network.depot]
-        settled = _fill(
-            resource, stops.customer.copy(), prices + rent * stops.demand, cells, passes
-        )
+        rented = prices + rent * stops.demand
+        settled = _fill(resource, stops.customer.copy(), rented, cells, passes, halt)
         cells["best"][settled:] = -math.inf
         costs[..., k] = cells["best"].T
     return Prefix(costs, rents, resource.start, resource.scale)
@@ -111,7 +119,9 @@ def least_before(prefix: Prefix, node: int, amount: float, room: float) -> float
 
 
 @entry
-def _fill(resource: Resource, customers: Ints, prices: Floats, cells: Records, passes: int) -> int:
+def _fill(
+    resource: Resource, customers: Ints, prices: Floats, cells: Records, passes: int, halt: Ints
+) -> int:
     """Fill the cells [step, node], and return the number of steps for which that succeeded."""
     for step in range(len(cells)):
         for node in range(len(prices) if step else 0):
@@ -125,7 +135,7 @@ def _fill(resource: Resource, customers: Ints, prices: Floats, cells: Records, p
                     if step <= resource.last[node]:
                         back = node if customers[node] else -2
                         changed |= _reach(resource, cells, step, node, back, prices[node])
-        if changed and passes > 1:
+        if halt[0] or (changed and passes > 1):
             return step
     return len(cells)
 

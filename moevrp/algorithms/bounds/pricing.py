@@ -1,5 +1,6 @@
 """Pricing: the tours of one vehicle type that would lower the linear program's cost."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,14 @@ from moevrp.algorithms.bounds.cuts import Fines
 from moevrp.algorithms.bounds.labelling import FOUND, Search, label_suffixes
 from moevrp.algorithms.bounds.memories import Memories
 from moevrp.algorithms.bounds.network import Network, thinned
-from moevrp.algorithms.bounds.prefixes import Prefix, Resource, least_of_all, prefix, resources
+from moevrp.algorithms.bounds.prefixes import (
+    Prefix,
+    Resource,
+    Tariff,
+    least_of_all,
+    prefix,
+    resources,
+)
 from moevrp.algorithms.bounds.suffixes import BUCKETS, ROOT, Care, Suffixes, new_suffixes
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.tables import NEVER, NO_NODE
@@ -26,14 +34,12 @@ class Effort(NamedTuple):
     rents: tuple[float, ...]  # for the bounds on prefixes, over the duals' mean for a unit
 
 
-QUICK = Effort(True, Care(False, False, 300.0), (0.0,))
 EXACT = Effort(False, Care(True, True, 1e-7), (0.0, 0.2, 0.4))
-EFFORTS = (
-    QUICK,
+GUESSING = (
+    Effort(True, Care(False, False, 300.0), (0.0,)),
     Effort(True, Care(False, True, 150.0), (0.0, 0.3)),
-    Effort(False, Care(False, True, 30.0), (0.0, 0.3)),
-    EXACT,
 )
+EFFORTS = (*GUESSING, Effort(False, Care(False, True, 30.0), (0.0, 0.3)), EXACT)
 
 
 class Priced(NamedTuple):
@@ -68,51 +74,52 @@ class Pricer:
     def __init__(self, network: Network, memories: Memories, space: Records, halt: Ints) -> None:
         self.network, self.memories, self.space, self.halt = network, memories, space, halt
         self._per_minute, self._per_load = _bucket_scales(network)
-        near = thinned(network, NEAR)
-        self._whole = _Course(network, *resources(network, FINE))
-        self._near = _Course(near, *resources(near, COARSE))
+
+    @cached_property
+    def _whole(self) -> _Course:
+        return _Course(self.network, *resources(self.network, FINE))
+
+    @cached_property
+    def _near(self) -> _Course:
+        near = thinned(self.network, NEAR)
+        return _Course(near, *resources(near, COARSE))
 
     def floor(self, duals: Prices) -> float:
         """A quick and loose bound on the least reduced cost, with no labels."""
-        network, (*_, by_time, by_load) = self.network, self._start(duals, EXACT)
-        before = np.maximum(*(least_of_all(one, network.capacity) for one in (by_time, by_load)))
+        network, prefixes = self.network, self._prefixes(duals, EXACT)
+        before = np.maximum(*(least_of_all(one, network.capacity) for one in prefixes))
         last = network.options[network.stops.first[network.end] : network.stops.end[network.end]]
-        return float(
-            (before[last.origin] + last.cost + network.wage * last.lag).min(initial=np.inf)
-        )
-
-    def _start(
-        self, duals: Prices, effort: Effort
-    ) -> tuple[Network, Floats, float, Prefix, Prefix]:
-        """The network, the reduced costs of its stops and of a vehicle, and bounds on prefixes."""
-        network, time, load = self._near if effort.near else self._whole
-        stops, fixed = network.stops, network.fixed - duals.vehicle
-        prices, rents = stops.demand * stops.haul - duals.nodes, np.zeros(1)
-        if network.most_trips == 1 and stops.demand.any() and not self._per_load:
-            rents = np.array(effort.rents) * max(0.0, duals.nodes.sum()) / stops.demand.sum()
-        by_time = prefix(network, time, prices, duals.arcs, fixed, rents)
-        rents = np.zeros(1 if self._per_load or not effort.near else 0)
-        return (
-            network,
-            prices,
-            fixed,
-            by_time,
-            prefix(network, load, prices, duals.arcs, fixed, rents),
-        )
+        costs = before[last.origin] + last.cost + network.wage * last.lag
+        return float(costs.min(initial=np.inf))
 
     def price(self, duals: Prices, effort: Effort, limit: float) -> Priced:
         """Seek tours whose reduced cost is under a `limit`."""
-        network, prices, fixed, by_time, by_load = self._start(duals, effort)
-        stops, fines = network.stops, duals.fines
-        by, care = self._per_load > 0, effort.care._replace(slack=effort.care.slack / len(stops))
-        store = new_suffixes(self.space, len(stops), network.charges, fines.amounts, by, care)
-        found = np.zeros((len(stops), TOURS_PER_STOP), FOUND)
+        network, fines = self._near.network if effort.near else self.network, duals.fines
+        nodes, by_load = len(network.stops), self._per_load > 0
+        care = effort.care._replace(slack=effort.care.slack / nodes)
+        store = new_suffixes(self.space, nodes, network.charges, fines.amounts, by_load, care)
+        found = np.zeros((nodes, TOURS_PER_STOP), FOUND)
         found["cost"] = limit
-        given = network, self.memories, fines, prices, duals.arcs, fixed, by_time, by_load, limit
-        label_suffixes(Search(*given, self._per_minute, self._per_load, store, found, self.halt))
+        given = network, self.memories, fines, *self._tariff(duals), *self._prefixes(duals, effort)
+        buckets = self._per_minute, self._per_load
+        label_suffixes(Search(*given, limit, *buckets, store, found, self.halt))
         found = found[found["cost"] < limit]
         complete = effort == EXACT and not (store.tally.full or self.halt[0])
         return Priced(self._routes(found["label"]), found["cost"], complete, store)
+
+    def _tariff(self, duals: Prices) -> Tariff:
+        stops, fixed = self.network.stops, self.network.fixed - duals.vehicle
+        return Tariff(stops.demand * stops.haul - duals.nodes, duals.arcs, fixed)
+
+    def _prefixes(self, duals: Prices, effort: Effort) -> tuple[Prefix, Prefix]:
+        """Bounds on the first part of a tour, by time and by load."""
+        network, time, load = self._near if effort.near else self._whole
+        demand, tariff, rents = network.stops.demand.sum(), self._tariff(duals), np.zeros(1)
+        if network.most_trips == 1 and demand and not self._per_load:
+            rents = np.array(effort.rents) * max(0.0, duals.nodes.sum()) / demand
+        by_time = prefix(network, time, tariff, rents, self.halt)
+        rents = np.zeros(1 if self._per_load or not effort.near else 0)
+        return by_time, prefix(network, load, tariff, rents, self.halt)
 
     def _routes(self, labels: Ints) -> Ints:
         stops = [np.full(len(labels), NO_NODE)]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +13,7 @@ from moevrp.algorithms.bounds.covers import no_covers
 from moevrp.algorithms.bounds.generation import SIZE, Relaxation, Workshop
 from moevrp.algorithms.bounds.master import Columns
 from moevrp.algorithms.bounds.memories import nearest_memories
+from moevrp.algorithms.bounds.network import HaltedError
 from moevrp.algorithms.bounds.one_go import in_one_go
 from moevrp.algorithms.bounds.pricing import EXACT
 from moevrp.algorithms.bounds.suffixes import LABEL
@@ -112,10 +114,11 @@ class Bounder:
         if self.relaxations:  # they hold for any weighting, and the nearest has those that matter
             apart = np.abs(self.weights - weights) @ self.front.mean(axis=0)
             covers = self.relaxations[apart.argmin()].duals.covers
+        relaxation = Relaxation(self.shop, criterion, columns.taken(columns.costs <= SIZE), covers)
+        with self._turning_to(relaxation):
+            relaxation.begin()
         self.weights = np.vstack([self.weights, weights])
-        self.relaxations.append(
-            Relaxation(self.shop, criterion, columns.taken(columns.costs <= SIZE), covers)
-        )
+        self.relaxations.append(relaxation)
         return True
 
     def better_plans(self, problem: RoutingProblem) -> list[Plan]:
@@ -141,10 +144,15 @@ class Bounder:
 
     def work_on(self, weighting: int) -> None:
         """Solve or tighten one relaxation."""
-        for k, relaxation in enumerate(self.relaxations):
-            if k != weighting:
-                relaxation.rest()
-        self.relaxations[weighting].improve()
+        with self._turning_to(self.relaxations[weighting]):
+            self.relaxations[weighting].improve()
+
+    def _turning_to(self, relaxation: Relaxation) -> AbstractContextManager[None]:
+        """Free the others' networks. A halt may end the work while this one's are built."""
+        for other in self.relaxations:
+            if other is not relaxation:
+                other.rest()
+        return suppress(HaltedError)
 
     def improve(self) -> bool:
         """Do what is likely to narrow the widest gap. False once nothing would, or when halted."""

@@ -49,7 +49,7 @@ def verdict(
         front = front.doubted()
     if front.status == "infeasible":
         raise InfeasibleError("no plan keeps every rule: the exact method has proven it")
-    points = replayed(problem, formulation, front.points) if formulation else []
+    points = replayed(problem, formulation, front.points) if formulation else list(front.points)
     status = front.status
     if sum(point.proven for point in points) < len(front.points):
         status = "unproven"

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
+from moevrp.algorithms.driving_times import slowest_minutes
 from moevrp.algorithms.exact.precision import NOISE, OBJECTIVE_SIZE, raised, size_of
 from moevrp.engine.arrays import Floats
-from moevrp.engine.evaluation.legs import Way, travel_minutes
+from moevrp.engine.evaluation.legs import Way
 from moevrp.engine.evaluation.stops import handling_time, is_depot
-from moevrp.engine.evaluation.tables import NO_NODE, Tables
+from moevrp.engine.evaluation.tables import Tables
 from moevrp.model import depots
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
@@ -105,43 +105,20 @@ def with_levels(tables: Tables, levels: int) -> Tables:
     return tables._replace(levels=np.unique(speeds))
 
 
-def quickest_minutes(tables: Tables, vehicle: int = 0) -> tuple[Floats, Floats]:
-    """Lower bounds on the drive from a vehicle's depot to each node, and from each to its end."""
-    minutes = _minutes(
-        tables, np.minimum(tables.limit.max(axis=3), tables.levels[-1]), math.inf
-    ).min(axis=0)
-    if tables.open_end != NO_NODE:
-        minutes[tables.open_end] = math.inf
-    graph, truck = csgraph_from_dense(minutes, null_value=math.inf), tables.vehicles[vehicle]
-    return shortest_path(graph, indices=truck.depot), shortest_path(graph.T, indices=truck.end)
-
-
 def horizon(tables: Tables) -> float:
     """The last closing, or the last reason to wait plus the slowest way to serve everyone."""
     nodes, trucks = tables.nodes, tables.vehicles
-    slowest = _minutes(tables, np.minimum(tables.limit.min(axis=3), tables.levels[0]), 0.0).max(
-        axis=0
-    )
-    slowest += tables.standing.max(axis=(0, 3))
+    slowest = slowest_minutes(tables)
     reloading = slowest[:, trucks.depot].max(axis=1).sum() * (trucks.max_trips > 1).any()
     driving = slowest.max(axis=0).sum() + reloading
     handling = handling_time(trucks[:, None], nodes).max(axis=0)
     stops = np.where(is_depot(tables, np.arange(len(nodes))), 0.0, handling)
-    stops += (
-        tables.fuels.shape[1] * nodes.refuel_time + trucks.load_time.max()
-    )  # a trip for each stop
+    stops += tables.fuels.shape[1] * nodes.refuel_time
+    stops += trucks.load_time.max()  # a trip for each stop
     last_wait = max(
         tables.periods[-2], nodes.ready.max(), nodes.soft_ready.max(), trucks.opens.max()
     )
     return float(min(trucks.closes.max(), last_wait + driving + stops.sum()))
-
-
-def _minutes(tables: Tables, speed: Floats, absent: float) -> Floats:
-    """[road, i, j]: the driving time. The speed of an arc that is absent may be anything."""
-    minutes, present = np.full(tables.km.shape, absent), np.isfinite(tables.km)
-    speed = np.broadcast_to(speed, minutes.shape)
-    minutes[present] = travel_minutes(tables.km[present], speed[present])
-    return minutes
 
 
 def pauses_between(starts: Floats, minutes: Floats, time: float) -> list[tuple[float, float]]:

@@ -11,7 +11,7 @@ from itertools import islice
 import numpy as np
 
 from moevrp.algorithms.bounds.coverage import SUPPORT
-from moevrp.algorithms.bounds.network import TooManyWaysError
+from moevrp.algorithms.bounds.network import HaltedError, TooManyWaysError
 from moevrp.algorithms.bounds.weightings import MEMORY, Bounder
 from moevrp.algorithms.evolutionary.nsga2 import NSGA2
 from moevrp.algorithms.exact.certification import as_points, drivable, verdict
@@ -25,7 +25,13 @@ from moevrp.algorithms.exact.formulation import (
     with_levels,
 )
 from moevrp.algorithms.exact.ledger import Ledger
-from moevrp.algorithms.exact.narrowing import is_handy, narrowed_tours
+from moevrp.algorithms.exact.narrowing import (
+    OUT_OF_REACH,
+    choices_of_a_tour,
+    closes_the_gap,
+    is_handy,
+    narrowed_tours,
+)
 from moevrp.algorithms.exact.routes.enumeration import Tours, enumerate_tours
 from moevrp.algorithms.exact.routes.merging import Merger
 from moevrp.algorithms.exact.routes.partition import Partition
@@ -49,10 +55,7 @@ SMALL = 25  # customers, up to which an integer program over those tours is too
 THOROUGH = 3  # times the warm-up, for the front that rules tours out
 CUSTOMERS_A_SECOND, SCOUTING = 6, 0.25  # the heuristic's time, and its most of a time limit
 ADVICE = "Try fewer customers (--customers N), one objective, or the default algorithm."
-LONG_WAY = (
-    "note: there are too many routes to list, so bounds must rule most out. At this size that can "
-    "take long, and still not fit in memory. --time or Ctrl-C gives a front with a certified gap."
-)
+TRY_ANYWAY = "With --time, it tries bounds all the same, and gives a front with a certified gap."
 UNRELIABLE = (
     "Times, loads or tanks of over a million are too large for the compact MILP to prove anything. "
     "Use smaller numbers, and leave out limits that cannot bind."
@@ -99,6 +102,8 @@ class Search:
             if run.halt[0] or len(front.points) > 1 or drivable(problem, formulation, front):
                 break
             front = Front("unproven", floors=front.floors, doubt=front.doubt)
+        if formulation is None and not run.halt[0]:
+            front = self._proven_by_bounds() or front
         if front.status == "unproven" and self.settings.warm_up and not ledger.plans:
             ledger.plans += NSGA2().search(problem, Run(RESCUE, run.seed)).plans
         outcome = verdict(problem, run, formulation, front, ledger.plans)
@@ -107,10 +112,14 @@ class Search:
             self._last_bounds()
         if outcome.status == "unproven" and run.halt[0]:
             ledger.save(now=True)
-        elif run.checkpoint:
-            run.checkpoint.unlink(missing_ok=True)
         bounds = ledger.bounds if outcome.status == "unproven" else ()
         return replace(outcome, notes=[*ledger.notes, *outcome.notes], bounds=bounds)
+
+    def _proven_by_bounds(self) -> Front | None:
+        points = self.ledger.front()
+        if not closes_the_gap(self.ledger.bounds, np.array([point.values for point in points])):
+            return None
+        return Front("exact", [points[0]._replace(proven=True, seconds=self.run.seconds)])
 
     def _formulations(self) -> Iterator[Formulation]:
         """The formulations to try, in order. Raises InputError if there is nothing to be had."""
@@ -145,13 +154,30 @@ class Search:
                 tours = enumerate_tours(self.tables, self.rates, min(FEW, self.memory), halt)
                 if tours is None or problem.instance.customers <= SMALL or is_handy(tours):
                     return tours
-            if problem.instance.customers > 2 * SMALL and not self.run.budget.time:
-                log.warning(LONG_WAY)
+            hopeless = self._warn_if_out_of_reach() and problem.n_obj > 1
+            if hopeless and not (self.run.budget.time or self.run.resume):
+                try:  # narrow windows may leave few enough tours even so
+                    return enumerate_tours(self.tables, self.rates, self.memory, halt)
+                except TooLargeError as error:
+                    raise InputError(f"exact: {error}. {TRY_ANYWAY} {ADVICE}") from None
             self._scout(THOROUGH * self.settings.warm_up)
             if bounder := self._bounder(halt):
-                with suppress(TooManyWaysError):
+                with suppress(TooManyWaysError, HaltedError):
                     return narrowed_tours(bounder, self.memory, partial(self._take_stock, bounder))
         return enumerate_tours(self.tables, self.rates, self.memory, halt)
+
+    def _warn_if_out_of_reach(self) -> bool:
+        """Judge by the length of a quick plan's tours whether bounds could make a proof fit."""
+        self._scout(1)
+        plans = [point.solution for point in self.ledger.front()]
+        if (choices := choices_of_a_tour(self.problem.instance.customers, plans)) < OUT_OF_REACH:
+            return False
+        outlook = "is unlikely to fit" if self.problem.n_obj > 1 else "may not fit"
+        log.warning(
+            f"note: a proof {outlook} in memory, since there are some {choices:.0e} ways to choose "
+            "the customers of one tour. A run that is stopped gives a certified gap."
+        )
+        return True
 
     def _take_stock(self, bounder: Bounder) -> None:
         """After a round of bounding, follow up any plans that it has come upon, and save."""

@@ -5,9 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from moevrp.algorithms.bounds import generation
+from moevrp.algorithms.bounds import generation, network
 from moevrp.algorithms.bounds.cuts import no_cuts, with_violated
 from moevrp.algorithms.bounds.generation import SIZE
+from moevrp.algorithms.bounds.master import Master
 from moevrp.algorithms.bounds.weightings import Bounder
 from moevrp.algorithms.evolutionary.nsga2 import NSGA2
 from moevrp.algorithms.protocol import Budget, Run
@@ -203,7 +204,7 @@ def test_no_plan_of_any_mix_is_under_a_bound(any_mix):
 @pytest.mark.parametrize("name", [*UNRELAXED, "mixed-5", "periodic-5"])
 def test_the_rough_bound_holds_too(case, name, monkeypatch):
     instance, objectives, truth = case(name)
-    monkeypatch.setattr(generation, "ROUGH_FROM", 1)
+    monkeypatch.setattr(generation, "ROUGH_AFTER", 0)
     monkeypatch.setattr(generation, "EFFORTS", generation.EFFORTS[:-1])
     weights = 1 / truth.mean(axis=0, keepdims=True)
     problem = RoutingProblem(instance, objectives)
@@ -219,6 +220,47 @@ def test_a_halted_search_keeps_a_valid_bound(case):
         pass
     [(weights, value)] = bounder.bounds
     assert 0.2 < value / (truth @ weights).min() < 0.9
+
+
+def test_steadied_duals_take_few_rounds_on_long_tours(
+    monkeypatch,
+):
+    """Without steadying, this takes several times as many."""
+    solves, solve = [], Master.solve
+    monkeypatch.setattr(Master, "solve", lambda *given: solves.append(1) or solve(*given))
+    problem = RoutingProblem(generate("vrptw", 70, 0, day=2000, window=200), "distance")
+    [plan] = NSGA2().search(problem, Run(Budget(evaluations=20_000))).plans
+    _, [value] = settled(problem, [[plan.measures["distance"]]], [plan], [[1]], rounds=1)
+    assert 0.95 * SIZE < value <= SIZE and len(solves) < 150
+
+
+def test_a_halt_ends_the_building_of_a_large_network(case, monkeypatch):
+    instance, objectives, truth = case("jandaghi-15")
+    problem, halt = RoutingProblem(instance, objectives), np.zeros(1, np.int64)
+    monkeypatch.setattr(network, "FEW_OPTIONS", 0)
+    bounder = Bounder(problem, truth, (), halt, 1e7)
+    bounder.add(np.array([1.0, 0.0]))
+    first = bounder.bounds[0]
+    halt[0] = 1
+    bounder.add(np.array([0.0, 1.0]))
+    bounder.work_on(0)
+    assert first.value > 0 and bounder.bounds == [first, ((0.0, 1.0), 0.0)]
+
+
+@pytest.mark.parametrize(
+    ("van", "expected"),
+    [
+        ({"capacity": 2}, 100 + 101 + 102 + 103),
+        ({"capacity": 2, "fixed_cost": 10}, 406 + 20),
+        ({"capacity": 2, "fixed_cost": 10, "max_trips": 2}, 406),
+        ({"capacity": 2, "end": "open"}, 406 / 2),
+        ({"capacity": 1000}, 406 / 2),
+    ],
+)
+def test_the_first_bound_shares_out_each_customers_round_trip(van, expected):
+    instance = line(*({"x": x, "demand": 1} for x in range(100, 104)), van=van | {"km_cost": 1})
+    [[weight]], [value] = settled(RoutingProblem(instance, "cost"), [[1e3]], (), [[1]], rounds=0)
+    assert value / weight == pytest.approx(expected, rel=1e-4)
 
 
 def test_pricing_that_runs_out_of_space_claims_nothing_more(case):

@@ -9,10 +9,10 @@ import moevrp
 from moevrp.algorithms.bounds.weightings import Bounder
 from moevrp.algorithms.exact import Exact, search
 from moevrp.algorithms.exact.ledger import Ledger
-from moevrp.algorithms.exact.narrowing import narrowed_tours
+from moevrp.algorithms.exact.narrowing import closes_the_gap, narrowed_tours
 from moevrp.algorithms.exact.routes.enumeration import enumerate_tours
 from moevrp.algorithms.exact.routes.merging import Merger
-from moevrp.algorithms.protocol import Run
+from moevrp.algorithms.protocol import Bound, Run
 from moevrp.model.errors import InfeasibleError, InputError
 from moevrp.model.instance import Instance
 from moevrp.model.parts import Node, Road, Vehicle
@@ -91,6 +91,30 @@ def test_a_run_that_cannot_fit_says_so_and_still_certifies_its_front(case):
     assert 0 < result.dataset["certified_gap"].max() < 0.05
 
 
+def test_a_front_that_is_far_out_of_reach_is_refused_at_once_unless_there_is_a_time_limit(caplog):
+    instance = generate("hetero", 100, 0, capacity=400, day=2000, window_share=0)
+    with pytest.raises(InputError, match=r"would need over .* labels. With --time"):
+        moevrp.solve(instance, algorithm=Exact(memory=0.1))
+    result = moevrp.solve(instance, algorithm="exact", time=4)
+    assert result.status == "unproven" and "unlikely to fit in memory" in caplog.text
+
+
+def test_a_bound_that_meets_the_best_plan_is_a_proof(exact, always, monkeypatch):
+    """Forty customers along one road make 2 ** 40 tours, and so many ties that none is sieved."""
+    nodes = [Node(x=x, y=0, demand=1, window=(x, x + 0.5)) for x in range(1, 41)]
+    fleet = {"vehicles": [Vehicle(name="van", capacity=40)], "roads": [Road(speed=60)]}
+    monkeypatch.setattr(search, "Partition", None)
+    outcome, front = exact(Instance(nodes=[Node(x=0, y=0), *nodes], **fleet), "distance", warm_up=1)
+    assert outcome.status == "exact" and front.tolist() == [[80]]
+    assert outcome.proofs[0].status == "optimal"
+
+
+@pytest.mark.parametrize(("value", "proven"), [(99.9, False), (99.99999, True), (100.01, False)])
+def test_only_a_bound_just_under_the_plan_closes_the_gap(value, proven):
+    assert closes_the_gap([Bound((1.0,), value)], np.array([[100.0]])) == proven
+    assert not closes_the_gap([Bound((1.0, 0.0), value)], np.array([[100.0, 5.0]]))
+
+
 def stopped(instance, checkpoint, after, **options):
     def watch(run):
         if run.generation >= after:
@@ -118,7 +142,7 @@ def test_a_stopped_run_has_a_certified_gap_and_resumes_without_solving_again(
 
     solved.clear()
     second = moevrp.solve(instance, algorithm="exact", checkpoint=file, resume=True)
-    assert second.status == "exact" and len(solved) <= whole - 10 and not file.exists()
+    assert second.status == "exact" and len(solved) <= whole - 10
     np.testing.assert_allclose(second.front, truth, atol=1e-6)
 
 

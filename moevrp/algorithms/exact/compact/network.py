@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import TooLargeError, horizon, quickest_minutes
+from moevrp.algorithms.driving_times import quickest_minutes
+from moevrp.algorithms.exact.formulation import TooLargeError, horizon
 from moevrp.engine.arrays import Floats, Ints, Records
 from moevrp.engine.evaluation.legs import travel_minutes
 from moevrp.engine.evaluation.loads import holds

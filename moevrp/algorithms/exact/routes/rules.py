@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moevrp.algorithms.exact.formulation import TooLargeError, horizon, quickest_minutes
+from moevrp.algorithms.driving_times import quickest_minutes
+from moevrp.algorithms.exact.formulation import TooLargeError, horizon
 from moevrp.algorithms.exact.routes.sieve import Sieve
 from moevrp.engine.arrays import Floats, Ints, Record, Records
 from moevrp.engine.evaluation.loads import holds
