@@ -64,7 +64,7 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
         "reference": reference,
         "region": None if region is None else {"label": OPEN_REGION, "outline": region.tolist()},
         "decimals": {
-            m: min(decimals(v for r in results.values() for v in r.dataset[m].values.tolist()), 2)
+            m: decimals(v for r in results.values() for v in r.dataset[m].values.tolist())
             for m in MEASURES
         },
         "series": series,

@@ -69,7 +69,9 @@ def pens(result: Result, colour_by: str | None = None) -> Pens:
     for by in ("road",) if on_streets and one_each and colour_by == "vehicle" else ("road", "fuel"):
         if by != colour_by and len(names[by]) > 1:
             dashes = dashes * len(names[by]) + index[by]
-            dash_names = [", ".join(filter(None, [a, b])) for a in dash_names for b in names[by]]
+            # A vehicle type is often named after its fuel, and the key lists both.
+            own = [f"on {name}" if name in names[colour_by] else name for name in names[by]]
+            dash_names = [", ".join(filter(None, [a, b])) for a in dash_names for b in own]
     speeds = np.unique(data["leg_speed"].values[data["leg_km"].values > 0].round())
     keys = np.unique(speeds[[0, len(speeds) // 2, -1]] if speeds.size else []).tolist()
     return Pens(colour_by, index[colour_by], names[colour_by], dashes, dash_names, keys)
