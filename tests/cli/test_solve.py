@@ -71,6 +71,14 @@ def test_an_infeasible_instance_exits_with_3_and_leaves_nothing(solve, tmp_path)
     assert "customer 5" in text
 
 
+def test_an_exact_run_leaves_its_checkpoint_only_while_it_is_unfinished(solve, tmp_path):
+    options = ("jandaghi-15", "--algorithm", "exact", "--out", tmp_path)
+    status, printed = solve(*options, "--time", 1e-4)
+    assert status == 0 and "--resume" in printed and "checkpoint.npz" in names(tmp_path)
+    status, printed = solve(*options, "--resume")
+    assert status == 0 and "proven" in printed and names(tmp_path) == WRITTEN
+
+
 def test_config_and_reference_are_used(solve, tmp_path, exact_result):
     exact_result("jandaghi-15").save(tmp_path / "exact.nc")
     options = ("--config", ROOT / "algorithms" / "moead.toml", "--reference", tmp_path / "exact.nc")

@@ -7,6 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy.spatial.distance import cdist
 
+import moevrp
 from moevrp import plots
 from moevrp.model.errors import InputError
 from moevrp.model.instance import Instance
@@ -86,6 +87,14 @@ def test_four_objectives_give_a_panel_for_each_pair(exact_result):
     panels = [panel for panel in ax.figure.axes if panel.lines]
     assert len(panels) == 6
     assert {p.get_xlabel() for p in panels} == {"", "Cost (currency)", "CO₂ (kg)", "Duration (min)"}
+
+
+def test_the_key_tells_a_fuel_from_a_vehicle_type_of_the_same_name():
+    fleet = [moevrp.truck("large-van").replace(name="diesel"), moevrp.truck("electric-van")]
+    nodes = [moevrp.Node(x=0, y=0), moevrp.Node(x=5, y=0, demand=1000)]
+    instance = moevrp.Instance(nodes=nodes, vehicles=fleet, speed_levels=[50])
+    labels = legend(plots.routes(moevrp.solve(instance, generations=1), 0))
+    assert labels[:2] == ["diesel", "on diesel"]
 
 
 def test_the_map_shows_vehicle_speed_road_fuel_and_refuelling(exact_result):

@@ -8,7 +8,7 @@ from matplotlib.path import Path as Outline
 
 import moevrp
 from moevrp.algorithms.protocol import Bound
-from moevrp.results.bounds import at_most, certified_gaps, gap_words, open_region
+from moevrp.results.bounds import at_most, bound_notes, certified_gaps, gap_words, open_region, with_bounds
 from moevrp.results.exports import write_front
 
 
@@ -39,6 +39,12 @@ def test_the_words_name_the_objectives():
     )
     assert gap_words(0, ["total_cost"]) == "no plan is better in total cost"
     assert gap_words(0.1, ["cost", "co2", "fuel"]).endswith("in all of cost, CO2 and fuel")
+
+
+def test_a_bound_of_nothing_is_not_put_as_a_gap(poor):
+    _, result, _ = poor
+    dataset = with_bounds(result.dataset, result.instance, [Bound((0.5, 0.5), 0.0)])
+    assert bound_notes(dataset) == ["No bound above 0 was found. Give it more time."]
 
 
 def test_no_true_plan_beats_a_plan_by_more_than_its_gap(exact_result):

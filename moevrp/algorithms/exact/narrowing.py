@@ -11,7 +11,7 @@ from moevrp.algorithms.bounds.weightings import Bounder
 from moevrp.algorithms.exact.formulation import TooLargeError
 from moevrp.algorithms.exact.precision import RESOLUTION, least_sizes
 from moevrp.algorithms.exact.routes.enumeration import Tours, enumerate_tours
-from moevrp.algorithms.exact.routes.sieving import TOO_MANY_LABELS, room_under, sieve_for
+from moevrp.algorithms.exact.routes.sieving import room_under, sieve_for
 from moevrp.algorithms.protocol import Bound
 from moevrp.engine.arrays import Floats
 from moevrp.model.plan import Plan
@@ -35,7 +35,8 @@ def closes_the_gap(bounds: Sequence[Bound], front: Floats) -> bool:
     """Whether there is one objective, and a bound proves the known plan optimal."""
     if front.shape != (1, 1) or not bounds:
         return False
-    return bool(1 - RESOLUTION / 2 <= max(bound.value for bound in bounds) / front[0, 0] <= 1)
+    best = front.item()
+    return bool((1 - RESOLUTION / 2) * best <= max(bound.value for bound in bounds) <= best)
 
 
 def is_handy(tours: Tours) -> bool:
@@ -58,9 +59,9 @@ def narrowed_tours(bounder: Bounder, memory: float, on_round: Callable[[], None]
     while not halt[0]:
         for k in loose:
             bounder.work_on(k)
-            if bounder.relaxations[k].overflowed and not rooms:
+            if bounder.relaxations[k].overflowed and not rooms:  # a sieve would need more still
                 on_round()
-                raise TooLargeError(TOO_MANY_LABELS)
+                return enumerate_tours(tables, rates, memory, halt)
         on_round()
         if closes_the_gap(bounder.bounds, bounder.front):
             break

@@ -22,7 +22,6 @@ FAR = 1e30
 TIME_BUCKETS = 32
 MOST_LISTED = 6_000_000  # suffixes in all lists of a sieve
 RANKS = 16, 256  # the least and the most in one list
-TOO_MANY_LABELS = "route enumeration would need too many labels to bound its tours"
 
 
 def notches(front: Floats, most: int) -> Floats:
@@ -108,7 +107,7 @@ def _completions(
     priced = relaxation.price(vehicle, relaxation.duals, EXACT, limit + 1e-6)
     store = priced.store
     if not priced.complete:
-        raise TooLargeError(TOO_MANY_LABELS)
+        raise TooLargeError("route enumeration would need too many labels to bound its tours")
     labels = store.labels[: store.tally["used"]]
     alive = ROOT + 1 + np.flatnonzero(labels["alive"][ROOT + 1 :])
     alive = alive[np.argsort(labels["node"][alive], kind="stable")]
