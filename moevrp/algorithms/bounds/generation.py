@@ -4,7 +4,7 @@ Any duals give a bound, once pricing has found the least reduced cost of all tou
 nothing here has to be trusted but pricing, and a run that is stopped keeps the best bound so far.
 
 The duals of a bare program swing wildly, above all with long tours. They are held near an anchor,
-which moves as its hold is eased, after du Merle, Villeneuve, Desrosiers and Hansen.
+which moves each time that its hold is eased.
 """
 
 import math
