@@ -104,7 +104,7 @@ def read_customers(sheet: Sheet) -> Sites:
             check_limit("customers", len(sites))
             if sheet.delimiter:
                 _check_width(row, header, columns, first=not sites)
-            sites.append(_site(row, columns, sheet.numbers))
+            sites.append(_site(row, columns, sheet.numbers, sites[-1].fields if sites else {}))
     if sum(not site.is_station for site in sites) < 2:
         hint = "; a station is none" * any(site.is_station for site in sites)
         raise InputError(f"{header.place}: the depot and at least one customer must follow{hint}")
@@ -150,7 +150,7 @@ def _check_width(row: Row, header: Row, columns: list[Column], first: bool) -> N
         raise InputError(f"{found}; leave a cell empty where there is no value")
 
 
-def _site(row: Row, columns: list[Column], numbers: Numbers) -> _Site:
+def _site(row: Row, columns: list[Column], numbers: Numbers, above: dict[str, Any]) -> _Site:
     fields: dict[str, Any] = {}
     for position, field, unit in columns:
         if position < len(row.cells) and (cell := row.cells[position]) != "":
@@ -166,7 +166,8 @@ def _site(row: Row, columns: list[Column], numbers: Numbers) -> _Site:
     key, kind = fields.pop("id", ""), fields.pop("type", "").lower()
     marked = fields.pop("depot", False) or kind == "depot"
     fields.setdefault("name", key or None)
-    if cell_text(fields["name"] or row.cells[0]).lower().rstrip(":") in TOTALS:
+    label = cell_text(fields["name"] or row.cells[0]).lower().rstrip(":")
+    if label in TOTALS and not _are_close(fields, above):  # Total is also a brand
         raise InputError("looks like a row of totals; delete it, or give the customer another name")
     fields = typed(fields, kind)
     lacks_demand = any(column.field == "demand" for column in columns) and not (
@@ -176,6 +177,14 @@ def _site(row: Row, columns: list[Column], numbers: Numbers) -> _Site:
     sales = {field: fields.pop(field) for field in offers.FIELDS if field in fields}
     offer = offers.Offer(row.place, unit_sold(kind), **sales)
     return _Site(row.place, fields, times, key, kind, marked, lacks_demand, offer)
+
+
+def _are_close(one: dict[str, Any], other: dict[str, Any]) -> bool:
+    """Whether two rows lie within a degree of each other, as no sum of places would."""
+    return all(
+        key in one and key in other and abs(one[key] - other[key]) < 1
+        for key in ("latitude", "longitude")
+    )
 
 
 def _read_cell(field: str, cell: Cell, unit: str, numbers: Numbers) -> dict[str, Any]:

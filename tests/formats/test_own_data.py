@@ -243,3 +243,11 @@ def test_arrays_build_an_instance_and_are_checked():
 def test_names_that_a_spreadsheet_would_run_stay_text():
     names = ["=1+1", " @SUM(A1)", "-x", "Mill"]
     assert [safe_cell(name) for name in names] == ["'=1+1", "' @SUM(A1)", "'-x", "Mill"]
+
+
+def test_a_place_named_total_is_told_from_a_row_of_totals(load):
+    table = "name,lat,lon,demand\nYard,43.72,7.41,0\nShop,43.73,7.42,5\n"
+    assert load(table + "Total,43.725,7.406,5\n").nodes[2].name == "Total"
+    for sums in ("Total,87.45,14.83,5\n", "Total,,,5\n"):
+        with pytest.raises(InputError, match="line 4: looks like a row of totals"):
+            load(table + sums)
