@@ -64,7 +64,7 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
         "reference": reference,
         "region": None if region is None else {"label": OPEN_REGION, "outline": region.tolist()},
         "decimals": {
-            m: decimals(v for r in results.values() for v in r.dataset[m].values.tolist())
+            m: _decimals([v for r in results.values() for v in r.dataset[m].values.tolist()])
             for m in MEASURES
         },
         "series": series,
@@ -86,6 +86,11 @@ def case(name: str, results: Mapping[str, Result], reference: Json | None, budge
         "periodLabels": timetables.period_labels(instance),
         "roads": [road_name(instance, k) for k in range(len(instance.roads))],
     }
+
+
+def _decimals(values: list[float]) -> int:
+    """Only two plans are shown side by side, so no more than two unless all values are small."""
+    return decimals(values) if max(values, default=0) < 1 else min(decimals(values), 2)
 
 
 def _series(label: str, result: Result, budget: int) -> Json:

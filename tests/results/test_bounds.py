@@ -8,7 +8,14 @@ from matplotlib.path import Path as Outline
 
 import moevrp
 from moevrp.algorithms.protocol import Bound
-from moevrp.results.bounds import at_most, bound_notes, certified_gaps, gap_words, open_region, with_bounds
+from moevrp.results.bounds import (
+    at_most,
+    bound_notes,
+    certified_gaps,
+    gap_words,
+    open_region,
+    with_bounds,
+)
 from moevrp.results.exports import write_front
 
 
