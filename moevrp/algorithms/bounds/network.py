@@ -106,12 +106,23 @@ def network_for(tables: Tables, vehicle: int, criterion: Record, halt: Ints) -> 
     )
 
 
+def least_by_arc(nodes: int, options: Records, values: Floats) -> Floats:
+    """[origin, to]: the least of `values` [option], or infinity where there is no option."""
+    least = np.full((nodes, nodes), math.inf)
+    np.minimum.at(least, (options.origin, options.to), values)
+    return least
+
+
+def arc_costs(network: Network) -> Floats:
+    """[origin, to]: the least cost of the drive, with wages and without any load."""
+    options = network.options
+    return least_by_arc(len(network.stops), options, options.cost + network.wage * options.lag)
+
+
 def thinned(network: Network, most: int) -> Network:
     """The same, with only the depots and the `most` cheapest others before each node."""
     options, stops = network.options, network.stops.copy()
-    costs = np.full((len(stops), len(stops)), math.inf)
-    np.minimum.at(costs, (options.to, options.origin), options.cost + network.wage * options.lag)
-    near = costs.argsort(axis=1).argsort(axis=1) < most
+    near = arc_costs(network).T.argsort(axis=1).argsort(axis=1) < most
     near[:, network.depot] = near[[network.depot, network.end]] = True
     options = options[near[options.to, options.origin]]
     _point_at(stops, options)
@@ -170,8 +181,7 @@ def _set_times(
 
 def _credit_haul(stops: Records, options: Records, depot: int) -> None:
     """Charge each load at once for its cheapest way from the depot, which helps dominance."""
-    hauls = np.full((len(stops), len(stops)), math.inf)
-    np.minimum.at(hauls, (options.origin, options.to), options.haul)
+    hauls = least_by_arc(len(stops), options, options.haul)
     least = dijkstra(csgraph_from_dense(hauls, null_value=math.inf), indices=depot)
     stops.haul = np.nan_to_num(least, posinf=0.0)
     options.haul = np.maximum(0, options.haul + stops.haul[options.origin] - stops.haul[options.to])

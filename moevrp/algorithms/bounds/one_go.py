@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from moevrp.algorithms.bounds.network import Network
+from moevrp.algorithms.bounds.network import Network, least_by_arc
 from moevrp.algorithms.bounds.options import TOLERANCE
 from moevrp.engine.arrays import Floats, Ints
 from moevrp.engine.jit import entry
@@ -12,9 +12,8 @@ from moevrp.engine.jit import entry
 
 def least_minutes(network: Network) -> Floats:
     """[origin, to]: from being ready to leave one to being ready to leave the other."""
-    options, minutes = network.options, np.full((len(network.stops),) * 2, math.inf)
-    np.minimum.at(minutes, (options.origin, options.to), options.minutes)
-    return minutes + network.stops.busy
+    stops, options = network.stops, network.options
+    return least_by_arc(len(stops), options, options.minutes) + stops.busy
 
 
 def in_one_go(network: Network, minutes: Floats, customers: Ints) -> bool:

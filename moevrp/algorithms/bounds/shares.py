@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-from moevrp.algorithms.bounds.network import Network
+from moevrp.algorithms.bounds.network import Network, arc_costs
 from moevrp.engine.arrays import Floats
 
 
@@ -15,9 +15,7 @@ def safe_shares(network: Network) -> Floats:
     The first is its cheapest way in. The second is a part of its cheapest trip from the depot, in
     proportion to the capacity that it takes: any trip that calls there costs that much at least.
     """
-    stops, options = network.stops, network.options
-    costs = np.full((len(stops), len(stops)), math.inf)
-    np.minimum.at(costs, (options.origin, options.to), options.cost + network.wage * options.lag)
+    stops, costs = network.stops, arc_costs(network)
     graph = csgraph_from_dense(costs, null_value=math.inf)
     ends = [network.end, network.depot] if network.most_trips > 1 else [network.end]
     trips = dijkstra(graph, indices=network.depot) + dijkstra(graph.T, indices=ends, min_only=True)
